@@ -1,0 +1,245 @@
+//! One conversation with a target, from reset to stop.
+
+use std::hash::{BuildHasher, RandomState};
+
+use gaitrig_link::{Decoder, MAX_VALUES, Reply, Request, Table, TickReport, VERSION, Values};
+
+use super::{Declaration, DeclaredParameter, DeclaredSignal, Target, TargetError};
+
+/// Boot messages and an earlier run's replies may come before the identity, but not without end.
+const MAX_NOISE_BYTES: usize = 64 << 10;
+/// Once the two sides are in step, this much with no delimiter is no frame.
+const MAX_UNFRAMED_BYTES: usize = 1 << 10;
+
+/// A target that has been reset and has answered this session's nonce.
+pub struct Session<'a> {
+    target: &'a mut dyn Target,
+    decoder: Decoder,
+    inbox: Vec<u8>,
+    read_bytes: usize,
+    next_sequence: u16,
+    /// The identity's part of the declaration; [`Session::declaration`] asks for the rest.
+    identity: Declaration,
+    signal_count: u8,
+    parameter_count: u8,
+}
+
+impl<'a> Session<'a> {
+    pub fn open(target: &'a mut dyn Target) -> Result<Self, TargetError> {
+        target.reset()?;
+        // The nonce only tells this session's replies from stale ones; it never reaches the trace.
+        let nonce = RandomState::new().hash_one(0);
+        // The zero in front ends whatever half of a frame the target holds.
+        let hello = Request::Hello { version: VERSION, nonce }.encode(0);
+        target.send(&[&[0], hello.as_bytes()].concat())?;
+        let (mut decoder, mut inbox, mut read_bytes) = (Decoder::new(), Vec::new(), 0);
+        while inbox.len() <= MAX_NOISE_BYTES {
+            target.receive(&mut inbox)?;
+            let mut unread = &inbox[read_bytes..];
+            while let Some(packet) = decoder.feed(&mut unread) {
+                let Some(Reply::Identity(identity)) = packet.and_then(Reply::decode) else {
+                    continue;
+                };
+                if identity.nonce != nonce {
+                    continue;
+                }
+                check_identity(target, identity.version, identity.build_id)?;
+                let (signal_count, parameter_count) =
+                    (identity.signal_count, identity.parameter_count);
+                let identity = Declaration {
+                    name: identity.name.to_owned(),
+                    build_id: identity.build_id,
+                    clock_hz: identity.clock_hz,
+                    queue_ticks: identity.queue_ticks,
+                    signals: Vec::new(),
+                    parameters: Vec::new(),
+                };
+                return Ok(Self {
+                    target,
+                    decoder: Decoder::new(),
+                    inbox: unread.to_vec(),
+                    read_bytes: 0,
+                    next_sequence: 1,
+                    identity,
+                    signal_count,
+                    parameter_count,
+                });
+            }
+            read_bytes = inbox.len();
+        }
+        let sample = inbox[..40].escape_ascii();
+        Err(target.blame(format!("the firmware sent no identity, but \"{sample}…\"")))
+    }
+
+    /// Asks for every signal, parameter and label.
+    pub fn declaration(&mut self) -> Result<Declaration, TargetError> {
+        let mut declaration = self.identity.clone();
+        for index in 0..self.signal_count {
+            let table = Table::Signals;
+            let (name, unit, scale, label_count) =
+                self.ask(Request::Describe { table, index }, |reply| match reply {
+                    Reply::Signal(it) => {
+                        Some((it.name.into(), it.unit.into(), it.scale, it.label_count))
+                    }
+                    _ => None,
+                })?;
+            let labels = self.labels(table, index, label_count)?;
+            declaration.signals.push(DeclaredSignal::new(name, unit, scale, labels));
+        }
+        for index in 0..self.parameter_count {
+            let table = Table::Parameters;
+            let (mut parameter, label_count) =
+                self.ask(Request::Describe { table, index }, |reply| {
+                    let Reply::Parameter(it) = reply else { return None };
+                    let (name, unit, labels) = (it.name.into(), it.unit.into(), Vec::new());
+                    let (lowest, highest, elements) = (it.lowest, it.highest, it.elements);
+                    Some((
+                        DeclaredParameter { name, unit, lowest, highest, elements, labels },
+                        it.label_count,
+                    ))
+                })?;
+            parameter.labels = self.labels(table, index, label_count)?;
+            declaration.parameters.push(parameter);
+        }
+        match declaration.flaw() {
+            Some(flaw) => Err(TargetError::Firmware(format!("the firmware declares {flaw}"))),
+            None => Ok(declaration),
+        }
+    }
+
+    fn labels(&mut self, table: Table, index: u8, count: u8) -> Result<Vec<String>, TargetError> {
+        let text =
+            |reply: Reply| if let Reply::Label(text) = reply { Some(text.into()) } else { None };
+        (0..count).map(|label| self.ask(Request::Label { table, index, label }, text)).collect()
+    }
+
+    /// Writes a parameter's elements, from its first.
+    pub fn set(&mut self, index: u8, values: &[f32]) -> Result<(), TargetError> {
+        let bytes: Vec<_> = values.iter().map(|value| value.to_le_bytes()).collect();
+        for (chunk, values) in bytes.chunks(MAX_VALUES).enumerate() {
+            let first_element = (chunk * MAX_VALUES) as u16;
+            self.order(Request::Set { index, first_element, values: Values(values) })?;
+        }
+        Ok(())
+    }
+
+    pub fn start(&mut self, paced: bool, ticks: u32) -> Result<(), TargetError> {
+        self.order(Request::Start { paced, ticks })
+    }
+
+    /// Sends the bytes of ticks, each with one delimiter.
+    #[inline]
+    pub fn send(&mut self, wire_bytes: &[u8]) -> Result<(), TargetError> {
+        self.target.send(wire_bytes)
+    }
+
+    /// Takes the report of `tick`. `intact` says whether the frame that was sent for it was valid.
+    #[inline]
+    pub fn report(&mut self, tick: u32, intact: bool) -> Result<TickReport, TargetError> {
+        let signal_count = usize::from(self.signal_count);
+        let report =
+            self.next_reply(
+                tick as u16,
+                "a report of the declared signals",
+                |reply| match reply {
+                    Reply::Report(it) if it.command.telemetry.counts().len() == signal_count => {
+                        Some(it)
+                    }
+                    _ => None,
+                },
+            )?;
+        match (intact, report.frame_accepted, report.write_refused) {
+            (true, false, _) => {
+                Err(self.target.blame("the firmware rejected a valid frame".into()))
+            }
+            (false, true, _) => {
+                Err(TargetError::Firmware("the firmware accepted a bad frame".into()))
+            }
+            (_, _, true) => Err(TargetError::Firmware("the firmware refused a parameter".into())),
+            _ => Ok(report),
+        }
+    }
+
+    /// Ends the run with the brake on. Gives the stack's high-water mark in bytes, if measured.
+    pub fn stop(&mut self) -> Result<Option<u32>, TargetError> {
+        self.ask(Request::Stop, |reply| match reply {
+            Reply::Stopped { stack_bytes } => Some((stack_bytes > 0).then_some(stack_bytes)),
+            _ => None,
+        })
+    }
+
+    fn order(&mut self, request: Request) -> Result<(), TargetError> {
+        self.ask(request, |reply| (reply == Reply::Done).then_some(()))
+    }
+
+    fn ask<T>(
+        &mut self,
+        request: Request,
+        pick: impl FnOnce(Reply) -> Option<T>,
+    ) -> Result<T, TargetError> {
+        let sequence = self.next_sequence;
+        self.next_sequence = sequence.wrapping_add(1);
+        self.target.send(request.encode(sequence).as_bytes())?;
+        self.next_reply(sequence, "the answer to a request", pick)
+    }
+
+    /// The very next frame must be the wanted one: nothing is ever skipped.
+    #[inline]
+    fn next_reply<T>(
+        &mut self,
+        sequence: u16,
+        wanted: &str,
+        pick: impl FnOnce(Reply) -> Option<T>,
+    ) -> Result<T, TargetError> {
+        let mut unframed_bytes = 0;
+        let found = loop {
+            if self.read_bytes == self.inbox.len() {
+                self.inbox.clear();
+                self.read_bytes = 0;
+                self.target.receive(&mut self.inbox)?;
+            }
+            let mut unread = &self.inbox[self.read_bytes..];
+            unframed_bytes += unread.len();
+            let packet = self.decoder.feed(&mut unread);
+            self.read_bytes = self.inbox.len() - unread.len();
+            match packet {
+                None if unframed_bytes <= MAX_UNFRAMED_BYTES => {}
+                None | Some(None) => break "bytes that are no valid frame".to_owned(),
+                Some(Some(packet)) if packet.sequence != sequence => {
+                    break format!("frame {} in place of frame {sequence}", packet.sequence);
+                }
+                Some(Some(packet)) => match Reply::decode(packet) {
+                    Some(Reply::Refused) => break "a refusal".to_owned(),
+                    reply => match reply.and_then(pick) {
+                        Some(answer) => return Ok(answer),
+                        None => {
+                            let (kind, length) = (packet.kind, packet.payload.len());
+                            break format!("a frame of kind {kind:#04x} with {length} bytes");
+                        }
+                    },
+                },
+            }
+        };
+        Err(self.target.blame(format!("expected {wanted} from the firmware, but got {found}")))
+    }
+}
+
+fn check_identity(
+    target: &dyn Target,
+    version: u16,
+    build_id: [u8; 20],
+) -> Result<(), TargetError> {
+    if version != VERSION {
+        return Err(TargetError::Firmware(format!(
+            "the firmware speaks link version {version}, and this gaitrig speaks {VERSION}"
+        )));
+    }
+    match target.build_id() {
+        Some(expected) if expected != build_id => Err(TargetError::Rig(format!(
+            "the firmware that answers is build {}, but the image is build {}",
+            hex::encode(build_id),
+            hex::encode(expected)
+        ))),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,34 @@
+//! What the bench needs from a place where firmware runs: a reset and a byte stream.
+
+/// Why a run ended early, by whose fault it was.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum TargetError {
+    /// The firmware hung, crashed, reset or broke the protocol. The scenario has `failed`.
+    #[error("{0}")]
+    Firmware(String),
+    /// The port, the probe or the host broke. The scenario ends in `error`.
+    #[error("{0}")]
+    Rig(String),
+}
+
+/// Firmware behind a byte stream. No method may block without a deadline.
+pub trait Target: Send {
+    /// Starts the firmware from power-on, and drops the bytes that were under way.
+    fn reset(&mut self) -> Result<(), TargetError>;
+
+    fn send(&mut self, bytes: &[u8]) -> Result<(), TargetError>;
+
+    /// Appends at least one byte from the firmware to `bytes`.
+    fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<(), TargetError>;
+
+    /// The build ID that the firmware must state, where the target knows which image it runs.
+    fn build_id(&self) -> Option<[u8; 20]> {
+        None
+    }
+
+    /// Decides whose fault a broken exchange is, and adds what the target knows about it. Where
+    /// bytes cannot be lost on the way, it is the firmware's.
+    fn blame(&mut self, what_happened: String) -> TargetError {
+        TargetError::Firmware(what_happened)
+    }
+}

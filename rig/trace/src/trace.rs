@@ -1,0 +1,125 @@
+//! The trace in memory: one column of `f32` for each signal.
+
+use serde::{Deserialize, Serialize};
+
+pub const TICKS_PER_S: u32 = 1000;
+
+/// The time of a tick.
+pub fn seconds(tick: u32) -> f64 {
+    f64::from(tick) / f64::from(TICKS_PER_S)
+}
+
+/// Who vouches for a signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Source {
+    Motion,
+    Plant,
+    Firmware,
+    /// Timing. It differs between targets, so the hash leaves it out.
+    Target,
+}
+
+/// A signal's description. One with labels holds an index into them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Signal {
+    pub name: String,
+    pub source: Source,
+    /// Empty for a plain number.
+    pub unit: String,
+    pub labels: Vec<String>,
+}
+
+impl Signal {
+    pub fn quantity(name: &str, source: Source, unit: &str) -> Self {
+        Self { name: name.into(), source, unit: unit.into(), labels: Vec::new() }
+    }
+
+    pub fn labelled(name: &str, source: Source, labels: &[&str]) -> Self {
+        let labels = labels.iter().map(|&label| label.into()).collect();
+        Self { labels, ..Self::quantity(name, source, "") }
+    }
+
+    /// The label that `value` stands for, if it stands for one.
+    pub fn label(&self, value: f32) -> Option<&str> {
+        let index = value as usize;
+        self.labels.get(index).filter(|_| index as f32 == value).map(String::as_str)
+    }
+}
+
+/// A signal with its value at every tick.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Channel {
+    pub signal: Signal,
+    pub values: Vec<f32>,
+}
+
+/// The kinds of moment. Gait events are the motion's true ones, on the prosthetic side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum MarkerKind {
+    Fault,
+    Request,
+    EmergencyStop,
+    /// A parameter written in mid-run, such as a forced reference.
+    Write,
+    HeelStrike,
+    ToeOff,
+    MidSwing,
+}
+
+impl MarkerKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fault => "fault",
+            Self::Request => "request",
+            Self::EmergencyStop => "emergency stop",
+            Self::Write => "write",
+            Self::HeelStrike => "heel strike",
+            Self::ToeOff => "toe off",
+            Self::MidSwing => "mid swing",
+        }
+    }
+
+    pub fn is_gait_event(self) -> bool {
+        matches!(self, Self::HeelStrike | Self::ToeOff | Self::MidSwing)
+    }
+}
+
+/// Something that happened during the run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Marker {
+    pub kind: MarkerKind,
+    /// The first tick whose sensor frame shows it.
+    pub tick: u32,
+    /// The first tick at which a passing fault or press is over.
+    pub end_tick: Option<u32>,
+    /// Such as `thigh IMU silent`. Empty for a gait event.
+    pub text: String,
+}
+
+/// One run. All channels have the same length, and markers are in order of time.
+///
+/// A row holds the motion and the plant as the sensors saw them at that tick, and the firmware's
+/// answer to that.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Trace {
+    pub channels: Vec<Channel>,
+    pub markers: Vec<Marker>,
+}
+
+impl Trace {
+    pub fn ticks(&self) -> u32 {
+        self.channels.first().map_or(0, |channel| channel.values.len() as u32)
+    }
+
+    /// Finds a channel, ignoring letter case.
+    pub fn channel(&self, name: &str) -> Option<&Channel> {
+        self.channels.iter().find(|channel| channel.signal.name.eq_ignore_ascii_case(name))
+    }
+
+    /// When markers of this kind came.
+    pub fn moments(&self, kind: MarkerKind) -> impl Iterator<Item = u32> {
+        self.markers.iter().filter(move |marker| marker.kind == kind).map(|marker| marker.tick)
+    }
+}
