@@ -1,0 +1,80 @@
+//! The generator's parameters: how each is declared, and where it goes.
+
+use gaitrig_link::Parameter;
+
+use super::{Activity, Controller, Generator};
+
+/// A declaration, and what takes an element's index and its value.
+type Entry = (Parameter, fn(&mut Generator, usize, f32));
+
+const fn numbers(
+    name: &'static str,
+    unit: &'static str,
+    range: [f32; 2],
+    elements: usize,
+) -> Parameter {
+    let [lowest, highest] = range;
+    Parameter { name, unit, lowest, highest, elements: elements as u16, labels: &[] }
+}
+
+const fn number(name: &'static str, unit: &'static str, range: [f32; 2]) -> Parameter {
+    numbers(name, unit, range, 1)
+}
+
+const fn choice(name: &'static str, labels: &'static [&'static str]) -> Parameter {
+    Parameter { labels, ..number(name, "", [0.0, (labels.len() - 1) as f32]) }
+}
+
+const fn row(name: &'static str) -> Parameter {
+    numbers(name, "", [-1e4, 1e4], 5)
+}
+
+const fn noise(name: &'static str) -> Parameter {
+    numbers(name, "", [0.1, 1e3], 2)
+}
+
+fn put(array: &mut [f32], element: usize, value: f32) {
+    if let Some(place) = array.get_mut(element) {
+        *place = value;
+    }
+}
+
+fn pick<T: Copy + Default>(all: &[T], value: f32) -> T {
+    all.get((value + 0.5) as usize).copied().unwrap_or_default()
+}
+
+#[rustfmt::skip]
+const ENTRIES: &[Entry] = &[
+    (choice("controller", Controller::LABELS), |g, _, v| g.controller = pick(&Controller::ALL, v)),
+    (choice("activity", Activity::LABELS), |g, _, v| g.set_activity(pick(&Activity::ALL, v))),
+
+    (number("hip offset", "deg", [-90.0, 90.0]), |g, _, v| g.clme.hip_offset_deg = v),
+    (number("clme process noise", "deg/s2", [1.0, 1e5]), |g, _, v| g.clme.process_noise_dps2 = v),
+    (number("clme bias drift", "deg/s2", [0.0, 1e3]), |g, _, v| g.clme.bias_drift_dps2 = v),
+    (row("clme level angle"), |g, i, v| put(&mut g.clme.regressions[0].angle, i, v)),
+    (row("clme level velocity"), |g, i, v| put(&mut g.clme.regressions[0].velocity, i, v)),
+    (noise("clme level noise"), |g, i, v| put(&mut g.clme.regressions[0].noise, i, v)),
+    (row("clme stair ascent angle"), |g, i, v| put(&mut g.clme.regressions[1].angle, i, v)),
+    (row("clme stair ascent velocity"), |g, i, v| put(&mut g.clme.regressions[1].velocity, i, v)),
+    (noise("clme stair ascent noise"), |g, i, v| put(&mut g.clme.regressions[1].noise, i, v)),
+    (row("clme stair descent angle"), |g, i, v| put(&mut g.clme.regressions[2].angle, i, v)),
+    (row("clme stair descent velocity"), |g, i, v| put(&mut g.clme.regressions[2].velocity, i, v)),
+    (noise("clme stair descent noise"), |g, i, v| put(&mut g.clme.regressions[2].noise, i, v)),
+];
+
+#[expect(clippy::indexing_slicing, reason = "runs at compile time")]
+pub const DECLARATIONS: [Parameter; ENTRIES.len()] = {
+    let mut declarations = [ENTRIES[0].0; ENTRIES.len()];
+    let mut index = 0;
+    while index < ENTRIES.len() {
+        declarations[index] = ENTRIES[index].0;
+        index += 1;
+    }
+    declarations
+};
+
+pub fn set(generator: &mut Generator, index: u8, element: u16, value: f32) {
+    if let Some((_, store)) = ENTRIES.get(usize::from(index)) {
+        store(generator, element.into(), value);
+    }
+}
