@@ -19,3 +19,12 @@ pub const CLME: [Regression; 3] = [
         noise: [14.0, 75.0],
     },
 ];
+pub const PLANNER: super::planner::Model = super::planner::Model {
+    speed_weights: [1.2, 0.0, 0.0, 0.0],
+    speeds_m_s: [0.6, 0.9, 1.2, 1.4, 1.6],
+    first_stride_s: 1.1,
+    knee_deg: [super::cycle::from_harmonics(
+        24.55,
+        &[[-2.82, -20.67], [-14.04, 7.4], [-0.77, 4.95]],
+    ); 5],
+};

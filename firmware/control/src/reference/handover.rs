@@ -1,6 +1,6 @@
 //! Makes one continuous reference out of sources that take turns.
 
-use super::maths::{TICK_S, approach, ease, mix};
+use super::maths::{TICK_S, approach, ease, smooth};
 
 const FADE_S: f32 = 0.25;
 /// The drive manages about 500 °/s unloaded, so this limit only cuts what it could not follow.
@@ -31,7 +31,7 @@ impl Handover {
 
         let next_deg = approach(self.angle_deg, goal_deg, LARGEST_STEP_DEG);
         let step_dps = (next_deg - self.angle_deg) * (1.0 / TICK_S);
-        self.rate_dps = mix(self.rate_dps, step_dps, TICK_S / RATE_SMOOTHING_S);
+        self.rate_dps = smooth(self.rate_dps, step_dps, TICK_S / RATE_SMOOTHING_S);
         self.angle_deg = next_deg;
         (next_deg, self.rate_dps)
     }

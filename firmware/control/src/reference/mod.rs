@@ -2,34 +2,60 @@
 
 mod activity;
 mod clme;
+mod cycle;
 mod defaults;
+mod events;
 mod handover;
+mod hybrid;
 mod kalman;
 mod maths;
 mod parameters;
+mod planner;
 mod signals;
 mod standstill;
+mod thigh;
 
 use gaitrig_link::Parameter;
 
 use activity::ActivityBlend;
 use clme::Clme;
+use events::EventDetector;
 use handover::Handover;
+use hybrid::Hybrid;
+use maths::{TICK_S, smooth};
+use planner::Planner;
 pub use signals::{Activity, Controller, GaitEvent, GaitMode, ImuSample, Inputs, Outputs};
+use standstill::StandstillGuard;
+use thigh::Thigh;
 
 /// Each controller's own output is kept in this range, so that a blend never starts from an angle
 /// that no knee can take.
 const LOWEST_KNEE_DEG: f32 = -2.0;
 const HIGHEST_KNEE_DEG: f32 = 100.0;
 
+/// A change of this is faded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Source {
+    Clme,
+    Hybrid,
+    Planner { walking: bool },
+}
+
 /// Runs the controllers, and gives the reference of the one in charge.
 #[derive(Clone, Debug)]
 pub struct Generator {
     controller: Controller,
     /// `None` before the first tick.
-    in_charge: Option<Controller>,
+    source: Option<Source>,
     activity: ActivityBlend,
     clme: Clme,
+    thigh: Thigh,
+    hybrid: Hybrid,
+    planner: Planner,
+    /// Shared by the two controllers that read the thigh.
+    thigh_guard: StandstillGuard,
+    foot_load_pct: f32,
+    events: EventDetector,
     knee: Handover,
 }
 
@@ -45,9 +71,15 @@ impl Generator {
     pub const fn new() -> Self {
         Self {
             controller: Controller::Clme,
-            in_charge: None,
+            source: None,
             activity: ActivityBlend::new(),
             clme: Clme::new(),
+            thigh: Thigh::new(),
+            hybrid: Hybrid::new(),
+            planner: Planner::new(),
+            thigh_guard: StandstillGuard::new(),
+            foot_load_pct: 0.0,
+            events: EventDetector::new(),
             knee: Handover::at(0.0),
         }
     }
@@ -62,8 +94,9 @@ impl Generator {
         self.controller
     }
 
+    /// All three controllers run all the time, so that any can take over in mid-stride.
     pub fn tick(&mut self, inputs: &Inputs) -> Outputs {
-        if self.in_charge.is_none() {
+        if self.source.is_none() {
             self.knee = Handover::at(inputs.knee_deg);
         }
         if !inputs.fallback {
@@ -73,20 +106,67 @@ impl Generator {
             self.activity.tick(inputs.foot_load_pct);
         }
         let clme = self.clme.tick(inputs, self.activity.shares());
-        let changed = self.in_charge.replace(self.controller) != Some(self.controller);
-        let (knee_deg, knee_dps) = self.knee.follow(clme.knee_deg, changed);
+        self.follow_imus(inputs);
+
+        let (played_deg, phase) = match self.controller {
+            Controller::Planner => (self.planner.knee_deg(), self.planner.phase()),
+            _ => (self.hybrid.knee_deg(), self.hybrid.phase()),
+        };
+        let played_deg = self.guard(played_deg, inputs.foot_load_pct);
+        let (source, source_deg) = match self.controller {
+            Controller::Clme if !inputs.fallback => (Source::Clme, clme.knee_deg),
+            Controller::Planner => {
+                (Source::Planner { walking: self.planner.walking() }, played_deg)
+            }
+            _ => (Source::Hybrid, played_deg),
+        };
+        let source_is_new = self.source.replace(source) != Some(source);
+        let (knee_deg, knee_dps) = self.knee.follow(source_deg, source_is_new);
         Outputs {
             knee_deg,
             knee_dps,
+            ankle_deg: self.thigh_guard.share() * self.hybrid.ankle_deg(),
             clme_deg: clme.regression_deg,
             activity: self.activity.current(),
-            ..Outputs::default()
+            gait_mode: self.hybrid.mode(),
+            step_count: self.hybrid.steps.count(),
+            gait_phase_pct: 100.0 * phase,
+            gait_event: self.events.latest(),
+            cadence_spm: self.hybrid.cadence_spm(),
+            speed_m_s: self.planner.speed_m_s(),
         }
+    }
+
+    fn follow_imus(&mut self, inputs: &Inputs) {
+        if let Some(sample) = &inputs.shank {
+            self.events.sample(sample.gyro_dps[2]);
+        }
+        if let Some(sample) = &inputs.thigh {
+            self.thigh.sample(sample);
+            self.hybrid.sample(&self.thigh);
+            self.planner.sample(&self.thigh, inputs.foot_load_pct);
+        }
+        self.hybrid.tick();
+        self.planner.tick();
+    }
+
+    /// A curve that is played by the clock would swing the knee under a wearer who has stopped or
+    /// stumbled. So a loaded knee gets no more flexion than stance has.
+    fn guard(&mut self, played_deg: f32, foot_load_pct: f32) -> f32 {
+        const LOAD_SMOOTHING_S: f32 = 0.01;
+        const LOADED_PCT: f32 = 45.0;
+        const STANCE_KNEE_DEG: f32 = 25.0;
+        const RELEASE_DEG_PER_PCT: f32 = 1.5;
+        self.foot_load_pct = smooth(self.foot_load_pct, foot_load_pct, TICK_S / LOAD_SMOOTHING_S);
+        let released_deg = RELEASE_DEG_PER_PCT * (LOADED_PCT - self.foot_load_pct).max(0.0);
+        let allowed_deg = played_deg.min(STANCE_KNEE_DEG + released_deg);
+        self.thigh_guard.watch(self.thigh.motion_dps(), foot_load_pct);
+        self.thigh_guard.apply(allowed_deg.clamp(LOWEST_KNEE_DEG, HIGHEST_KNEE_DEG))
     }
 
     /// Once the knee runs, a write is a request like the wearer's.
     fn set_activity(&mut self, activity: Activity) {
-        match self.in_charge {
+        match self.source {
             None => self.activity.start_in(activity),
             Some(_) => self.activity.request(activity),
         }

@@ -2,6 +2,8 @@
 
 use gaitrig_link::Parameter;
 
+use super::cycle::POINTS;
+use super::planner::SPEEDS;
 use super::{Activity, Controller, Generator};
 
 /// A declaration, and what takes an element's index and its value.
@@ -60,6 +62,15 @@ const ENTRIES: &[Entry] = &[
     (row("clme stair descent angle"), |g, i, v| put(&mut g.clme.regressions[2].angle, i, v)),
     (row("clme stair descent velocity"), |g, i, v| put(&mut g.clme.regressions[2].velocity, i, v)),
     (noise("clme stair descent noise"), |g, i, v| put(&mut g.clme.regressions[2].noise, i, v)),
+
+    (number("step threshold", "g", [1.02, 3.0]), |g, _, v| g.hybrid.steps.threshold_g = v),
+    (number("oscillator coupling", "1/s", [0.0, 20.0]), |g, _, v| g.hybrid.gains.coupling_per_s = v),
+    (number("oscillator learning", "1/s", [0.0, 20.0]), |g, _, v| g.hybrid.gains.learning_per_s = v),
+
+    (numbers("planner speed weights", "", [-1e3, 1e3], 4), |g, i, v| put(&mut g.planner.model.speed_weights, i, v)),
+    (numbers("planner speeds", "m/s", [0.0, 10.0], SPEEDS), |g, i, v| put(&mut g.planner.model.speeds_m_s, i, v)),
+    (number("planner first stride", "s", [0.6, 2.5]), |g, _, v| g.planner.model.first_stride_s = v),
+    (numbers("planner knee", "deg", [-30.0, 150.0], SPEEDS * POINTS), |g, i, v| put(g.planner.model.knee_deg.as_flattened_mut(), i, v)),
 ];
 
 #[expect(clippy::indexing_slicing, reason = "runs at compile time")]

@@ -4,7 +4,7 @@
 //! and 73°. So the guard lets a reference through only from the first step, stops it from flexing
 //! as soon as the leg that it watches is still, and then fades it out.
 
-use super::maths::{TICK_S, approach, ease, mix};
+use super::maths::{TICK_S, approach, ease, mix, smooth};
 
 pub const STANDING_KNEE_DEG: f32 = 2.0;
 
@@ -34,7 +34,7 @@ impl StandstillGuard {
 
     /// Returns whether the wearer walks. `motion_dps` is how fast the watched joints turn.
     pub fn watch(&mut self, motion_dps: f32, foot_load_pct: f32) -> bool {
-        self.motion_dps = mix(self.motion_dps, motion_dps, TICK_S / SMOOTHING_S);
+        self.motion_dps = smooth(self.motion_dps, motion_dps, TICK_S / SMOOTHING_S);
         let still = self.motion_dps < STILL_DPS;
         self.still_ticks = if still { self.still_ticks.saturating_add(1) } else { 0 };
         if self.still_ticks >= STILL_TICKS {
@@ -54,6 +54,11 @@ impl StandstillGuard {
         } else {
             self.share = approach(self.share, 0.0, TICK_S / FADE_OUT_S);
         }
-        mix(STANDING_KNEE_DEG, self.last_deg, ease(self.share))
+        mix(STANDING_KNEE_DEG, self.last_deg, self.share())
+    }
+
+    /// How much of a reference gets through, from 0 to 1.
+    pub fn share(&self) -> f32 {
+        ease(self.share)
     }
 }
