@@ -1,0 +1,45 @@
+//! The parameters that the link can write: the firmware's own, and then the generator's.
+
+use gaitrig_link::Parameter;
+
+use crate::motor::RATED_CURRENT_A;
+use crate::reference::Generator;
+
+const fn number(name: &'static str, unit: &'static str, lowest: f32, highest: f32) -> Parameter {
+    Parameter { name, unit, lowest, highest, elements: 1, labels: &[] }
+}
+
+const OWN: [Parameter; 2] = [
+    number("forced reference", "deg", -360.0, 360.0),
+    number("highest current", "A", 1.0, RATED_CURRENT_A),
+];
+
+#[expect(clippy::indexing_slicing, reason = "runs at compile time")]
+pub const DECLARATIONS: [Parameter; OWN.len() + Generator::PARAMETERS.len()] = {
+    let mut all = [OWN[0]; OWN.len() + Generator::PARAMETERS.len()];
+    let (own, generators) = all.split_at_mut(OWN.len());
+    own.copy_from_slice(&OWN);
+    generators.copy_from_slice(Generator::PARAMETERS);
+    all
+};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// Stands in for the generator's output, upstream of every limit.
+    pub forced_reference_deg: Option<f32>,
+    pub highest_current_a: f32,
+}
+
+impl Settings {
+    pub const DEFAULT: Self =
+        Self { forced_reference_deg: None, highest_current_a: RATED_CURRENT_A };
+
+    /// `index` counts within [`DECLARATIONS`].
+    pub fn write(&mut self, generator: &mut Generator, index: u8, element: u16, value: f32) {
+        match index {
+            0 => self.forced_reference_deg = Some(value),
+            1 => self.highest_current_a = value,
+            _ => generator.set_parameter(index - OWN.len() as u8, element, value),
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Watches a joint of the sound leg: two potentiometers and a gyroscope must tell one story.
+
+use super::timer::Timer;
+use crate::numbers::{TICK_S, lag};
+use crate::sensing::{Joint, Readings};
+
+const SPLIT_LIMIT_DEG: f32 = 5.0;
+/// The angle that the potentiometers saw and the gyroscope did not fades over this long, which
+/// forgives the gyroscope its bias.
+const SLIP_TICKS: f32 = 200.0;
+const SLIP_LIMIT_DEG: f32 = 8.0;
+const DOUBT_TICKS: u16 = 20;
+/// A joint at rest still shows noise. All three channels frozen is a dead converter.
+const FROZEN_TICKS: u16 = 50;
+
+#[derive(Clone, Copy, Debug)]
+pub struct GoniometerMonitor {
+    last: Option<Joint>,
+    trusted: Joint,
+    slip_deg: f32,
+    doubt: Timer,
+    frozen: Timer,
+    failed: bool,
+}
+
+impl GoniometerMonitor {
+    pub const fn new() -> Self {
+        Self {
+            last: None,
+            trusted: Joint { angle_deg: 0.0, split_deg: 0.0, speed_dps: 0.0 },
+            slip_deg: 0.0,
+            doubt: Timer::new(),
+            frozen: Timer::new(),
+            failed: false,
+        }
+    }
+
+    /// The last reading that raised no doubt.
+    pub fn trusted(&self) -> Joint {
+        self.trusted
+    }
+
+    #[inline]
+    pub fn fails(&mut self, joint: &Joint, readings: &Readings) -> bool {
+        let last = self.last.replace(*joint).unwrap_or(*joint);
+        let turned_deg = joint.speed_dps * f32::from(readings.elapsed_ticks) * TICK_S;
+        self.slip_deg =
+            lag(self.slip_deg, 0.0, SLIP_TICKS) + (joint.angle_deg - last.angle_deg) - turned_deg;
+        let doubtful =
+            joint.split_deg.abs() >= SPLIT_LIMIT_DEG || self.slip_deg.abs() >= SLIP_LIMIT_DEG;
+        if !doubtful {
+            self.trusted = *joint;
+        }
+        self.failed |= self.doubt.prevails(doubtful, DOUBT_TICKS);
+        self.failed |= self.frozen.lasts(*joint == last, FROZEN_TICKS);
+        self.failed
+    }
+}

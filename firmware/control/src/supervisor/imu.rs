@@ -1,0 +1,102 @@
+//! Watches an IMU for samples that are missing, frozen or impossible for a leg.
+
+use gaitrig_link::Imu;
+
+use super::timer::Timer;
+use crate::numbers::lag;
+use crate::reference::ImuSample;
+use crate::sensing::imu_sample;
+
+/// What each chip's `WHO_AM_I` register holds.
+pub const THIGH: u8 = 0x71;
+pub const SHANK: u8 = 0x68;
+
+/// Each tick adds one to the backlog. A sample is due every 5 ticks and takes off a little more, so
+/// a lone dropout is forgotten, and frequent ones add up.
+const SAMPLE_CREDIT_TICKS: u8 = 6;
+/// A dropout of 10 ms can leave 16 ms between samples.
+const BACKLOG_LIMIT_TICKS: u8 = 18;
+/// How far the sample counter can have moved within that backlog.
+const COUNTER_STEPS: core::ops::RangeInclusive<u8> = 1..=6;
+/// Noise alone keeps a live sensor from repeating all six registers.
+const FROZEN_SAMPLES: u16 = 20;
+
+/// A leg swings to and fro, so over 2 s its mean rate is small: more is a bias.
+const RATE_SAMPLES: f32 = 400.0;
+const MEAN_RATE_LIMIT_DPS: f32 = 60.0;
+/// Over half a second gravity points down the leg, or across it when seated, but never up.
+const GRAVITY_SAMPLES: f32 = 100.0;
+const GRAVITY_G: core::ops::RangeInclusive<f32> = -0.3..=1.8;
+/// The mean change of rate from one sample to the next, over 100 ms: more is noise.
+const JITTER_SAMPLES: f32 = 20.0;
+const JITTER_LIMIT_DPS: f32 = 60.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct ImuMonitor {
+    who_am_i: u8,
+    identified: Timer,
+    last: Option<Imu>,
+    fresh: Option<ImuSample>,
+    backlog_ticks: u8,
+    frozen: Timer,
+    mean_rate_dps: f32,
+    gravity_g: f32,
+    jitter_dps: f32,
+    failed: bool,
+}
+
+impl ImuMonitor {
+    pub const fn new(who_am_i: u8) -> Self {
+        Self {
+            who_am_i,
+            identified: Timer::new(),
+            last: None,
+            fresh: None,
+            backlog_ticks: 0,
+            frozen: Timer::new(),
+            mean_rate_dps: 0.0,
+            gravity_g: 1.0,
+            jitter_dps: 0.0,
+            failed: false,
+        }
+    }
+
+    /// This tick's sample, if there is a new one and the IMU has never failed.
+    pub fn trusted(&self) -> Option<ImuSample> {
+        self.fresh.filter(|_| !self.failed)
+    }
+
+    #[inline]
+    pub fn fails(&mut self, imu: &Imu) -> bool {
+        // Garbage gets the identity right once in 256 reads, but hardly twice running.
+        let identified = self.identified.lasts(imu.who_am_i == self.who_am_i, 2);
+        let advanced = self.last.is_none_or(|last| {
+            COUNTER_STEPS.contains(&imu.sample_count.wrapping_sub(last.sample_count))
+        });
+        self.backlog_ticks = self.backlog_ticks.saturating_add(1);
+        self.fresh = None;
+        if identified && advanced {
+            self.backlog_ticks = self.backlog_ticks.saturating_sub(SAMPLE_CREDIT_TICKS);
+            self.failed |= self.take(imu);
+        }
+        self.failed |= self.backlog_ticks >= BACKLOG_LIMIT_TICKS;
+        self.failed
+    }
+
+    /// Takes in a new sample, and says whether it completes the case against the IMU.
+    fn take(&mut self, imu: &Imu) -> bool {
+        let last = self.last.replace(*imu).unwrap_or(*imu);
+        let repeated = (imu.accel_counts, imu.gyro_counts) == (last.accel_counts, last.gyro_counts);
+        let sample = imu_sample(imu);
+        let ([along_g, ..], [.., rate_dps]) = (sample.accel_g, sample.gyro_dps);
+        let [.., last_rate_dps] = imu_sample(&last).gyro_dps;
+        self.fresh = Some(sample);
+        self.mean_rate_dps = lag(self.mean_rate_dps, rate_dps, RATE_SAMPLES);
+        self.gravity_g = lag(self.gravity_g, along_g, GRAVITY_SAMPLES);
+        self.jitter_dps = lag(self.jitter_dps, (rate_dps - last_rate_dps).abs(), JITTER_SAMPLES);
+        self.frozen.lasts(repeated, FROZEN_SAMPLES)
+            || self.mean_rate_dps.abs() >= MEAN_RATE_LIMIT_DPS
+            || !GRAVITY_G.contains(&self.gravity_g)
+            || self.jitter_dps >= JITTER_LIMIT_DPS
+    }
+}

@@ -1,0 +1,65 @@
+//! Watches the load cell, and holds it against the gait events that the shank's gyroscope shows.
+
+use super::timer::Timer;
+use crate::numbers::larger;
+use crate::reference::GaitEvent;
+
+const POSSIBLE_PCT: core::ops::RangeInclusive<f32> = -10.0..=220.0;
+const IMPOSSIBLE_TICKS: u16 = 20;
+/// A live cell's noise is several counts.
+const FROZEN_TICKS: u16 = 100;
+
+/// In every stride the foot carries at least this much, and in mid swing less than that.
+const STANCE_PCT: f32 = 40.0;
+const SWING_PCT: f32 = 15.0;
+/// A stumble or a shuffle can spoil a stride or two.
+const CONTRADICTED_STRIDES: u16 = 3;
+
+#[derive(Clone, Copy, Debug)]
+pub struct LoadCellMonitor {
+    load_pct: f32,
+    stride_peak_pct: f32,
+    event: GaitEvent,
+    impossible: Timer,
+    frozen: Timer,
+    contradicted: Timer,
+    failed: bool,
+}
+
+impl LoadCellMonitor {
+    pub const fn new() -> Self {
+        Self {
+            load_pct: 0.0,
+            stride_peak_pct: 0.0,
+            event: GaitEvent::None,
+            impossible: Timer::new(),
+            frozen: Timer::new(),
+            contradicted: Timer::new(),
+            failed: false,
+        }
+    }
+
+    pub fn trusted_pct(&self) -> Option<f32> {
+        (!self.failed && POSSIBLE_PCT.contains(&self.load_pct)).then_some(self.load_pct)
+    }
+
+    #[inline]
+    pub fn fails(&mut self, load_pct: f32) -> bool {
+        self.failed |=
+            self.impossible.prevails(!POSSIBLE_PCT.contains(&load_pct), IMPOSSIBLE_TICKS);
+        self.failed |= self.frozen.lasts(load_pct == self.load_pct, FROZEN_TICKS);
+        self.load_pct = load_pct;
+        self.stride_peak_pct = larger(load_pct, self.stride_peak_pct);
+        self.failed
+    }
+
+    /// Judges a stride at each mid swing. `event` is the latest one, so it repeats.
+    pub fn note_event(&mut self, event: GaitEvent) {
+        let last = core::mem::replace(&mut self.event, event);
+        if event == GaitEvent::MidSwing && last != event {
+            let peak_pct = core::mem::take(&mut self.stride_peak_pct);
+            let contradicts = peak_pct <= STANCE_PCT || self.load_pct >= SWING_PCT;
+            self.failed |= self.contradicted.lasts(contradicts, CONTRADICTED_STRIDES);
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Decides the state. Each monitor beside this file watches one device; `table.rs` says what each
+//! fault leads to. The state only ever gets graver: nothing but a restart clears a fault.
+
+mod drive;
+mod goniometer;
+mod imu;
+mod load_cell;
+mod table;
+mod timer;
+
+use crate::motor::Status;
+use crate::reference::{Activity, Inputs, Outputs};
+use crate::sensing::Readings;
+use drive::DriveMonitor;
+use goniometer::GoniometerMonitor;
+use imu::ImuMonitor;
+use load_cell::LoadCellMonitor;
+pub use table::{Fault, State};
+use timer::Timer;
+
+/// Long enough for the monitors to find a sensor that was dead from the start.
+const STARTING_TICKS: u16 = 120;
+const LINK_TIMEOUT_TICKS: u16 = 10;
+/// What the generator is told when the load cell is in doubt, so that the activity cannot change.
+const ASSUMED_LOAD_PCT: f32 = 100.0;
+
+#[derive(Clone, Debug)]
+pub struct Supervisor {
+    state: State,
+    fault: Fault,
+    starting: Timer,
+    link: Timer,
+    drive: DriveMonitor,
+    thigh: ImuMonitor,
+    shank: ImuMonitor,
+    sound_hip: GoniometerMonitor,
+    sound_knee: GoniometerMonitor,
+    load_cell: LoadCellMonitor,
+    /// The first device that the knee has had to do without.
+    lost: Option<Fault>,
+    activity: Activity,
+    request: Option<Activity>,
+}
+
+impl Supervisor {
+    pub const fn new() -> Self {
+        Self {
+            state: State::Starting,
+            fault: Fault::None,
+            starting: Timer::new(),
+            link: Timer::new(),
+            drive: DriveMonitor::new(),
+            thigh: ImuMonitor::new(imu::THIGH),
+            shank: ImuMonitor::new(imu::SHANK),
+            sound_hip: GoniometerMonitor::new(),
+            sound_knee: GoniometerMonitor::new(),
+            load_cell: LoadCellMonitor::new(),
+            lost: None,
+            activity: Activity::Level,
+            request: None,
+        }
+    }
+
+    pub fn state(&self) -> State {
+        self.state
+    }
+
+    /// The fault that led to the state.
+    pub fn fault(&self) -> Fault {
+        self.fault
+    }
+
+    #[inline]
+    pub fn judge(&mut self, readings: Option<&Readings>, motor: &Status) {
+        if self.starting.lasts(true, STARTING_TICKS) {
+            self.state = self.state.max(State::Active);
+        }
+        if self.link.lasts(readings.is_none(), LINK_TIMEOUT_TICKS) {
+            self.raise(Fault::Link);
+        }
+        let Some(readings) = readings else { return };
+        self.request = readings.request.or(self.request);
+        if readings.raw.stop_pressed {
+            self.raise(Fault::EmergencyStop);
+        }
+        if let Some(fault) = self.drive.check(readings, motor) {
+            self.raise(fault);
+        }
+        let raw = readings.raw;
+        let verdicts = [
+            (Fault::ThighImu, self.thigh.fails(&raw.thigh_imu)),
+            (Fault::ShankImu, self.shank.fails(&raw.shank_imu)),
+            (Fault::HipGoniometer, self.sound_hip.fails(&readings.sound_hip, readings)),
+            (Fault::KneeGoniometer, self.sound_knee.fails(&readings.sound_knee, readings)),
+            (Fault::LoadCell, self.load_cell.fails(readings.foot_load_pct)),
+        ];
+        for (fault, failed) in verdicts {
+            if failed {
+                self.raise(fault);
+            }
+        }
+    }
+
+    /// The readings that the generator may have.
+    #[inline]
+    pub fn trusted(&self, readings: &Readings) -> Inputs {
+        let (hip, knee) = (self.sound_hip.trusted(), self.sound_knee.trusted());
+        Inputs {
+            sound_hip_deg: hip.angle_deg,
+            sound_hip_dps: hip.speed_dps,
+            sound_knee_deg: knee.angle_deg,
+            sound_knee_dps: knee.speed_dps,
+            thigh: self.thigh.trusted(),
+            shank: self.shank.trusted(),
+            foot_load_pct: self.load_cell.trusted_pct().unwrap_or(ASSUMED_LOAD_PCT),
+            request: readings.request,
+            knee_deg: readings.knee.angle_deg,
+            fallback: self.state >= State::Fallback,
+        }
+    }
+
+    pub fn note_gait(&mut self, gait: &Outputs) {
+        self.activity = gait.activity;
+        self.load_cell.note_event(gait.gait_event);
+    }
+
+    fn raise(&mut self, fault: Fault) {
+        let mut activities = [self.activity].into_iter().chain(self.request);
+        let on_stairs = activities.any(|activity| activity != Activity::Level);
+        let first = *self.lost.get_or_insert(fault);
+        let response = table::response(fault, first, on_stairs);
+        if response.is_some_and(|state| state > self.state) || self.fault == Fault::None {
+            self.fault = fault;
+        }
+        self.state = response.map_or(self.state, |state| state.max(self.state));
+    }
+}

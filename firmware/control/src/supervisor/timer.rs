@@ -1,0 +1,26 @@
+//! Tells a lasting condition from a glitch.
+
+#[derive(Clone, Copy, Debug)]
+pub struct Timer {
+    ticks: u16,
+}
+
+impl Timer {
+    pub const fn new() -> Self {
+        Self { ticks: 0 }
+    }
+
+    /// Whether `condition` has now held this many times in a row.
+    pub fn lasts(&mut self, condition: bool, limit_ticks: u16) -> bool {
+        self.ticks = if condition { self.ticks.saturating_add(1) } else { 0 };
+        self.ticks >= limit_ticks
+    }
+
+    /// Whether `condition` has lately held this many times more than not. Unlike [`Self::lasts`],
+    /// a fault that flickers cannot hide from it.
+    pub fn prevails(&mut self, condition: bool, limit_ticks: u16) -> bool {
+        let step = if condition { 1 } else { -1 };
+        self.ticks = self.ticks.saturating_add_signed(step);
+        self.ticks >= limit_ticks
+    }
+}
