@@ -14,7 +14,9 @@ const STANCE_S: f32 = 0.3;
 const TOE_OFF_SHARE: f32 = 0.35;
 /// How far the signal must turn back before an extreme counts as one.
 const TURN_DPS: f32 = 2.0;
-const TOE_OFF_TURN_DPS: f32 = 20.0;
+const TOE_OFF_TURN_DPS: f32 = 10.0;
+/// More than the shank sways when the wearer settles after a last step.
+const SWING_BEGUN_DPS: f32 = 50.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct EventDetector {
@@ -77,8 +79,7 @@ impl EventDetector {
         self.extreme_dps = self.extreme_dps.min(rate_dps);
         let deep = self.extreme_dps < TOE_OFF_DPS.min(-TOE_OFF_SHARE * self.swing_peak_dps);
         let past_minimum = deep && rate_dps > self.extreme_dps + TOE_OFF_TURN_DPS;
-        let swinging =
-            rate_dps > if self.extreme_dps < TOE_OFF_DPS { -TOE_OFF_DPS } else { SWING_DPS };
+        let swinging = rate_dps > SWING_BEGUN_DPS;
         (past_minimum || swinging).then_some(GaitEvent::ToeOff)
     }
 }
