@@ -1,0 +1,6 @@
+//! The link's tests, as one program.
+
+mod bytes;
+mod c_header;
+mod endpoint;
+mod framing;
