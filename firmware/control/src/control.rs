@@ -84,10 +84,8 @@ impl Firmware for Control {
         if core::mem::take(&mut self.first_tick) {
             self.limiter = Limiter::at(Envelope::WALKING.contain(self.sensing.knee_deg()));
         }
-        if let Some(readings) = readings {
-            self.motor.observe(readings, self.settings.highest_current_a);
-        }
-        self.supervisor.judge(readings, self.motor.status());
+        let highest_a = self.settings.highest_current_a;
+        self.supervisor.judge(readings.map(|it| (it, self.motor.observe(it, highest_a))));
 
         let gait = self.generate(readings);
         self.supervisor.note_gait(&gait);
@@ -105,8 +103,8 @@ impl Firmware for Control {
             fault: self.supervisor.fault(),
             knee_reference_deg: self.limiter.knee_deg,
             ankle_reference_deg: self.limiter.ankle_deg,
-            current_limit_a: self.motor.status().limit_a,
-            winding_degc: self.motor.status().winding_degc,
+            current_limit_a: self.motor.limit_a(),
+            winding_degc: self.motor.winding_degc(),
             gait: &gait,
         };
         Command { drive: self.motor.drive(), telemetry: report.encode() }

@@ -21,90 +21,104 @@ const EMF_V_PER_DPS: f32 = 0.047_97;
 
 const POSITION_GAIN_PER_S: f32 = 30.0;
 const SPEED_GAIN_A_PER_DPS: f32 = 0.1;
+/// The share of the headroom to the current limit that one tick may use. The rest is margin for
+/// what the next tick brings: a knock in the backlash, or a winding that is not as modelled.
+const HEADROOM_SHARE: f32 = 0.5;
 
-/// The limit falls in a straight line between each pair, and would reach zero at the second.
-const HEAT_DERATING_DEGC: [f32; 2] = [110.0, 170.0];
+/// The limit falls in a straight line from the first of each pair, to reach zero at the second.
+/// The supervisor brakes well before that.
+const HEAT_DERATING_DEGC: [f32; 2] = [100.0, 190.0];
 const SUPPLY_DERATING_V: [f32; 2] = [20.0, 12.0];
 
 /// What the supervisor needs to know of the tick that has just ended.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Status {
     pub driving: bool,
-    pub demand_a: f32,
-    pub limit_a: f32,
-    /// The measured current, less what the voltage and the speed should have given.
-    pub unexplained_a: f32,
+    /// The loop asked for all the current that it may have.
+    pub at_limit: bool,
+    pub emf_v: f32,
+    /// The applied voltage, less what the speed and the measured current account for.
+    pub unexplained_v: f32,
     pub winding_degc: f32,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Motor {
-    drive: Drive,
-    applied_v: f32,
+    /// From -1 to 1. `None` brakes.
+    duty: Option<f32>,
+    at_limit: bool,
+    /// As of the last frame, so that it holds for the tick that followed it.
+    supply_v: f32,
+    limit_a: f32,
     thermal: Thermal,
-    status: Status,
 }
 
 impl Motor {
     pub const fn new() -> Self {
-        let thermal = Thermal::new();
-        let status = Status {
-            driving: false,
-            demand_a: 0.0,
-            limit_a: 0.0,
-            unexplained_a: 0.0,
-            winding_degc: thermal.winding_degc(),
-        };
-        Self { drive: Drive::Brake, applied_v: 0.0, thermal, status }
+        Self { duty: None, at_limit: false, supply_v: 0.0, limit_a: 0.0, thermal: Thermal::new() }
     }
 
     pub fn drive(&self) -> Drive {
-        self.drive
+        let on = |duty| Drive::On { duty_counts: (duty * f32::from(i16::MAX)) as i16 };
+        self.duty.map_or(Drive::Brake, on)
     }
 
-    pub fn status(&self) -> &Status {
-        &self.status
+    pub fn limit_a(&self) -> f32 {
+        self.limit_a
     }
 
+    pub fn winding_degc(&self) -> f32 {
+        self.thermal.winding_degc()
+    }
+
+    /// Learns from what the last command did.
     #[inline]
-    pub fn observe(&mut self, readings: &Readings, highest_current_a: f32) {
-        let winding_v = self.applied_v - EMF_V_PER_DPS * readings.knee.speed_dps;
-        self.thermal.update(readings, winding_v);
-        self.status.unexplained_a = readings.current_a - winding_v / self.thermal.resistance_ohm();
-        self.status.winding_degc = self.thermal.winding_degc();
-        self.status.limit_a =
-            highest_current_a * derating(self.status.winding_degc, readings.supply_v);
+    pub fn observe(&mut self, readings: &Readings, highest_current_a: f32) -> Status {
+        let Readings { current_a, supply_v, knee, .. } = *readings;
+        let emf_v = EMF_V_PER_DPS * knee.speed_dps;
+        let winding_v = self.applied_v() - emf_v;
+        self.thermal.heat(current_a, readings.elapsed_s);
+        self.thermal.measure(winding_v, current_a, knee.speed_dps);
+        self.limit_a = highest_current_a * derating(self.winding_degc(), supply_v);
+        Status {
+            driving: self.duty.is_some(),
+            at_limit: self.at_limit,
+            emf_v,
+            unexplained_v: winding_v - self.thermal.resistance_ohm() * current_a,
+            winding_degc: self.winding_degc(),
+        }
     }
 
     pub fn brake(&mut self) {
-        (self.drive, self.applied_v) = (Drive::Brake, 0.0);
-        (self.status.driving, self.status.demand_a) = (false, 0.0);
+        (self.duty, self.at_limit) = (None, false);
     }
 
     #[inline]
     pub fn follow(&mut self, reference: &Limiter, envelope: &Envelope, readings: &Readings) {
-        let knee = &readings.knee;
+        let Readings { current_a, supply_v, knee, .. } = *readings;
         let wanted_dps =
             reference.knee_dps + POSITION_GAIN_PER_S * (reference.knee_deg - knee.angle_deg);
         let error_dps = envelope.allow(wanted_dps, knee.angle_deg) - knee.speed_dps;
-        let limit_a = self.status.limit_a;
-        let demand_a = bound(SPEED_GAIN_A_PER_DPS * error_dps, -limit_a, limit_a);
+        let wanted_a = SPEED_GAIN_A_PER_DPS * error_dps;
 
-        let ohm = self.thermal.resistance_ohm();
-        let modelled_v = EMF_V_PER_DPS * knee.speed_dps + ohm * demand_a;
-        // The measured current shows the true back-EMF, whatever the model's errors.
-        let emf_v = self.applied_v - ohm * readings.current_a;
-        let volts = bound(modelled_v, emf_v - ohm * limit_a, emf_v + ohm * limit_a);
+        // The limit is kept twice, by the model and by the measurement, since either can be wrong.
+        let (limit_a, ohm) = (self.limit_a, self.thermal.resistance_ohm());
+        let modelled_v = EMF_V_PER_DPS * knee.speed_dps + ohm * bound(wanted_a, -limit_a, limit_a);
+        let towards = |end_a: f32| self.applied_v() + HEADROOM_SHARE * ohm * (end_a - current_a);
+        let volts = bound(modelled_v, towards(-limit_a), towards(limit_a));
 
-        let duty = bound(volts / readings.supply_v, -1.0, 1.0);
-        self.drive = Drive::On { duty_counts: (duty * f32::from(i16::MAX)) as i16 };
-        self.applied_v = duty * readings.supply_v;
-        (self.status.driving, self.status.demand_a) = (true, demand_a);
+        self.duty = Some(bound(volts / larger(supply_v, 1.0), -1.0, 1.0));
+        self.at_limit = wanted_a.abs() >= limit_a;
+        self.supply_v = supply_v;
+    }
+
+    fn applied_v(&self) -> f32 {
+        self.duty.unwrap_or(0.0) * self.supply_v
     }
 }
 
 /// The share of the current limit that heat and supply leave.
 fn derating(winding_degc: f32, supply_v: f32) -> f32 {
     let left = |value, [full, none]: [f32; 2]| share(value, none, full);
-    larger(smaller(left(winding_degc, HEAT_DERATING_DEGC), left(supply_v, SUPPLY_DERATING_V)), 0.0)
+    smaller(left(winding_degc, HEAT_DERATING_DEGC), left(supply_v, SUPPLY_DERATING_V))
 }

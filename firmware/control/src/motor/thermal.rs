@@ -1,35 +1,64 @@
 //! The winding's temperature, which no sensor measures.
+//!
+//! The data sheet's two-node model follows the heat that this run has made. It knows nothing of a
+//! hot start or a hot day, so the winding's own resistance serves as a thermometer for the rest.
 
-use crate::numbers::TICK_S;
-use crate::sensing::Readings;
+use crate::numbers::{bound, larger};
 
 const AMBIENT_DEGC: f32 = 25.0;
-const COLD_OHM: f32 = 0.299;
-const COPPER_PER_K: f32 = 0.0039;
+const AMBIENT_OHM: f32 = 0.299;
+/// Copper's 0.39 % a kelvin.
+const OHM_PER_K: f32 = 0.001_172;
+
+const WINDING_K_PER_W: f32 = 1.93;
+const HOUSING_K_PER_W: f32 = 4.65;
+/// The time constants, 42.8 s and 809 s, over those resistances.
+const WINDING_J_PER_K: f32 = 22.18;
+const HOUSING_J_PER_K: f32 = 174.0;
+
+/// The resistance shows only where its voltage is large and the back-EMF small.
+const MEASURING_A: f32 = 3.0;
+const MEASURING_DPS: f32 = 30.0;
+/// How much of each measurement's surprise is believed.
+const MEASURING_GAIN: f32 = 0.02;
+const SURPRISE_K: f32 = 150.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Thermal {
     winding_rise_k: f32,
     housing_rise_k: f32,
+    /// How much warmer than the model the resistance says that the winding is.
+    excess_k: f32,
 }
 
 impl Thermal {
     pub const fn new() -> Self {
-        Self { winding_rise_k: 0.0, housing_rise_k: 0.0 }
+        Self { winding_rise_k: 0.0, housing_rise_k: 0.0, excess_k: 0.0 }
     }
 
-    pub const fn winding_degc(&self) -> f32 {
-        AMBIENT_DEGC + self.winding_rise_k
+    /// The warmer of the two opinions: a winding at the low end of its tolerance seems cool.
+    pub fn winding_degc(&self) -> f32 {
+        AMBIENT_DEGC + self.winding_rise_k + larger(self.excess_k, 0.0)
     }
 
     pub fn resistance_ohm(&self) -> f32 {
-        COLD_OHM * (1.0 + COPPER_PER_K * self.winding_rise_k)
+        AMBIENT_OHM + OHM_PER_K * (self.winding_rise_k + self.excess_k)
     }
 
-    pub fn update(&mut self, readings: &Readings, _winding_v: f32) {
-        let heat_w = readings.current_a * readings.current_a * self.resistance_ohm();
-        let inner_w = (self.winding_rise_k - self.housing_rise_k) / 1.93;
-        self.winding_rise_k += (heat_w - inner_w) * (TICK_S * 1.93 / 42.8);
-        self.housing_rise_k += (inner_w - self.housing_rise_k / 4.65) * (TICK_S * 4.65 / 809.0);
+    pub fn heat(&mut self, current_a: f32, seconds: f32) {
+        let heat_w = current_a * current_a * self.resistance_ohm();
+        let inner_w = (self.winding_rise_k - self.housing_rise_k) * (1.0 / WINDING_K_PER_W);
+        let outer_w = self.housing_rise_k * (1.0 / HOUSING_K_PER_W);
+        self.winding_rise_k += (heat_w - inner_w) * seconds * (1.0 / WINDING_J_PER_K);
+        self.housing_rise_k += (inner_w - outer_w) * seconds * (1.0 / HOUSING_J_PER_K);
+    }
+
+    /// `winding_v` is the applied voltage less the back-EMF.
+    pub fn measure(&mut self, winding_v: f32, current_a: f32, speed_dps: f32) {
+        if current_a.abs() >= MEASURING_A && speed_dps.abs() <= MEASURING_DPS {
+            let surprise_k = (winding_v / current_a - self.resistance_ohm()) * (1.0 / OHM_PER_K);
+            self.excess_k += MEASURING_GAIN * bound(surprise_k, -SURPRISE_K, SURPRISE_K);
+            self.excess_k = larger(self.excess_k, -SURPRISE_K);
+        }
     }
 }

@@ -1,7 +1,5 @@
 //! The knee's angle: the motor's encoder, unwrapped, and homed on the absolute joint sensor.
 
-use crate::numbers::TICK_S;
-
 const DEG_PER_COUNT: f32 = 360.0 / 182_000.0;
 /// Homing averages the joint sensor's noise over this many frames. The knee may move meanwhile.
 const HOMING_FRAMES: u8 = 32;
@@ -30,7 +28,7 @@ impl KneeTracker {
     }
 
     #[inline]
-    pub fn update(&mut self, counts: u16, joint_deg: f32, elapsed_ticks: u16) -> Knee {
+    pub fn update(&mut self, counts: u16, joint_deg: f32, elapsed_s: f32) -> Knee {
         let last_counts = self.last_counts.replace(counts).unwrap_or(counts);
         // Half the counter is 65°, which no knee covers between two frames.
         let step_counts = counts.wrapping_sub(last_counts).cast_signed();
@@ -39,8 +37,7 @@ impl KneeTracker {
             self.homing_frames += 1;
             self.home_deg += (joint_deg - self.angle_deg()) / f32::from(self.homing_frames);
         }
-        let speed_dps =
-            f32::from(step_counts) * (DEG_PER_COUNT / TICK_S) / f32::from(elapsed_ticks);
+        let speed_dps = f32::from(step_counts) * DEG_PER_COUNT / elapsed_s;
         Knee { angle_deg: self.angle_deg(), speed_dps, joint_deg }
     }
 
@@ -71,7 +68,8 @@ mod tests {
             let travel_counts = tick * i32::from(step_counts);
             // Once homed, the joint sensor must have no more say.
             let joint_deg = if tick < 32 { 20.0 + travel_counts as f32 / 505.556 } else { 0.0 };
-            knee = tracker.update(start_counts.wrapping_add(travel_counts as u16), joint_deg, 1);
+            knee =
+                tracker.update(start_counts.wrapping_add(travel_counts as u16), joint_deg, 0.001);
         }
         let direction = f32::from(step_counts.signum());
         assert!((knee.angle_deg - (20.0 + 180.0 * direction)).abs() < 0.01, "{knee:?}");
@@ -81,7 +79,7 @@ mod tests {
     #[test]
     fn lost_frames_do_not_look_like_speed() {
         let mut tracker = KneeTracker::new();
-        tracker.update(0, 0.0, 1);
-        assert!((tracker.update(1000, 2.0, 5).speed_dps - 395.6).abs() < 0.1);
+        tracker.update(0, 0.0, 0.001);
+        assert!((tracker.update(1000, 2.0, 0.005).speed_dps - 395.6).abs() < 0.1);
     }
 }

@@ -4,6 +4,7 @@ mod knee;
 
 use gaitrig_link::{Goniometer, Imu, Sensors};
 
+use crate::numbers::TICK_S;
 use crate::reference::{Activity, ImuSample};
 pub use knee::Knee;
 use knee::KneeTracker;
@@ -22,8 +23,8 @@ pub struct Readings<'a> {
     pub supply_v: f32,
     pub foot_load_pct: f32,
     pub request: Option<Activity>,
-    /// Since the last frame: 1, unless frames were lost.
-    pub elapsed_ticks: u16,
+    /// Since the last frame: one tick, unless frames were lost.
+    pub elapsed_s: f32,
 }
 
 /// A joint of the sound leg.
@@ -52,17 +53,17 @@ impl Sensing {
     pub fn read<'a>(&mut self, sensors: Option<&'a Sensors>) -> Option<Readings<'a>> {
         self.ticks_since_frame = self.ticks_since_frame.saturating_add(1);
         let raw = sensors?;
-        let elapsed_ticks = core::mem::take(&mut self.ticks_since_frame);
+        let elapsed_s = f32::from(core::mem::take(&mut self.ticks_since_frame)) * TICK_S;
         Some(Readings {
             raw,
-            knee: self.knee.update(raw.encoder_counts, angle_deg(raw.joint_counts), elapsed_ticks),
+            knee: self.knee.update(raw.encoder_counts, angle_deg(raw.joint_counts), elapsed_s),
             sound_hip: joint(&raw.hip_goniometer),
             sound_knee: joint(&raw.knee_goniometer),
             current_a: centred(raw.current_counts) * (1.0 / 50.0),
             supply_v: f32::from(raw.supply_counts) * (1.0 / 100.0),
             foot_load_pct: (f32::from(raw.load_counts) - 400.0) * (1.0 / 16.0),
             request: Activity::from_selector(raw.request),
-            elapsed_ticks,
+            elapsed_s,
         })
     }
 

@@ -1,52 +1,84 @@
 //! Watches what the motor loop depends on: the knee's two angles, the current, heat and the supply.
 
+use core::ops::RangeInclusive;
+
 use super::Fault;
 use super::timer::Timer;
 use crate::motor::Status;
+use crate::numbers::lag;
 use crate::sensing::Readings;
 
-/// Backlash parts the two angles by up to 1°, since homing may find either side of it.
+/// Backlash parts the two angles by up to 1°, since homing may find either side of it, and the
+/// gearhead's twist by about 0.5° more.
 const DISAGREEMENT_DEG: f32 = 2.5;
 const DISAGREEMENT_TICKS: u16 = 3;
 
+/// Under drive only: the shorted windings of a fast knee carry far more.
 const OVER_CURRENT_A: f32 = 15.0;
-const UNEXPLAINED_A: f32 = 5.0;
+const FROZEN_CURRENT_TICKS: u16 = 40;
+/// The allowance is 4 A in a cold winding, and a tolerance on the back-EMF.
+const UNEXPLAINED_V: f32 = 1.2;
+const UNEXPLAINED_EMF_SHARE: f32 = 0.1;
 const UNEXPLAINED_TICKS: u16 = 30;
 
 const STALLED_DPS: f32 = 5.0;
-const STALL_TICKS: u16 = 500;
+const STALL_TICKS: u16 = 600;
+/// From this speed on, shorted windings resist more than the current limit lets the drive.
+const BUCKLING_DPS: f32 = 75.0;
+const BUCKLING_TICKS: u16 = 20;
+const RECENT_TICKS: f32 = 8.0;
 
-const HOTTEST_DEGC: f32 = 140.0;
-const SUPPLY_V: core::ops::RangeInclusive<f32> = 16.0..=32.0;
+const HOTTEST_DEGC: f32 = 130.0;
+const SUPPLY_V: RangeInclusive<f32> = 16.0..=32.0;
 const SUPPLY_TICKS: u16 = 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct DriveMonitor {
+    last_current_a: f32,
+    recent_dps: f32,
     disagreement: Timer,
+    supply: Timer,
+    frozen_current: Timer,
     unexplained: Timer,
     stall: Timer,
-    supply: Timer,
+    buckling: Timer,
 }
 
 impl DriveMonitor {
     pub const fn new() -> Self {
-        let timer = Timer::new();
-        Self { disagreement: timer, unexplained: timer, stall: timer, supply: timer }
+        Self {
+            last_current_a: 0.0,
+            recent_dps: 0.0,
+            disagreement: Timer::new(),
+            supply: Timer::new(),
+            frozen_current: Timer::new(),
+            unexplained: Timer::new(),
+            stall: Timer::new(),
+            buckling: Timer::new(),
+        }
     }
 
     #[inline]
     pub fn check(&mut self, readings: &Readings, motor: &Status) -> Option<Fault> {
-        let knee = &readings.knee;
+        let Readings { knee, current_a, supply_v, .. } = *readings;
         let disagrees = (knee.angle_deg - knee.joint_deg).abs() >= DISAGREEMENT_DEG;
-        let unexplained = motor.unexplained_a.abs() >= UNEXPLAINED_A;
-        let stalled = motor.demand_a.abs() >= motor.limit_a && knee.speed_dps.abs() <= STALLED_DPS;
-        let bad_supply = !SUPPLY_V.contains(&readings.supply_v);
+        let frozen = core::mem::replace(&mut self.last_current_a, current_a) == current_a;
+        let allowance_v = UNEXPLAINED_V + UNEXPLAINED_EMF_SHARE * motor.emf_v.abs();
+        let unexplained = motor.driving && motor.unexplained_v.abs() >= allowance_v;
+        let stalled = motor.at_limit && knee.speed_dps.abs() <= STALLED_DPS;
+        // The knee flexes ever faster, against all that the motor may give.
+        self.recent_dps = lag(self.recent_dps, knee.speed_dps, RECENT_TICKS);
+        let buckles = motor.at_limit
+            && current_a.is_sign_negative()
+            && (BUCKLING_DPS..=knee.speed_dps).contains(&self.recent_dps);
         [
             (Fault::Encoder, self.disagreement.prevails(disagrees, DISAGREEMENT_TICKS)),
-            (Fault::Supply, self.supply.prevails(bad_supply, SUPPLY_TICKS)),
-            (Fault::OverCurrent, motor.driving && readings.current_a.abs() >= OVER_CURRENT_A),
+            (Fault::Supply, self.supply.prevails(!SUPPLY_V.contains(&supply_v), SUPPLY_TICKS)),
+            (Fault::OverCurrent, motor.driving && current_a.abs() >= OVER_CURRENT_A),
+            (Fault::CurrentSensor, self.frozen_current.lasts(frozen, FROZEN_CURRENT_TICKS)),
             (Fault::MotorCircuit, self.unexplained.prevails(unexplained, UNEXPLAINED_TICKS)),
             (Fault::Stall, self.stall.prevails(stalled, STALL_TICKS)),
+            (Fault::Overload, self.buckling.prevails(buckles, BUCKLING_TICKS)),
             (Fault::Heat, motor.winding_degc >= HOTTEST_DEGC),
         ]
         .into_iter()

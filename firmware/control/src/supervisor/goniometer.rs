@@ -1,8 +1,8 @@
 //! Watches a joint of the sound leg: two potentiometers and a gyroscope must tell one story.
 
 use super::timer::Timer;
-use crate::numbers::{TICK_S, lag};
-use crate::sensing::{Joint, Readings};
+use crate::numbers::lag;
+use crate::sensing::Joint;
 
 const SPLIT_LIMIT_DEG: f32 = 5.0;
 /// The angle that the potentiometers saw and the gyroscope did not fades over this long, which
@@ -11,7 +11,7 @@ const SLIP_TICKS: f32 = 200.0;
 const SLIP_LIMIT_DEG: f32 = 8.0;
 const DOUBT_TICKS: u16 = 20;
 /// A joint at rest still shows noise. All three channels frozen is a dead converter.
-const FROZEN_TICKS: u16 = 50;
+const FROZEN_TICKS: u16 = 30;
 
 #[derive(Clone, Copy, Debug)]
 pub struct GoniometerMonitor {
@@ -41,9 +41,9 @@ impl GoniometerMonitor {
     }
 
     #[inline]
-    pub fn fails(&mut self, joint: &Joint, readings: &Readings) -> bool {
+    pub fn fails(&mut self, joint: &Joint, elapsed_s: f32) -> bool {
         let last = self.last.replace(*joint).unwrap_or(*joint);
-        let turned_deg = joint.speed_dps * f32::from(readings.elapsed_ticks) * TICK_S;
+        let turned_deg = joint.speed_dps * elapsed_s;
         self.slip_deg =
             lag(self.slip_deg, 0.0, SLIP_TICKS) + (joint.angle_deg - last.angle_deg) - turned_deg;
         let doubtful =

@@ -21,7 +21,7 @@ use timer::Timer;
 /// Long enough for the monitors to find a sensor that was dead from the start.
 const STARTING_TICKS: u16 = 120;
 const LINK_TIMEOUT_TICKS: u16 = 10;
-/// What the generator is told when the load cell is in doubt, so that the activity cannot change.
+/// What the generator is told when the load cell is in doubt: the cautious guess.
 const ASSUMED_LOAD_PCT: f32 = 100.0;
 
 #[derive(Clone, Debug)]
@@ -36,8 +36,7 @@ pub struct Supervisor {
     sound_hip: GoniometerMonitor,
     sound_knee: GoniometerMonitor,
     load_cell: LoadCellMonitor,
-    /// The first device that the knee has had to do without.
-    lost: Option<Fault>,
+    first_fault: Option<Fault>,
     activity: Activity,
     request: Option<Activity>,
 }
@@ -55,7 +54,7 @@ impl Supervisor {
             sound_hip: GoniometerMonitor::new(),
             sound_knee: GoniometerMonitor::new(),
             load_cell: LoadCellMonitor::new(),
-            lost: None,
+            first_fault: None,
             activity: Activity::Level,
             request: None,
         }
@@ -71,27 +70,30 @@ impl Supervisor {
     }
 
     #[inline]
-    pub fn judge(&mut self, readings: Option<&Readings>, motor: &Status) {
+    pub fn judge(&mut self, frame: Option<(&Readings, Status)>) {
         if self.starting.lasts(true, STARTING_TICKS) {
             self.state = self.state.max(State::Active);
         }
-        if self.link.lasts(readings.is_none(), LINK_TIMEOUT_TICKS) {
+        if self.link.lasts(frame.is_none(), LINK_TIMEOUT_TICKS) {
             self.raise(Fault::Link);
         }
-        let Some(readings) = readings else { return };
+        let Some((readings, motor)) = frame else { return };
         self.request = readings.request.or(self.request);
         if readings.raw.stop_pressed {
             self.raise(Fault::EmergencyStop);
         }
-        if let Some(fault) = self.drive.check(readings, motor) {
+        if let Some(fault) = self.drive.check(readings, &motor) {
             self.raise(fault);
         }
         let raw = readings.raw;
         let verdicts = [
             (Fault::ThighImu, self.thigh.fails(&raw.thigh_imu)),
             (Fault::ShankImu, self.shank.fails(&raw.shank_imu)),
-            (Fault::HipGoniometer, self.sound_hip.fails(&readings.sound_hip, readings)),
-            (Fault::KneeGoniometer, self.sound_knee.fails(&readings.sound_knee, readings)),
+            (Fault::HipGoniometer, self.sound_hip.fails(&readings.sound_hip, readings.elapsed_s)),
+            (
+                Fault::KneeGoniometer,
+                self.sound_knee.fails(&readings.sound_knee, readings.elapsed_s),
+            ),
             (Fault::LoadCell, self.load_cell.fails(readings.foot_load_pct)),
         ];
         for (fault, failed) in verdicts {
@@ -127,7 +129,7 @@ impl Supervisor {
     fn raise(&mut self, fault: Fault) {
         let mut activities = [self.activity].into_iter().chain(self.request);
         let on_stairs = activities.any(|activity| activity != Activity::Level);
-        let first = *self.lost.get_or_insert(fault);
+        let first = *self.first_fault.get_or_insert(fault);
         let response = table::response(fault, first, on_stairs);
         if response.is_some_and(|state| state > self.state) || self.fault == Fault::None {
             self.fault = fault;

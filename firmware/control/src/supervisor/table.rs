@@ -30,10 +30,10 @@ pub enum Fault {
     /// The encoder and the joint sensor disagree. With two witnesses, either may be the liar.
     Encoder,
     OverCurrent,
+    CurrentSensor,
     /// The current does not fit the voltage and the speed: the motor's wiring, or a sensor.
     MotorCircuit,
     Stall,
-    #[expect(dead_code)]
     Overload,
     Heat,
     Supply,
@@ -51,6 +51,7 @@ impl Fault {
         "link",
         "encoder",
         "over-current",
+        "current sensor",
         "motor circuit",
         "stall",
         "overload",
@@ -77,7 +78,7 @@ pub fn response(fault: Fault, first: Fault, on_stairs: bool) -> Option<State> {
         Fault::HipGoniometer | Fault::KneeGoniometer if !on_stairs && !is_second => {
             Some(State::Fallback)
         }
-        Fault::ShankImu | Fault::LoadCell if !is_second => None,
+        Fault::ShankImu if !is_second => None,
         Fault::HipGoniometer
         | Fault::KneeGoniometer
         | Fault::ShankImu
