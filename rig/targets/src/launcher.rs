@@ -1,9 +1,14 @@
 //! From the command line's choice to targets that the bench can drive.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use gaitrig_bench::{Target, TargetError};
 use gaitrig_text::Problem;
+
+use crate::exec::ExecLauncher;
+use crate::sim::SimLauncher;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TargetKind {
@@ -20,6 +25,8 @@ pub struct Options {
     pub firmware: Option<PathBuf>,
     /// The rig file of a board.
     pub rig: Option<PathBuf>,
+    /// Once set, ends the long waits of a board: for its lock, its port and its flash.
+    pub cancel: Arc<AtomicBool>,
 }
 
 #[derive(Debug)]
@@ -56,7 +63,40 @@ pub trait Launcher: Send + Sync {
     }
 }
 
+/// Reads and checks the files that `options` name. A board is first touched by [`Launcher::launch`].
 pub fn open(options: &Options) -> Result<Box<dyn Launcher>, OpenError> {
-    let kind = options.kind;
-    Err(OpenError::Refused(Problem::new(format!("this build has no {kind:?} target"))))
+    options.refuse_needless()?;
+    Ok(match options.kind {
+        TargetKind::Sim => Box::new(SimLauncher),
+        TargetKind::Exec => Box::new(ExecLauncher::open(options.firmware("PROGRAM")?)?),
+        kind => return Err(Problem::new(format!("this build has no {kind:?} target")).into()),
+    })
+}
+
+impl Options {
+    /// An option that was ignored would let a user believe that their own firmware had passed.
+    fn refuse_needless(&self) -> Result<(), Problem> {
+        if self.rig.is_some() && self.kind != TargetKind::Board {
+            return Err(Problem::new("--rig has no meaning without --target board")
+                .help("add --target board, or leave --rig out"));
+        }
+        if self.firmware.is_some() && self.kind == TargetKind::Sim {
+            return Err(Problem::new("the sim target runs the built-in firmware, not --firmware")
+                .help("add --target exec for a program, or --target emu or board for an ELF"));
+        }
+        Ok(())
+    }
+
+    fn firmware(&self, placeholder: &str) -> Result<&Path, Problem> {
+        self.firmware.as_deref().ok_or_else(|| {
+            Problem::new("this target needs firmware to run")
+                .help(format!("add --firmware {placeholder}"))
+        })
+    }
+}
+
+impl From<Problem> for OpenError {
+    fn from(problem: Problem) -> Self {
+        Self::Refused(problem)
+    }
 }

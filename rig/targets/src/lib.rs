@@ -1,5 +1,8 @@
 //! The places where firmware can run, each behind [`gaitrig_bench::Target`].
 
+mod exec;
 mod launcher;
+mod process_group;
+mod sim;
 
 pub use launcher::{Footprint, Launcher, OpenError, Options, TargetKind, open};

@@ -71,13 +71,13 @@ fn chunk() -> impl Strategy<Value = Vec<u8>> {
     let value = || (-2.0..10.0_f32).prop_map(|value| value.to_le_bytes().to_vec());
     let tick = (vec(any::<u8>(), 50), small(2), prop_oneof![Just(0xFF), 0..2_u8], value());
     let message = prop_oneof![
-        1 => (Just(1), vec(any::<u8>(), 10)),
+        2 => (Just(1), vec(any::<u8>(), 10)),
         2 => (Just(2), small(2)),
         3 => (Just(3), small(3)),
         4 => (Just(4), (small(2), value()).prop_map(|(at, it)| [at, vec![0], it].concat())),
-        2 => (Just(5), small(5)),
+        4 => (Just(5), vec(0..2_u8, 5)),
         6 => (Just(6), tick.prop_map(|(a, b, index, it)| [a, b, vec![index], it].concat())),
-        1 => (Just(7), small(0)),
+        2 => (Just(7), small(0)),
         2 => (0..9_u8, vec(0..2_u8, 0..12)),
     ];
     let frame = (message, 0..2_u16)
