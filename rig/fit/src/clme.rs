@@ -1,0 +1,157 @@
+//! CLME's regression, by the normalised least squares of Vallery et al. (equations 2 to 6).
+
+use gaitrig_bench::Activity;
+use gaitrig_text::Problem;
+use nalgebra::{Matrix4, SMatrix, SVector, Vector4};
+
+use crate::report::REFERENCE;
+use crate::score::mean;
+use crate::{Error, Fit, Kind, Model, Row, Runner, Walk};
+
+const COLUMNS: [&str; 6] = [
+    "sound hip angle",
+    "sound knee angle",
+    "sound hip velocity",
+    "sound knee velocity",
+    "recorded knee angle",
+    "recorded knee velocity",
+];
+/// In degrees, or degrees a second. Less than this is a sensor's noise.
+const LEAST_DEVIATION: f64 = 1.0;
+/// The least eigenvalue of the inputs' correlations; recorded gait has 0.03 or more.
+const LEAST_INDEPENDENCE: f64 = 0.002;
+
+/// One sample of [`COLUMNS`]: four inputs, then two outputs.
+type Observation = SVector<f64, 6>;
+
+#[derive(Clone, Copy, Debug)]
+pub struct ClmeOptions {
+    pub activity: Activity,
+    /// The standard deviation of hip offsets that the angle's row must put up with; the paper has
+    /// none. The velocity's row needs no such help: the filter learns its bias.
+    pub hip_spread_deg: f64,
+}
+
+pub fn fit_clme(walks: &[Walk], options: ClmeOptions, runner: &mut Runner) -> Result<Fit, Error> {
+    let observations: Vec<_> = walks.iter().flat_map(observations).collect();
+    let [angle, velocity] = regress(&observations, options.hip_spread_deg).map_err(|problem| {
+        match walks {
+            [walk] => problem.in_file(&walk.name),
+            _ => problem,
+        }
+    })?;
+    let activity = options.activity.name();
+    let mut model = Model::new(Kind::Clme);
+    model.set(&format!("clme {activity} angle"), angle.weights, 4);
+    model.set(&format!("clme {activity} velocity"), velocity.weights, 4);
+    // A perfect fit would have the filter divide by zero.
+    let noise = [angle.residual, velocity.residual].map(|residual| residual.max(0.1));
+    model.set(&format!("clme {activity} noise"), noise, 2);
+
+    let (mut rows, mut notes) = (Vec::new(), Vec::new());
+    for walk in walks {
+        let outcome = runner.run(&model, options.activity, walk)?;
+        for (estimate, signal) in [("regression", "clme angle"), (REFERENCE, "knee reference")] {
+            rows.push(Row { recording: walk.name.clone(), estimate, score_deg: outcome.score(signal)? });
+        }
+        notes.extend(outcome.trip());
+    }
+    Ok(Fit::new(model, rows, notes))
+}
+
+fn observations<'a>(walk: &'a Walk) -> impl Iterator<Item = Observation> + 'a {
+    walk.training().iter().map(|&index| {
+        let it = &walk.samples[index];
+        let [hip, knee, hip_dps, knee_dps, recorded] =
+            [it.sound_hip_deg, it.sound_knee_deg, it.sound_hip_dps, it.sound_knee_dps, it.recorded_knee_deg]
+                .map(f64::from);
+        [hip, knee, hip_dps, knee_dps, recorded, walk.recorded_knee_dps(index)].into()
+    })
+}
+
+#[derive(Debug)]
+struct Regression {
+    /// A row of the paper's K, and then of its k.
+    weights: [f64; 5],
+    /// RMS.
+    residual: f64,
+}
+
+fn regress(observations: &[Observation], hip_spread_deg: f64) -> Result<[Regression; 2], Problem> {
+    let count = observations.len() as f64;
+    let means = observations.iter().sum::<Observation>() / count;
+    let products = observations.iter().map(|it| (it - means) * (it - means).transpose());
+    let covariance = products.sum::<SMatrix<f64, 6, 6>>() / count;
+    let deviations = covariance.diagonal().map(f64::sqrt);
+    let still = |deviation: &f64| deviation.is_nan() || *deviation < LEAST_DEVIATION;
+    if let Some(column) = deviations.iter().position(still) {
+        return Err(Problem::new(format!("the {} is standing still", COLUMNS[column]))
+            .help("check that column, and its unit, with `gaitrig inspect`"));
+    }
+    let correlations = covariance.component_div(&(deviations * deviations.transpose()));
+    let inputs: Matrix4<f64> = correlations.fixed_view::<4, 4>(0, 0).into();
+    check_independent(inputs)?;
+
+    let solve = |output: usize, hip_spread_deg: f64| {
+        // An unknown offset is variance in the hip's angle that the output does not share.
+        let mut inputs = inputs;
+        inputs[(0, 0)] += hip_spread_deg * hip_spread_deg / covariance[(0, 0)];
+        let shared: Vector4<f64> = correlations.fixed_view::<4, 1>(0, output).into();
+        let normalised = inputs.cholesky().ok_or_else(|| Problem::new("the inputs are collinear"))?.solve(&shared);
+        let k = normalised.component_div(&deviations.fixed_rows::<4>(0)) * deviations[output];
+        let constant = means[output] - k.dot(&means.fixed_rows::<4>(0));
+        let errors = observations.iter().map(|it| k.dot(&it.fixed_rows::<4>(0)) + constant - it[output]);
+        let residual = mean(errors.map(|error| error * error)).sqrt();
+        Ok::<_, Problem>(Regression { weights: [k[0], k[1], k[2], k[3], constant], residual })
+    };
+    Ok([solve(4, hip_spread_deg)?, solve(5, 0.0)?])
+}
+
+fn check_independent(correlations: Matrix4<f64>) -> Result<(), Problem> {
+    let eigen = correlations.symmetric_eigen();
+    let (weakest, independence) = eigen.eigenvalues.argmin();
+    if independence >= LEAST_INDEPENDENCE {
+        return Ok(());
+    }
+    let shares = eigen.eigenvectors.column(weakest);
+    let tied = COLUMNS.iter().zip(&shares).filter(|(_, share)| share.abs() > 0.1);
+    let tied: Vec<_> = tied.map(|(name, _)| format!("the {name}")).collect();
+    Err(Problem::new(format!("the inputs are collinear: {} follow from one another", tied.join(" and ")))
+        .note("their weights would be set by noise, and be huge")
+        .help("check that hip and knee are different columns, and real gait rather than one sine"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The paper's matrices for level gait.
+    const ROWS: [[f64; 5]; 2] =
+        [[-0.050, 0.105, -0.125, 0.012, 21.73], [18.481, 7.911, -1.78, 0.67, -573.82]];
+
+    /// Four sines of unit frequency ratios are uncorrelated, each with a variance of 200.
+    fn exact_observations() -> Vec<Observation> {
+        let observe = |step: u32| {
+            let wave = |order: f64| 10.0 * order + 20.0 * libm::sin(order * f64::from(step) * std::f64::consts::TAU / 100.0);
+            let inputs = [wave(1.0), wave(2.0), wave(3.0), wave(4.0), 1.0];
+            let [angle, velocity] = ROWS.map(|row| row.iter().zip(inputs).map(|(a, b)| a * b).sum());
+            [inputs[0], inputs[1], inputs[2], inputs[3], angle, velocity].into()
+        };
+        (0..100).map(observe).collect()
+    }
+
+    #[test]
+    fn recovers_the_matrices_that_made_the_data() {
+        for (found, row) in regress(&exact_observations(), 0.0).unwrap().iter().zip(ROWS) {
+            assert!(found.weights.iter().zip(row).all(|(a, b)| (a - b).abs() < 1e-9), "{found:?}");
+            assert!(found.residual < 1e-9);
+        }
+    }
+
+    #[test]
+    fn a_spread_as_wide_as_the_hips_motion_halves_its_weight_in_the_angle_alone() {
+        let [angle, velocity] = regress(&exact_observations(), 200_f64.sqrt()).unwrap();
+        assert!((angle.weights[0] - ROWS[0][0] / 2.0).abs() < 1e-9);
+        assert!((velocity.weights[0] - ROWS[1][0]).abs() < 1e-9);
+    }
+}
