@@ -27,14 +27,18 @@ impl Trace {
     }
 }
 
+/// Processors differ in the NaN that they make.
+#[inline]
+pub(crate) fn portable_bytes(value: f32) -> [u8; 4] {
+    if value.is_nan() { 0x7FC0_0000 } else { value.to_bits() }.to_le_bytes()
+}
+
 fn hash_values(values: &[f32]) -> blake3::Hash {
     let mut hasher = Hasher::new();
     let mut block = [[0; 4]; BLOCK_VALUES];
     for values in values.chunks(BLOCK_VALUES) {
         for (bytes, value) in block.iter_mut().zip(values) {
-            // Processors differ in the NaN that they make.
-            let bits = if value.is_nan() { 0x7FC0_0000 } else { value.to_bits() };
-            *bytes = bits.to_le_bytes();
+            *bytes = portable_bytes(*value);
         }
         hasher.update(block[..values.len()].as_flattened());
     }

@@ -69,6 +69,16 @@ pub enum MarkerKind {
 }
 
 impl MarkerKind {
+    pub const ALL: [Self; 7] = [
+        Self::Fault,
+        Self::Request,
+        Self::EmergencyStop,
+        Self::Write,
+        Self::HeelStrike,
+        Self::ToeOff,
+        Self::MidSwing,
+    ];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Fault => "fault",
@@ -98,6 +108,16 @@ pub struct Marker {
     pub text: String,
 }
 
+impl Marker {
+    /// Such as `fault for 8 ms: thigh IMU silent`.
+    pub fn title(&self) -> String {
+        let duration =
+            self.end_tick.map(|end| format!(" for {} ms", end.saturating_sub(self.tick)));
+        let colon = if self.text.is_empty() { "" } else { ": " };
+        format!("{}{}{colon}{}", self.kind.name(), duration.unwrap_or_default(), self.text)
+    }
+}
+
 /// One run. All channels have the same length, and markers are in order of time.
 ///
 /// A row holds the motion and the plant as the sensors saw them at that tick, and the firmware's
@@ -111,6 +131,17 @@ pub struct Trace {
 impl Trace {
     pub fn ticks(&self) -> u32 {
         self.channels.first().map_or(0, |channel| channel.values.len() as u32)
+    }
+
+    /// The fields are public, so nothing else vouches for what the type's description promises.
+    pub(crate) fn check_shape(&self) -> std::io::Result<()> {
+        if self.channels.iter().any(|channel| channel.values.len() != self.ticks() as usize) {
+            return Err(std::io::Error::other("the trace's channels differ in length"));
+        }
+        if !self.markers.is_sorted_by_key(|marker| marker.tick) {
+            return Err(std::io::Error::other("the trace's markers are out of order"));
+        }
+        Ok(())
     }
 
     /// Finds a channel, ignoring letter case.

@@ -1,0 +1,152 @@
+//! From MCAP to a trace. A file is taken only if it is whole and its hash holds.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{BufReader, Read};
+use std::path::Path;
+
+use gaitrig_text::Problem;
+use mcap::McapError;
+use mcap::records::{Record, op};
+use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
+
+use super::{FORMAT, METADATA, NS_PER_TICK, SIGNALS_CHANNEL};
+use crate::{Channel, Signal, Trace};
+
+const MAX_RECORD_BYTES: u64 = 64 << 20;
+const LZ4_BEST_RATIO: u64 = 255;
+
+impl Trace {
+    /// Reads a file that [`Trace::save`] wrote.
+    pub fn load(path: &Path) -> Result<Self, Problem> {
+        let unreadable = |error| {
+            Problem::new(format!("cannot read this trace: {error}"))
+                .help("name a file in a run's traces folder")
+        };
+        let open = || {
+            // Opening a pipe could block for ever.
+            let metadata = fs::metadata(path).map_err(unreadable)?;
+            if !metadata.is_file() {
+                return Err(unreadable(std::io::Error::other("it is not a regular file")));
+            }
+            read(BufReader::new(File::open(path).map_err(unreadable)?), metadata.len())
+        };
+        open().map_err(|problem| problem.in_file(path))
+    }
+}
+
+fn damaged(reason: impl std::fmt::Display) -> Problem {
+    Problem::new(format!("this trace is damaged: {reason}"))
+        .help("copy it again, or run its scenario again")
+}
+
+fn foreign() -> Problem {
+    Problem::new("this is not a gaitrig trace").help("name an .mcap file in a run's traces folder")
+}
+
+fn read(mut file: impl Read, file_bytes: u64) -> Result<Trace, Problem> {
+    let most_bytes = file_bytes.saturating_mul(LZ4_BEST_RATIO);
+    let options = LinearReaderOptions::default()
+        .with_record_length_limit(MAX_RECORD_BYTES.min(most_bytes) as usize)
+        .with_validate_chunk_crcs(true)
+        .with_validate_data_section_crc(true)
+        .with_validate_summary_section_crc(true)
+        .with_check_finishes_after_end_magic(true);
+    let mut reader = LinearReader::new_with_options(options);
+    let mut loading = None;
+    while let Some(event) = reader.next_event() {
+        let (opcode, data) = match event {
+            Ok(LinearReadEvent::Record { opcode, data }) => (opcode, data),
+            Ok(LinearReadEvent::ReadRequest(wanted_bytes)) => {
+                let read_bytes =
+                    file.read(reader.insert(wanted_bytes.min(1 << 16))).map_err(damaged)?;
+                reader.notify_read(read_bytes);
+                continue;
+            }
+            Err(McapError::BadMagic) if loading.is_none() => return Err(foreign()),
+            Err(McapError::UnexpectedEof) => return Err(damaged("it is cut short")),
+            Err(error) => return Err(damaged(error)),
+        };
+        if !matches!(opcode, op::METADATA | op::MESSAGE) {
+            continue;
+        }
+        match (
+            mcap::parse_record(opcode, data).map_err(|_| damaged("a record makes no sense"))?,
+            &mut loading,
+        ) {
+            (Record::Metadata(it), None) if it.name == METADATA => {
+                loading = Some(Loading::new(&it.metadata, most_bytes)?);
+            }
+            (Record::Message { header, data }, Some(loading))
+                if header.channel_id == SIGNALS_CHANNEL =>
+            {
+                loading.push(header.log_time, &data)?;
+            }
+            _ => {}
+        }
+    }
+    loading.ok_or_else(foreign)?.finish()
+}
+
+struct Loading {
+    trace: Trace,
+    ticks: u32,
+    hash: String,
+}
+
+impl Loading {
+    fn new(metadata: &BTreeMap<String, String>, most_bytes: u64) -> Result<Self, Problem> {
+        let entry = |key: &str| {
+            metadata.get(key).ok_or_else(|| damaged(format!("its metadata has no {key}")))
+        };
+        let format: u32 = entry("format")?.parse().map_err(damaged)?;
+        if format != FORMAT {
+            return Err(Problem::new(format!(
+                "this trace has format {format}, and this gaitrig reads {FORMAT}"
+            ))
+            .help("open it with the version of gaitrig that wrote it"));
+        }
+        let ticks: u32 = entry("ticks")?.parse().map_err(damaged)?;
+        let signals: Vec<Signal> = serde_json::from_str(entry("signals")?).map_err(damaged)?;
+        let markers = serde_json::from_str(entry("markers")?).map_err(damaged)?;
+        if u64::from(ticks) * signals.len() as u64 * 4 > most_bytes {
+            return Err(damaged("it claims more ticks than it can hold"));
+        }
+        let mut channels = Vec::new();
+        for signal in signals {
+            let mut values = Vec::new();
+            values.try_reserve_exact(ticks as usize).map_err(|_| {
+                Problem::new("this trace does not fit in memory").help("use a larger machine")
+            })?;
+            channels.push(Channel { signal, values });
+        }
+        Ok(Self { trace: Trace { channels, markers }, ticks, hash: entry("hash")?.clone() })
+    }
+
+    fn push(&mut self, time_ns: u64, row: &[u8]) -> Result<(), Problem> {
+        let tick = self.trace.ticks();
+        let is_next = tick < self.ticks && time_ns == u64::from(tick) * NS_PER_TICK;
+        if !is_next || row.len() != 4 * self.trace.channels.len() {
+            return Err(damaged(format!("tick {tick} is not as its metadata says")));
+        }
+        for (channel, bytes) in self.trace.channels.iter_mut().zip(row.as_chunks().0) {
+            channel.values.push(f32::from_le_bytes(*bytes));
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Result<Trace, Problem> {
+        if self.trace.ticks() != self.ticks {
+            return Err(damaged(format!(
+                "it has {} of its {} ticks",
+                self.trace.ticks(),
+                self.ticks
+            )));
+        }
+        self.trace.check_shape().map_err(damaged)?;
+        if self.trace.hash() != self.hash {
+            return Err(damaged("its content does not give its hash"));
+        }
+        Ok(self.trace)
+    }
+}
