@@ -1,5 +1,44 @@
 //! The bench: motion, sensors, faults, the link to a target, and the plant, in one closed loop.
 
-mod link;
+/// An enum whose variants have names in steps.
+macro_rules! named {
+    ($(#[$doc:meta])* $type:ident { $($variant:ident = $name:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $type {
+            $($variant,)*
+        }
 
+        impl $type {
+            pub const ALL: [Self; [$($name),*].len()] = [$(Self::$variant),*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+mod delay;
+mod fault;
+mod link;
+mod noise;
+mod plant;
+mod realtime;
+mod recorder;
+mod run;
+mod sabotage;
+mod sensors;
+mod settings;
+mod timeline;
+mod wire;
+
+pub use fault::{Device, Fault, FaultKind, Sizing};
 pub use link::{Declaration, DeclaredParameter, DeclaredSignal, Session, Target, TargetError};
+pub use recorder::signals;
+pub use run::{Run, Setup, run};
+pub use sabotage::{SABOTAGES, Sabotage};
+pub use settings::{SETTINGS, Setting, Settings};
+pub use timeline::{Action, Activity, Event};

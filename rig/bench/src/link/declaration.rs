@@ -3,6 +3,8 @@
 use gaitrig_link::{MAX_SIGNALS, NOT_A_VALUE};
 use gaitrig_trace::{Signal, Source};
 
+use crate::recorder::is_rig_signal;
+
 /// The firmware's identity, telemetry and parameters.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Declaration {
@@ -63,6 +65,10 @@ impl Declaration {
                 "the signal \"{}\" with a scale of {}",
                 bad.signal.name, bad.scale
             ));
+        }
+        if let Some(taken) = self.signals.iter().find(|it| is_rig_signal(&it.signal.name)) {
+            let name = &taken.signal.name;
+            return Some(format!("the signal \"{name}\", which the rig records itself: rename it"));
         }
         let signal_labels = self.signals.iter().map(|it| &it.signal.labels);
         let mut label_lists = signal_labels.chain(self.parameters.iter().map(|it| &it.labels));

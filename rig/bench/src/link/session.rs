@@ -107,6 +107,23 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// Checks that this is still the firmware that gave `declaration`.
+    pub(crate) fn expect(&self, declaration: &Declaration) -> Result<(), TargetError> {
+        let bare = Declaration {
+            signals: Vec::new(),
+            parameters: Vec::new(),
+            name: declaration.name.clone(),
+            ..*declaration
+        };
+        let counts = (usize::from(self.signal_count), usize::from(self.parameter_count));
+        if bare == self.identity
+            && counts == (declaration.signals.len(), declaration.parameters.len())
+        {
+            return Ok(());
+        }
+        Err(TargetError::Rig("the firmware is no longer the one that answered first".into()))
+    }
+
     fn labels(&mut self, table: Table, index: u8, count: u8) -> Result<Vec<String>, TargetError> {
         let text =
             |reply: Reply| if let Reply::Label(text) = reply { Some(text.into()) } else { None };
@@ -149,6 +166,10 @@ impl<'a> Session<'a> {
                 },
             )?;
         match (intact, report.frame_accepted, report.write_refused) {
+            // Whatever else is wrong with this tick may follow from the wait.
+            _ if report.timing.starved => Err(TargetError::Rig(
+                "the host let the target's queue run dry; try again on a less busy machine".into(),
+            )),
             (true, false, _) => {
                 Err(self.target.blame("the firmware rejected a valid frame".into()))
             }
@@ -166,6 +187,20 @@ impl<'a> Session<'a> {
             Reply::Stopped { stack_bytes } => Some((stack_bytes > 0).then_some(stack_bytes)),
             _ => None,
         })
+    }
+
+    /// Stops a run however it went. After an error the brake is asked for but not waited for, since
+    /// the target may be dead, or have reports under way.
+    pub(crate) fn finish(
+        mut self,
+        outcome: Result<(), TargetError>,
+    ) -> Result<Option<u32>, TargetError> {
+        if let Err(error) = outcome {
+            // The first error is the one to report.
+            let _ = self.target.send(Request::Stop.encode(self.next_sequence).as_bytes());
+            return Err(error);
+        }
+        self.stop()
     }
 
     fn order(&mut self, request: Request) -> Result<(), TargetError> {

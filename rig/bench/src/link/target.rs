@@ -11,6 +11,21 @@ pub enum TargetError {
     Rig(String),
 }
 
+impl TargetError {
+    pub(crate) fn reworded(self, reword: impl FnOnce(String) -> String) -> Self {
+        match self {
+            Self::Firmware(text) => Self::Firmware(reword(text)),
+            Self::Rig(text) => Self::Rig(reword(text)),
+        }
+    }
+
+    /// Says when it happened.
+    #[cold]
+    pub(crate) fn at(self, tick: u32) -> Self {
+        self.reworded(|text| format!("at {:.3} s, {text}", gaitrig_trace::seconds(tick)))
+    }
+}
+
 /// Firmware behind a byte stream. No method may block without a deadline.
 pub trait Target: Send {
     /// Starts the firmware from power-on, and drops the bytes that were under way.

@@ -1,0 +1,52 @@
+//! Faults of the link from the sensors to the firmware.
+
+use gaitrig_link::Sensors;
+
+use super::{Active, Effect, FaultKind};
+use crate::delay::Delay;
+
+/// What becomes of one tick's frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Delivery {
+    Intact,
+    Lost,
+    /// The last intact frame comes again.
+    Repeated,
+    /// `bits` choose the byte and the damage.
+    Garbled {
+        bits: u64,
+    },
+}
+
+pub struct Link(Delay<Sensors>);
+
+impl Link {
+    pub fn new(delay_ticks: usize) -> Self {
+        Self(Delay::new(delay_ticks))
+    }
+}
+
+impl Effect for Link {
+    fn on_sensors(&mut self, fault: Option<&mut Active>, sensors: &mut Sensors) {
+        let past = self.0.pass(*sensors);
+        if fault.is_some_and(|fault| fault.kind == FaultKind::Delayed) {
+            *sensors = past;
+        }
+    }
+
+    fn on_link(&mut self, fault: Option<&mut Active>, delivery: &mut Delivery) {
+        let Some(fault) = fault else { return };
+        // Noise always takes its first frame, so that even a short burst does something.
+        let is_hit = |fault: &mut Active| {
+            fault.age_ticks == 0 || fault.noise.fraction() * 100.0 < fault.size
+        };
+        let kind = fault.kind;
+        if fault.is_out() {
+            *delivery = Delivery::Lost;
+        } else if kind == FaultKind::Stuck {
+            *delivery = Delivery::Repeated;
+        } else if kind == FaultKind::Garbled || kind == FaultKind::Noisy && is_hit(fault) {
+            *delivery = Delivery::Garbled { bits: fault.noise.bits() };
+        }
+    }
+}
