@@ -7,6 +7,7 @@ use std::sync::atomic::AtomicBool;
 use gaitrig_bench::{Target, TargetError};
 use gaitrig_text::Problem;
 
+use crate::emu::EmuLauncher;
 use crate::exec::ExecLauncher;
 use crate::sim::SimLauncher;
 
@@ -69,6 +70,7 @@ pub fn open(options: &Options) -> Result<Box<dyn Launcher>, OpenError> {
     Ok(match options.kind {
         TargetKind::Sim => Box::new(SimLauncher),
         TargetKind::Exec => Box::new(ExecLauncher::open(options.firmware("PROGRAM")?)?),
+        TargetKind::Emu => Box::new(EmuLauncher::open(options.firmware("FILE.elf")?)?),
         kind => return Err(Problem::new(format!("this build has no {kind:?} target")).into()),
     })
 }

@@ -1,0 +1,156 @@
+//! Loads from flash and RAM, and stores to RAM. Each word moved costs a cycle.
+
+use rsemu::cpu::arm::v7m::isa::{Insn, MemOffset, Size};
+
+use super::integer::offset;
+use super::{PC, Ram, State, thumb_target};
+use crate::image::FLASH;
+
+pub(super) struct Memory<'a> {
+    pub flash: &'a [u8],
+    pub ram: &'a mut Ram,
+}
+
+impl Memory<'_> {
+    #[inline(always)]
+    fn bytes(&mut self, address: u32, length: usize) -> Option<&[u8]> {
+        if address < FLASH.end {
+            self.flash.get(address.wrapping_sub(FLASH.start) as usize..)?.get(..length)
+        } else {
+            self.ram.bytes(address, length).map(|bytes| &*bytes)
+        }
+    }
+
+    #[inline(always)]
+    pub fn read<const N: usize>(&mut self, address: u32) -> Option<[u8; N]> {
+        self.bytes(address, N)?.first_chunk().copied()
+    }
+
+    #[inline(always)]
+    fn write<const N: usize>(&mut self, address: u32, bytes: [u8; N]) -> Option<()> {
+        *self.ram.bytes(address, N)?.first_chunk_mut()? = bytes;
+        Some(())
+    }
+
+    /// `None` unless they are aligned, as every transfer of several words must be.
+    #[inline(always)]
+    pub fn words(&mut self, address: u32, count: usize) -> Option<&[[u8; 4]]> {
+        Some(self.bytes(address, 4 * count).filter(|_| address & 3 == 0)?.as_chunks().0)
+    }
+
+    #[inline(always)]
+    pub fn words_mut(&mut self, address: u32, count: usize) -> Option<&mut [[u8; 4]]> {
+        Some(self.ram.bytes(address, 4 * count).filter(|_| address & 3 == 0)?.as_chunks_mut().0)
+    }
+
+    #[inline(always)]
+    fn load(&mut self, address: u32, size: Size, signed: bool) -> Option<u32> {
+        Some(match (size, signed) {
+            (Size::Word, _) => u32::from_le_bytes(self.read(address)?),
+            (Size::Half, false) => u16::from_le_bytes(self.read(address)?).into(),
+            (Size::Half, true) => i16::from_le_bytes(self.read(address)?) as u32,
+            (Size::Byte, false) => u8::from_le_bytes(self.read(address)?).into(),
+            (Size::Byte, true) => i8::from_le_bytes(self.read(address)?) as u32,
+        })
+    }
+}
+
+impl State {
+    #[inline(always)]
+    pub(super) fn load_or_store(&mut self, instruction: &Insn, memory: &mut Memory) -> Option<()> {
+        let Insn::LoadStore { load, size, signed, rt, rn, offset: by, index, add, wback, .. } =
+            *instruction
+        else {
+            return None;
+        };
+        let distance = match by {
+            MemOffset::Imm(distance) => distance,
+            MemOffset::Reg { rm, lsl } => self.get(rm) << (lsl & 3),
+        };
+        let moved = offset(self.get(rn), distance, add);
+        let address = if index { moved } else { self.get(rn) };
+        let mut value = self.get(rt);
+        match size {
+            _ if usize::from(rt) == PC => return None,
+            _ if load => value = memory.load(address, size, signed)?,
+            Size::Word => memory.write(address, value.to_le_bytes())?,
+            Size::Half => memory.write(address, (value as u16).to_le_bytes())?,
+            Size::Byte => memory.write(address, [value as u8])?,
+        }
+        if wback {
+            self.set(rn, moved);
+        }
+        if load {
+            self.set(rt, value);
+        }
+        self.cycles += 1;
+        Some(())
+    }
+
+    #[inline(always)]
+    pub(super) fn transfer(&mut self, instruction: &Insn, memory: &mut Memory) -> Option<()> {
+        match *instruction {
+            Insn::LoadLiteral { size, signed, rt, imm, add } if usize::from(rt) != PC => {
+                let value = memory.load(offset(self.r[PC] & !3, imm, add), size, signed)?;
+                self.set(rt, value);
+                self.cycles += 1;
+            }
+            Insn::LoadStoreDual { load, rt, rt2, rn, imm, index, add, wback }
+                if usize::from(rn) != PC =>
+            {
+                let moved = offset(self.get(rn), imm, add);
+                let address = if index { moved } else { self.get(rn) };
+                if load {
+                    let [first, second] = *memory.words(address, 2)?.first_chunk()?;
+                    self.set(rt, u32::from_le_bytes(first));
+                    self.set(rt2, u32::from_le_bytes(second));
+                } else {
+                    let pair = [self.get(rt).to_le_bytes(), self.get(rt2).to_le_bytes()];
+                    *memory.words_mut(address, 2)?.first_chunk_mut()? = pair;
+                }
+                if wback {
+                    self.set(rn, moved);
+                }
+                self.cycles += 2;
+            }
+            Insn::LoadStoreMultiple { load, rn, list, wback, before }
+                if list != 0 && list >> rn & 1 == 0 =>
+            {
+                let count = list.count_ones();
+                let moved = offset(self.get(rn), 4 * count, !before);
+                let address = if before { moved } else { self.get(rn) };
+                if load {
+                    self.load_multiple(list, memory.words(address, count as usize)?)?;
+                } else {
+                    self.store_multiple(list, memory.words_mut(address, count as usize)?);
+                }
+                if wback {
+                    self.set(rn, moved);
+                }
+                self.cycles += u64::from(count);
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn load_multiple(&mut self, mut list: u16, words: &[[u8; 4]]) -> Option<()> {
+        if list >> PC == 1 {
+            self.jump(thumb_target(u32::from_le_bytes(*words.last()?))?);
+        }
+        for word in words {
+            self.set(list.trailing_zeros() as u8, u32::from_le_bytes(*word));
+            list &= list.wrapping_sub(1);
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn store_multiple(&self, mut list: u16, words: &mut [[u8; 4]]) {
+        for word in words {
+            *word = self.get(list.trailing_zeros() as u8).to_le_bytes();
+            list &= list.wrapping_sub(1);
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! The fast path: common instructions, decoded once by rsemu, run straight on flash and RAM.
+//!
+//! rsemu fetches and decodes each instruction anew, through its locks and its bus. This runs the
+//! ones that need neither, with the same results and the same cycle counts. It declines all else
+//! before changing a register, and rsemu takes that step: peripherals, exceptions, faults, sleep,
+//! rare instructions, and floats that are not ordinary numbers. Tests hold the two against each
+//! other, so rsemu alone defines what the machine does.
+
+mod float;
+mod integer;
+mod memory;
+
+use rsemu::cpu::arm::v7m::fp::Fpu;
+use rsemu::cpu::arm::v7m::isa::{self, Cond, HintOp, Insn};
+use rsemu::cpu::arm::v7m::sys::exc_return;
+use rsemu::cpu::arm::v7m::{Regs, xpsr};
+
+use self::memory::Memory;
+use super::bus::Ram;
+use crate::image::{ERASED, FLASH};
+
+const SP: usize = 13;
+const LR: usize = 14;
+const PC: usize = 15;
+const REFILL_CYCLES: u64 = 2;
+
+/// The content of flash, and the instruction that starts at each of its halfwords.
+#[derive(Default)]
+pub(super) struct Program {
+    bytes: Vec<u8>,
+    decoded: Vec<Decoded>,
+}
+
+struct Decoded {
+    instruction: Insn,
+    bytes: u32,
+}
+
+impl Program {
+    pub fn decode(flash: &[u8]) -> Self {
+        let used = flash.iter().rposition(|byte| *byte != ERASED).map_or(0, |last| last + 1);
+        let mut bytes = flash[..used].to_vec();
+        bytes.resize((used + 8).min(FLASH.len()), ERASED);
+        let halfwords: Vec<_> =
+            bytes.as_chunks().0.iter().map(|it| u16::from_le_bytes(*it)).collect();
+        let decoded = halfwords.windows(2).map(|pair| Decoded {
+            instruction: isa::decode(pair[0], pair[1]),
+            bytes: isa::Insn::width_of(pair[0]),
+        });
+        Self { bytes, decoded: decoded.collect() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.bytes.is_empty()
+    }
+
+    #[inline(always)]
+    fn at(&self, address: u32) -> Option<&Decoded> {
+        self.decoded.get(address.wrapping_sub(FLASH.start) as usize / 2)
+    }
+
+    pub fn instruction(&self, address: u32) -> Option<Insn> {
+        Some(self.at(address)?.instruction)
+    }
+}
+
+/// The part of the core that the fast path changes.
+pub(super) struct State {
+    pub r: [u32; 16],
+    pub fpu: Fpu,
+    pub cycles: u64,
+    /// xPSR without its IT bits.
+    status: u32,
+    /// ITSTATE: the condition of this instruction, and the mask of those to follow.
+    it: u8,
+    /// Where the instruction under way goes on.
+    next: u32,
+    /// Whether floating-point instructions can run with no more ado.
+    floats: bool,
+}
+
+impl State {
+    pub fn new(registers: &Regs, fpu: Fpu, floats: bool) -> Self {
+        let it = (registers.xpsr >> 8 & 0xFC | registers.xpsr >> 25 & 3) as u8;
+        let (status, floats) = (registers.xpsr & !xpsr::IT_MASK, floats && float::is_plain(&fpu));
+        Self { r: registers.r, fpu, cycles: 0, status, it, next: 0, floats }
+    }
+
+    pub fn xpsr(&self) -> u32 {
+        self.status | u32::from(self.it & 0xFC) << 8 | u32::from(self.it & 3) << 25
+    }
+
+    /// Runs until `max_cycles` have passed or the stack is below its floor. False if it stopped
+    /// before that, at an instruction that it leaves to rsemu.
+    pub fn run(&mut self, program: &Program, ram: &mut Ram, max_cycles: u64, floor: u32) -> bool {
+        let memory = &mut Memory { flash: &program.bytes, ram };
+        let mut address = self.r[PC];
+        let finished = loop {
+            let Some(Decoded { instruction, bytes }) = program.at(address) else { break false };
+            // An instruction reads the PC as its own address plus four.
+            (self.r[PC], self.next) = (address.wrapping_add(4), address.wrapping_add(*bytes));
+            let it = self.it;
+            if it == 0 || self.holds(Cond(it >> 4)) {
+                // Inside an IT block, 16-bit instructions leave the flags alone.
+                let Some(()) = self.execute(instruction, it == 0 || *bytes == 4, memory) else {
+                    break false;
+                };
+            }
+            if it != 0 {
+                self.it = if it & 7 == 0 { 0 } else { it & 0xE0 | it << 1 & 0x1F };
+            }
+            address = self.next;
+            self.cycles += 1;
+            if self.cycles >= max_cycles || self.r[SP] < floor {
+                break true;
+            }
+        };
+        self.r[PC] = address;
+        finished
+    }
+
+    /// `None` declines the instruction. Registers and cycles are then as they were.
+    #[inline(always)]
+    fn execute(&mut self, instruction: &Insn, may_flag: bool, memory: &mut Memory) -> Option<()> {
+        match *instruction {
+            Insn::DataProc { op, s, rd, rn, operand } => {
+                self.compute(op, s && (may_flag || op.is_test()), rd, rn, operand)?;
+            }
+            Insn::LoadStore { .. } => self.load_or_store(instruction, memory)?,
+            Insn::LoadStoreDual { .. }
+            | Insn::LoadStoreMultiple { .. }
+            | Insn::LoadLiteral { .. } => {
+                self.transfer(instruction, memory)?;
+            }
+            Insn::Fp(ref instruction) if self.floats => self.float(instruction, memory)?,
+            Insn::Branch { cond, offset } => {
+                if cond.is_none_or(|cond| self.holds(cond)) {
+                    self.jump(self.r[PC].wrapping_add_signed(offset));
+                }
+            }
+            Insn::Cbz { nonzero, rn, offset } => {
+                if (self.get(rn) != 0) == nonzero {
+                    self.jump(self.r[PC].wrapping_add(offset));
+                }
+            }
+            Insn::BranchLink { offset } => {
+                self.r[LR] = self.next | 1;
+                self.jump(self.r[PC].wrapping_add_signed(offset));
+            }
+            Insn::Bx { rm } => self.jump(thumb_target(self.get(rm))?),
+            Insn::Blx { rm } => {
+                let target = thumb_target(self.get(rm))?;
+                self.r[LR] = self.next | 1;
+                self.jump(target);
+            }
+            Insn::TableBranch { rn, rm, half: false } => {
+                let [entry] = memory.read(self.get(rn).wrapping_add(self.get(rm)))?;
+                self.cycles += 1;
+                self.jump(self.r[PC].wrapping_add(2 * u32::from(entry)));
+            }
+            Insn::It { cond, mask } if self.it == 0 => self.it = cond.0 << 4 | mask,
+            Insn::Hint { op: HintOp::Nop } | Insn::Barrier { .. } => {}
+            _ => self.arithmetic(instruction, may_flag)?,
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn holds(&self, condition: Cond) -> bool {
+        /// For each condition, a bit for each value of N, Z, C and V.
+        const TRUTH: [u16; 16] = {
+            let (mut table, mut index) = ([0; 16], 0);
+            while index < 256 {
+                let holds = Cond(index as u8 >> 4).passes((index as u32) << 28);
+                table[index >> 4] |= (holds as u16) << (index & 15);
+                index += 1;
+            }
+            table
+        };
+        TRUTH[usize::from(condition.0 & 15)] >> (self.status >> 28) & 1 == 1
+    }
+
+    #[inline(always)]
+    fn get(&self, register: u8) -> u32 {
+        self.r[usize::from(register & 15)]
+    }
+
+    /// A write to the PC is lost, as in rsemu; the instructions that may jump call [`Self::jump`].
+    #[inline(always)]
+    fn set(&mut self, register: u8, value: u32) {
+        self.r[usize::from(register & 15)] = value;
+    }
+
+    #[inline(always)]
+    fn jump(&mut self, target: u32) {
+        self.next = target & !1;
+        self.cycles += REFILL_CYCLES;
+    }
+}
+
+/// `None` for a jump that faults or may return from an exception.
+#[inline(always)]
+fn thumb_target(address: u32) -> Option<u32> {
+    (address & 1 == 1 && !exc_return::is_magic(address)).then_some(address)
+}
