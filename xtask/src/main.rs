@@ -1,1 +1,23 @@
-fn main() {}
+//! Development tasks: `cargo xtask <task>`.
+
+mod firmware;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    if let Some(status) = firmware::wrap_rustc() {
+        return status;
+    }
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    let outcome = match arguments.split_first() {
+        Some((task, arguments)) if task == "firmware" => firmware::run(arguments),
+        _ => Err("usage: cargo xtask firmware".into()),
+    };
+    outcome.map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,191 @@
+//! `cargo xtask firmware`: builds the STM32F407 image, the same bytes in any folder.
+
+use std::env;
+use std::error::Error;
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode, Stdio};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const USAGE: &str = "usage: cargo xtask firmware [--examples] [--debian] [--reproduce]";
+const TARGET: &str = "thumbv7em-none-eabihf";
+const IMAGE: &str = "gaitrig-stm32f407";
+const DEBIAN_PACKAGES: [&str; 3] = ["rustc-web", "cargo-web", "rust-web-src"];
+const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
+const DEBIAN_CARGO: &str = "/usr/bin/cargo";
+/// Set while cargo runs this program in place of the compiler.
+const WRAPPING: &str = "GAITRIG_WRAPS_RUSTC";
+
+#[derive(Clone, Copy)]
+enum Toolchain {
+    /// The usual compiler, with the target's prebuilt `core`.
+    Rustup,
+    /// Debian's compiler, which builds `core` from Debian's source.
+    Debian,
+}
+
+/// Prints the image's path as the last line. `--examples` also builds the images that tests use,
+/// into `examples/` beside it. `--reproduce` builds a copy of the sources too, and compares.
+pub fn run(arguments: &[String]) -> Result<()> {
+    let known = ["--examples", "--debian", "--reproduce"];
+    if let Some(unknown) = arguments.iter().find(|argument| !known.contains(&argument.as_str())) {
+        return Err(format!("unknown argument {unknown:?}\n{USAGE}").into());
+    }
+    let [examples, debian, reproduce] = known.map(|flag| arguments.iter().any(|it| it == flag));
+    let toolchain = if !debian && has_target() { Toolchain::Rustup } else { debian_toolchain()? };
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().ok_or("xtask has no parent")?;
+    let image = build(root, toolchain, examples)?;
+    if reproduce {
+        check_reproducible(root, toolchain, &image)?;
+    }
+    println!("{}", image.display());
+    Ok(())
+}
+
+/// Runs the compiler and gives its status, if cargo has started this program to do that.
+///
+/// Cargo hashes the absolute path of a dependency outside the workspace into `-C metadata`, and so
+/// into every symbol and into the order of the code. This puts the package's name there instead.
+pub fn wrap_rustc() -> Option<ExitCode> {
+    env::var_os(WRAPPING)?;
+    let mut arguments: Vec<OsString> = env::args_os().skip(1).collect();
+    if arguments.iter().any(|argument| argument == TARGET) {
+        let [name, version] = ["CARGO_PKG_NAME", "CARGO_PKG_VERSION"].map(env::var);
+        let metadata =
+            format!("metadata={}-{}", name.unwrap_or_default(), version.unwrap_or_default());
+        let hashes =
+            arguments.iter_mut().filter(|it| it.to_string_lossy().starts_with("metadata="));
+        hashes.for_each(|hash| *hash = (&metadata).into());
+    }
+    let (rustc, arguments) = arguments.split_first()?;
+    let status = Command::new(rustc).args(arguments).status();
+    Some(if status.is_ok_and(|it| it.success()) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// What a compiler prints about itself.
+fn ask(rustc: &str, question: &[&str]) -> Option<PathBuf> {
+    let output = Command::new(rustc).args(question).output().ok()?;
+    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().into())
+}
+
+fn succeeds(command: &mut Command) -> bool {
+    // Standard output is kept for the image's path.
+    command.stdin(Stdio::null()).stdout(std::io::stderr()).status().is_ok_and(|it| it.success())
+}
+
+fn has_target() -> bool {
+    let library = ask("rustc", &["--print", "target-libdir", "--target", TARGET]);
+    let is_installed = || library.as_ref().is_some_and(|folder| folder.is_dir());
+    is_installed()
+        || (succeeds(Command::new("rustup").args(["target", "add", TARGET])) && is_installed())
+}
+
+fn debian_toolchain() -> Result<Toolchain> {
+    let is_installed = || {
+        let sysroot = ask(DEBIAN_RUSTC, &["--print", "sysroot"]);
+        Path::new(DEBIAN_CARGO).exists()
+            && sysroot.is_some_and(|root| root.join("lib/rustlib/src/rust/library").is_dir())
+    };
+    let packages = DEBIAN_PACKAGES.join(" ");
+    if !is_installed() {
+        eprintln!("Installing Debian's compiler: {packages}");
+        let install = ["install", "--yes", "--no-install-recommends", "--no-remove"];
+        succeeds(Command::new("apt-get").arg("update"));
+        succeeds(Command::new("apt-get").args(install).args(DEBIAN_PACKAGES));
+    }
+    is_installed().then_some(Toolchain::Debian).ok_or_else(|| {
+        format!(
+            "there is no compiler for {TARGET}\n\
+             run `rustup target add {TARGET}`, or as root `apt-get install {packages}`"
+        )
+        .into()
+    })
+}
+
+fn build(root: &Path, toolchain: Toolchain, examples: bool) -> Result<PathBuf> {
+    let (mut cargo, rustc, out) = match toolchain {
+        Toolchain::Rustup => (Command::new("cargo"), "rustc", root.join("target/firmware")),
+        Toolchain::Debian => {
+            (Command::new(DEBIAN_CARGO), DEBIAN_RUSTC, root.join("target/firmware-debian"))
+        }
+    };
+    // Neither a user's profile settings nor the flags of a test run may reach the image.
+    for (name, _) in env::vars_os() {
+        if ["CARGO_PROFILE_", "CARGO_INCREMENTAL"]
+            .iter()
+            .any(|it| name.to_string_lossy().starts_with(it))
+        {
+            cargo.env_remove(name);
+        }
+    }
+    let package = root.join("firmware/stm32f407");
+    // On a cold machine this makes the registry's folder, which the remappings must name.
+    let fetch = ["fetch", "--locked", "--target", TARGET];
+    succeeds(
+        Command::new(cargo.get_program()).current_dir(&package).args(fetch).env("RUSTC", rustc),
+    );
+    cargo.current_dir(package);
+    cargo.args(["build", "--release", "--locked", "--bins", "--target", TARGET]);
+    cargo.args(examples.then_some("--examples")).arg("--target-dir").arg(&out);
+    cargo.env("RUSTC_WRAPPER", env::current_exe()?).env(WRAPPING, "1");
+    cargo.env("CARGO_ENCODED_RUSTFLAGS", path_remappings(root, rustc).join("\x1f"));
+    if let Toolchain::Debian = toolchain {
+        cargo.args(["-Zbuild-std=core", "--ignore-rust-version"]);
+        cargo.env("RUSTC", rustc).env("RUSTC_BOOTSTRAP", "1");
+        // Debian ships no linker with its compiler, but every rustup toolchain has one.
+        let host_library = ask("rustc", &["--print", "target-libdir"]).unwrap_or_default();
+        let linker = host_library.with_file_name("bin").join("rust-lld");
+        if linker.exists() {
+            cargo.env("CARGO_TARGET_THUMBV7EM_NONE_EABIHF_LINKER", linker);
+        }
+    }
+    if !succeeds(&mut cargo) {
+        return Err("the firmware did not build".into());
+    }
+    Ok(out.join(TARGET).join("release").join(IMAGE))
+}
+
+/// Flags that keep this machine's folders out of the debug information.
+fn path_remappings(root: &Path, rustc: &str) -> Vec<String> {
+    let cargo_home = env::var_os("CARGO_HOME").map(PathBuf::from);
+    let cargo_home = cargo_home.or_else(|| Some(env::home_dir()?.join(".cargo")));
+    let sources = cargo_home.and_then(|home| fs::read_dir(home.join("registry/src")).ok());
+    let registries = sources.into_iter().flatten().flatten().map(|it| (it.path(), "/registry"));
+    let library = ask(rustc, &["--print", "sysroot"]).map(|it| it.join("lib/rustlib/src/rust"));
+    let mut folders: Vec<_> = registries.chain(library.map(|it| (it, "/rustc"))).collect();
+    folders.sort();
+    // The last match wins, and cargo's home may lie inside the project.
+    folders.insert(0, (root.into(), "/gaitrig"));
+    folders
+        .iter()
+        .map(|(from, to)| format!("--remap-path-prefix={}={to}", from.display()))
+        .collect()
+}
+
+fn check_reproducible(root: &Path, toolchain: Toolchain, image: &Path) -> Result<()> {
+    let copy = env::temp_dir().join(format!("gaitrig-reproduce-{}", std::process::id()));
+    let rebuilt =
+        copy_sources(root, &copy).and_then(|()| Ok(fs::read(build(&copy, toolchain, false)?)?));
+    fs::remove_dir_all(&copy)?;
+    if rebuilt? != fs::read(image)? {
+        return Err(format!("a build in {} gave another image", copy.display()).into());
+    }
+    eprintln!("A build in another folder gave the same bytes.");
+    Ok(())
+}
+
+fn copy_sources(from: &Path, to: &Path) -> Result<()> {
+    fs::create_dir(to)?;
+    for entry in fs::read_dir(from)? {
+        let entry = entry?;
+        let (name, kind) = (entry.file_name(), entry.file_type()?);
+        if kind.is_file() {
+            fs::copy(entry.path(), to.join(name))?;
+        } else if kind.is_dir() && name != "target" && name != ".git" {
+            copy_sources(&entry.path(), &to.join(name))?;
+        }
+    }
+    Ok(())
+}
