@@ -50,12 +50,14 @@ pub struct Motor {
     /// As of the last frame, so that it holds for the tick that followed it.
     supply_v: f32,
     limit_a: f32,
+    /// The back-EMF that the last measured current showed.
+    emf_v: f32,
     thermal: Thermal,
 }
 
 impl Motor {
     pub const fn new() -> Self {
-        Self { duty: None, at_limit: false, supply_v: 0.0, limit_a: 0.0, thermal: Thermal::new() }
+        Self { duty: None, at_limit: false, supply_v: 0.0, limit_a: 0.0, emf_v: 0.0, thermal: Thermal::new() }
     }
 
     pub fn drive(&self) -> Drive {
@@ -104,8 +106,11 @@ impl Motor {
         // The limit is kept twice, by the model and by the measurement, since either can be wrong.
         let (limit_a, ohm) = (self.limit_a, self.thermal.resistance_ohm());
         let modelled_v = EMF_V_PER_DPS * knee.speed_dps + ohm * bound(wanted_a, -limit_a, limit_a);
+        let emf_v = self.applied_v() - ohm * current_a;
+        let trend_v = emf_v - core::mem::replace(&mut self.emf_v, emf_v);
         let towards = |end_a: f32| self.applied_v() + HEADROOM_SHARE * ohm * (end_a - current_a);
-        let volts = bound(modelled_v, towards(-limit_a), towards(limit_a));
+        let lowest_v = towards(-limit_a) + larger(trend_v, 0.0);
+        let volts = bound(modelled_v, lowest_v, towards(limit_a) + smaller(trend_v, 0.0));
 
         self.duty = Some(bound(volts / larger(supply_v, 1.0), -1.0, 1.0));
         self.at_limit = wanted_a.abs() >= limit_a;
