@@ -1,1 +1,16 @@
+//! gaitrig takes feature files to verdicts. Its interface is the command line and the files that
+//! it writes; the manual is in `docs/`.
 
+mod check;
+mod cli;
+mod feature;
+mod language;
+mod plan;
+mod project;
+mod results;
+mod run;
+mod snapshot;
+mod stop;
+mod terminal;
+
+pub use cli::main;

@@ -1,0 +1,77 @@
+//! A signal keeps to a limit at every sample of the window.
+
+use gaitrig_trace::Trace;
+
+use super::series::{first_where, lowest_by};
+use super::{Check, Claim, Judged, LIMITS, Limit, Series, Verdict, Window};
+use crate::language::Form;
+use crate::language::units::show_tick;
+
+#[derive(Debug)]
+struct Always {
+    series: Series,
+    limit: Limit,
+}
+
+pub static FORMS: &[Form<Claim>] = &[
+    Form {
+        pattern: "the {signal} (stays|is) {limit}",
+        about: "The limit holds at every sample of the window.",
+        example: "the knee angle stays between -5 deg and 100 deg",
+        build: |args| {
+            let series = args.series()?;
+            args.way();
+            Ok(Always { limit: args.about(&series.signal, LIMITS)?, series }.into())
+        },
+    },
+    Form {
+        pattern: "the {signal} (is never|never becomes|never goes) {limit}",
+        about: "The limit holds at no sample of the window.",
+        example: "the state is never \"lockout\"",
+        build: |args| {
+            let series = args.series()?;
+            args.way();
+            Ok(Always { limit: args.about(&series.signal, LIMITS)?.negated(args)?, series }.into())
+        },
+    },
+];
+
+impl Check for Always {
+    fn judge(&self, trace: &Trace, window: &Window) -> Judged {
+        let Self { series, limit } = self;
+        let values = series.samples_in(trace, window)?;
+        let broken = window.spans().find_map(|span| {
+            first_where(&values[span.clone()], |value| !limit.holds(value)).map(|it| (span.start + it) as u32)
+        });
+        let seen = |tick: u32| format!("{} at {}", series.show(values[tick as usize]), show_tick(tick));
+        let verdict = match (limit.is_label(), broken) {
+            (true, None) => Verdict::new(true, window.first(), format!("{series} is {limit} throughout")),
+            (true, Some(tick)) => {
+                let broken_ms = window.ticks().filter(|tick| !limit.holds(values[*tick])).count() as f64;
+                let detail = format!("{series} is {}, and must be {limit}", seen(tick));
+                Verdict::new(false, tick, detail).with_margin(-broken_ms, "ms", window.sample_count() as f64)
+            }
+            (false, _) => {
+                let (worst, _) = lowest_by(window.ticks(), |tick| limit.margin(values[tick]));
+                let tick = broken.unwrap_or(worst);
+                let mut detail = format!("{series} is {}, and must be {limit}", seen(tick));
+                if tick != worst {
+                    detail += &format!("; at its worst it is {}", seen(worst));
+                }
+                let verdict = Verdict::new(broken.is_none(), tick, detail);
+                limit.measure(verdict, values[worst as usize], spread(&values, window))
+            }
+        };
+        Ok(series.draw(verdict, limit))
+    }
+}
+
+/// From the lowest sample to the highest.
+pub(super) fn spread(values: &[f32], window: &Window) -> f64 {
+    let widen = |(lowest, highest): (f32, f32), tick: usize| {
+        let value = values[tick];
+        (if value < lowest { value } else { lowest }, if value > highest { value } else { highest })
+    };
+    let (lowest, highest) = window.ticks().fold((f32::INFINITY, f32::NEG_INFINITY), widen);
+    f64::from(highest) - f64::from(lowest)
+}

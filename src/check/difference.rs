@@ -1,0 +1,92 @@
+//! How closely one signal follows another.
+
+use gaitrig_trace::{Signal, Trace};
+
+use super::series::lowest_by;
+use super::{Check, Claim, Judged, LIMITS, Limit, Series, Verdict, Window};
+use crate::language::{Args, Flaw, Form, units};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Measure {
+    Rms,
+    Mean,
+    Largest,
+    RSquared,
+}
+
+#[derive(Debug)]
+struct Difference {
+    measure: Measure,
+    estimate: Series,
+    truth: Series,
+    /// From the truth's unit to the estimate's.
+    factor: f64,
+    limit: Limit,
+}
+
+pub static FORMS: &[Form<Claim>] = &[
+    Form {
+        pattern: "the (RMS|mean|largest) difference between the {signal} and the {signal} is {limit}",
+        about: "A figure of the absolute difference over the window.",
+        example: "from 1 s, the RMS difference between the knee angle and the knee reference is below 5 deg",
+        build: |args| {
+            let measure = [Measure::Rms, Measure::Mean, Measure::Largest][args.way()];
+            read(args, measure)
+        },
+    },
+    Form {
+        pattern: "the (R²|R2|R^2|R squared) of the {signal} against the {signal} is {limit}",
+        about: "One less the squared error of the first signal, over the variance of the second.",
+        example: "from 1 s, the R² of the knee angle against the knee reference is above 0.8",
+        build: |args| {
+            args.way();
+            read(args, Measure::RSquared)
+        },
+    },
+];
+
+fn read(args: &mut Args, measure: Measure) -> Result<Claim, Flaw> {
+    let (estimate, truth) = (args.numeric_series()?, args.numeric_series()?);
+    if estimate.to_string() == truth.to_string() {
+        return Err(args.flaw("a signal never differs from itself", "name two different signals"));
+    }
+    let Signal { unit, source, .. } = &estimate.signal;
+    let factor = units::convert(1.0, &truth.signal.unit, unit).ok_or_else(|| {
+        args.flaw(format!("{truth} cannot be compared with {estimate}"), format!("name a signal in {unit}"))
+    })?;
+    let subject = match measure {
+        Measure::RSquared => Signal::quantity("R²", *source, ""),
+        _ => Signal::quantity("difference", *source, unit),
+    };
+    Ok(Difference { measure, factor, limit: args.about(&subject, LIMITS)?, estimate, truth }.into())
+}
+
+impl Check for Difference {
+    fn judge(&self, trace: &Trace, window: &Window) -> Judged {
+        let Self { estimate, truth, .. } = self;
+        let (estimates, truths) = (estimate.samples_in(trace, window)?, truth.samples_in(trace, window)?);
+        let true_value = |tick: usize| f64::from(truths[tick]) * self.factor;
+        let error = |tick: usize| (f64::from(estimates[tick]) - true_value(tick)).abs();
+        let (worst, _) = lowest_by(window.ticks(), |tick| -error(tick));
+        let mean_square = || mean(window, |tick| error(tick) * error(tick));
+        let (name, figure) = match self.measure {
+            Measure::Rms => ("RMS difference", mean_square().sqrt()),
+            Measure::Mean => ("mean difference", mean(window, error)),
+            Measure::Largest => ("largest difference", error(worst as usize)),
+            Measure::RSquared => {
+                if window.ticks().all(|tick| truths[tick] == truths[worst as usize]) {
+                    return Err(Verdict::not_exercised(format!("{truth} never changes, so there is no R²")));
+                }
+                let centre = mean(window, true_value);
+                let variance = mean(window, |tick| (true_value(tick) - centre) * (true_value(tick) - centre));
+                ("R²", 1.0 - mean_square() / variance)
+            }
+        };
+        let verdict = self.limit.judge_figure(&format!("the {name}"), figure, worst);
+        Ok(verdict.showing(&[&estimate.signal.name, &truth.signal.name], Vec::new()))
+    }
+}
+
+pub(super) fn mean(window: &Window, of: impl Fn(usize) -> f64) -> f64 {
+    window.ticks().map(of).sum::<f64>() / window.sample_count() as f64
+}

@@ -1,0 +1,96 @@
+//! `gaitrig lint`: all that `run` would refuse, and what a reviewer would ask about.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use gaitrig_text::{Problem, closest, did_you_mean};
+
+use super::options::{TargetOptions, default_seed};
+use crate::feature::{self, Scenario, Selection};
+use crate::plan::{Case, Library, Planner};
+use crate::project::{FEATURES, Project, Requirements, files_under};
+use crate::results::Outcome;
+use crate::run::Rig;
+use crate::snapshot;
+use crate::stop::Stop;
+use crate::terminal::{complain, counted, say};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Feature files or folders [default: features/]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    target: TargetOptions,
+    /// Exit with 1 if there is a warning
+    #[arg(long)]
+    deny_warnings: bool,
+}
+
+pub fn run(args: &Args) -> Result<Outcome, Stop> {
+    let project = Project::find(&args.paths)?;
+    let (scenarios, mut errors) = feature::read_all(&project);
+    if errors.is_empty() {
+        errors.extend(Selection::default().apply(scenarios.clone()).err());
+    }
+    let requirements = Requirements::load(&project).map_err(|problem| errors.push(problem)).ok();
+    let rig = Rig::open_or_stop(&args.target.choice(&project, false))?;
+    let planner = Planner { project: &project, vocabulary: &rig.vocabulary, library: &Library::default(), seed: default_seed(&project) };
+    let mut warnings = orphaned_snapshots(&project, &scenarios)?;
+    for scenario in &scenarios {
+        warnings.extend(requirements.iter().flat_map(|requirements| untraced(scenario, requirements)));
+        match Case::new(scenario.clone(), &planner) {
+            Ok(case) => warnings.extend(doomed(&case)),
+            Err(problems) => errors.extend(problems),
+        }
+    }
+    let warning_count = complain(warnings);
+    if !errors.is_empty() {
+        return Err(errors.into());
+    }
+    say(format!("{}, no error, {}", counted(scenarios.len(), "scenario"), counted(warning_count, "warning")));
+    Ok(if args.deny_warnings && warning_count > 0 { Outcome::Failed } else { Outcome::Passed })
+}
+
+/// A scenario that names no requirement, or one that does not exist.
+fn untraced(scenario: &Scenario, requirements: &Requirements) -> Vec<Problem> {
+    let ids = || requirements.requirements.iter().map(|requirement| requirement.id.as_str());
+    let is_unknown = |tag: &&String| !ids().any(|id| id.eq_ignore_ascii_case(tag));
+    let looks_like_one = |tag: &&String| tag.to_lowercase().starts_with("req-") || closest(tag, ids()).is_some();
+    let file = format!("{FEATURES}/{}", Requirements::FILE);
+    let unknown = |tag: &String| Problem::warning(format!("{file} has no requirement {tag}")).help(did_you_mean(tag, ids()));
+    let mut warnings: Vec<Problem> = scenario.tags.iter().filter(is_unknown).filter(looks_like_one).map(unknown).collect();
+    if warnings.is_empty() && requirements.named_by(&scenario.tags).is_empty() {
+        warnings.push(Problem::warning("this scenario has no requirement").help(format!("tag it with an ID from {file}, as in @REQ-STOP")));
+    }
+    warnings.into_iter().map(|warning| scenario.problem(warning)).collect()
+}
+
+/// What shows, before any run, that a scenario cannot pass.
+fn doomed(case: &Case) -> Vec<Problem> {
+    let unreached = case.points.iter().flat_map(|point| point.plan.setup().1).take(1);
+    let late = unreached.map(|reason| Problem::warning(reason).help("move the event, or run for longer"));
+    let snapshots = case.points.iter().flat_map(|point| &point.plan.checks).flat_map(|check| &check.snapshot);
+    let missing = snapshots.filter(|path| !path.exists()).map(|_| {
+        Problem::warning("this scenario has no accepted snapshot").help("run it, then `gaitrig snapshot review`")
+    });
+    late.chain(missing).map(|warning| case.scenario.problem(warning)).collect()
+}
+
+fn orphaned_snapshots(project: &Project, linted: &[Scenario]) -> Result<Vec<Problem>, Problem> {
+    let folder = project.snapshot_folder();
+    if !folder.is_dir() {
+        return Ok(Vec::new());
+    }
+    // The owner may be in a file that was not named.
+    let mut whole = project.clone();
+    whole.paths = vec![project.root.join(FEATURES)];
+    let (others, _) = feature::read_all(&whole);
+    let paths_of = |scenario: &'_ Scenario| {
+        let count = scenario.steps.iter().filter(|step| step.is_check && step.text.to_lowercase().contains("snapshot")).count();
+        (0..count).map(|ordinal| snapshot::path(project, scenario, ordinal)).collect::<Vec<_>>()
+    };
+    let owned: BTreeSet<PathBuf> = linted.iter().chain(&others).flat_map(paths_of).collect();
+    let orphans = files_under(&folder, snapshot::SUFFIX)?.into_iter().filter(|path| !owned.contains(path));
+    let warning = |path| Problem::warning("this snapshot has no scenario").in_file(path).help("delete it; a renamed scenario gets a new one");
+    Ok(orphans.map(warning).collect())
+}

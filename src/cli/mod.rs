@@ -1,0 +1,93 @@
+//! The command line. Each command has a file, with its arguments and a `run`.
+
+mod check;
+mod export;
+mod init;
+mod lint;
+mod options;
+mod run;
+mod snapshot;
+mod steps;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use gaitrig_text::Problem;
+
+use crate::results::Outcome;
+use crate::stop::Stop;
+use crate::terminal::{complain, counted, say};
+
+const REFUSED: u8 = 2;
+
+/// A deterministic hardware-in-the-loop test rig for powered prosthesis firmware
+#[derive(Parser)]
+#[command(version, after_help = "Exit codes: 0 passed, 1 failed or not exercised, 2 refused, 3 the rig broke")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run feature files against firmware
+    Run(run::Args),
+    /// Start a project, with a feature file that passes and a CI workflow
+    Init(init::Args),
+    /// Find every problem in feature files, without running them
+    Lint(lint::Args),
+    /// List every step, and the firmware's signals and parameters
+    Steps(steps::Args),
+    /// Look at or accept the snapshots that runs have proposed
+    Snapshot(snapshot::Args),
+    /// Apply a feature file's Then steps to a stored trace or a CSV log
+    Check(check::Args),
+    /// Convert a trace to CSV, MCAP or MDF 4
+    Export(export::Args),
+    /// Print a script that completes gaitrig's commands in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the command in the process's arguments.
+pub fn main() -> ExitCode {
+    match dispatch(Cli::parse().command) {
+        Ok(outcome) => outcome.exit_code(),
+        Err(stop) => report(stop),
+    }
+}
+
+fn dispatch(command: Command) -> Result<Outcome, Stop> {
+    match command {
+        Command::Run(args) => run::run(&args),
+        Command::Init(args) => init::run(&args),
+        Command::Lint(args) => lint::run(&args),
+        Command::Steps(args) => steps::run(&args),
+        Command::Snapshot(args) => snapshot::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Export(args) => export::run(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "gaitrig", &mut script);
+            say(String::from_utf8_lossy(&script));
+            Ok(Outcome::Passed)
+        }
+    }
+}
+
+fn report(stop: Stop) -> ExitCode {
+    match stop {
+        Stop::Refused(problems) => {
+            let errors: Vec<Problem> = problems.into_iter().filter(|it| !it.is_warning()).collect();
+            let count = complain(errors);
+            if count > 1 {
+                complain(vec![Problem::new(format!("refused, for {}", counted(count, "problem")))]);
+            }
+            ExitCode::from(REFUSED)
+        }
+        Stop::Broken(reason) => {
+            complain(vec![Problem::new("the command could not finish").note(reason)]);
+            Outcome::Error.exit_code()
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The options that several commands share, and their defaults from `gaitrig.toml`.
+
+use std::io::{self, BufWriter, Write};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use gaitrig_text::write_atomically;
+
+use crate::project::Project;
+use crate::results::TargetName;
+use crate::run::TargetChoice;
+
+const DEFAULT_SEED: u64 = 1;
+const DEFAULT_OUT: &str = "gaitrig-out";
+/// Each job holds a thread and a target.
+const MAX_JOBS: usize = 256;
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct TargetOptions {
+    /// Where the firmware runs [default: sim]
+    #[arg(long, value_name = "TARGET", ignore_case = true)]
+    pub target: Option<TargetName>,
+    /// The program for exec, or the ELF for emu and board
+    #[arg(long, value_name = "FILE")]
+    pub firmware: Option<PathBuf>,
+    /// The rig file for board
+    #[arg(long, value_name = "FILE")]
+    pub rig: Option<PathBuf>,
+}
+
+impl TargetOptions {
+    pub fn choice(&self, project: &Project, realtime: bool) -> TargetChoice {
+        let config = &project.config;
+        let name = self.target.or(config.target).unwrap_or_default();
+        // The project's files go with the project's target, and not with another.
+        let configured = |path: &Option<PathBuf>| path.clone().filter(|_| config.target.is_none_or(|it| it == name) && name != TargetName::Sim);
+        let firmware = self.firmware.clone().or_else(|| configured(&config.firmware));
+        let rig = self.rig.clone().or_else(|| configured(&config.rig).filter(|_| name == TargetName::Board));
+        TargetChoice { name, firmware, rig, realtime }
+    }
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct WorkOptions {
+    /// Decides the noise and the stride-to-stride variation [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=9_000_000_000_000_000))]
+    pub seed: Option<u64>,
+    /// How many scenarios run at once [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+}
+
+impl WorkOptions {
+    pub fn seed(&self, project: &Project) -> u64 {
+        self.seed.unwrap_or(default_seed(project))
+    }
+
+    pub fn jobs(&self) -> usize {
+        self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(MAX_JOBS)
+    }
+}
+
+pub fn default_seed(project: &Project) -> u64 {
+    project.config.seed.unwrap_or(DEFAULT_SEED)
+}
+
+pub fn out_folder(given: Option<&Path>, project: &Project) -> PathBuf {
+    given.or(project.config.out.as_deref()).unwrap_or(Path::new(DEFAULT_OUT)).to_owned()
+}
+
+/// Has `fill` write to the file `out`, or to standard output if there is none.
+pub fn write_to(out: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let Some(path) = out else {
+        let mut stdout = BufWriter::new(io::stdout().lock());
+        return match fill(&mut stdout).and_then(|()| stdout.flush()) {
+            // The reader, such as `head`, has all that it wants.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            written => written,
+        };
+    };
+    // Renaming a file over a device or a pipe would replace it.
+    if path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) {
+        return fill(&mut std::fs::File::create(path)?);
+    }
+    write_atomically(path, |file| fill(file))
+}

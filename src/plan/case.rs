@@ -1,0 +1,56 @@
+//! A scenario, and the points of its ranges at which `run` tries it.
+
+use gaitrig_text::Problem;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+
+use super::{Plan, Planner};
+use crate::feature::Scenario;
+
+const SEEDED_POINTS: usize = 3;
+/// With more ranges than this, the corners are too many to try them all.
+const MAX_RANGES_FOR_ALL_CORNERS: usize = 3;
+
+pub struct Case {
+    pub scenario: Scenario,
+    /// Exactly one, unless the scenario has ranges.
+    pub points: Vec<Point>,
+}
+
+pub struct Point {
+    /// The value that each range has here.
+    pub values: Vec<String>,
+    /// The scenario with those values written in.
+    pub scenario: Scenario,
+    pub plan: Plan,
+}
+
+impl Case {
+    pub fn new(scenario: Scenario, planner: &Planner) -> Result<Self, Vec<Problem>> {
+        let ranges = scenario.ranges().map_err(|problem| vec![problem])?;
+        let mut points: Vec<Point> = Vec::new();
+        for shares in shares(ranges.len(), planner.seed) {
+            let values = ranges.iter().zip(&shares).map(|((_, range), share)| range.text_at(*share)).collect();
+            if points.iter().all(|point| point.values != values) {
+                let plain = scenario.at_point(&ranges, &shares);
+                points.push(Point { values, plan: planner.plan(&plain)?, scenario: plain });
+            }
+        }
+        let snapshot = points.iter().flat_map(|point| &point.plan.checks).find(|check| check.snapshot.is_some());
+        if let Some(check) = snapshot.filter(|_| !ranges.is_empty()) {
+            let problem = Problem::new("a scenario with a range has many traces, so no one snapshot")
+                .help("put this check in a scenario with plain numbers");
+            return Err(vec![scenario.problem_at(&check.step, 0..check.step.text.len(), problem)]);
+        }
+        Ok(Self { scenario, points })
+    }
+}
+
+/// The corners of the ranges, then a few seeded points inside them.
+fn shares(range_count: usize, seed: u64) -> Vec<Vec<f64>> {
+    let corner = |bits: usize| (0..range_count).map(|range| (bits >> (range % MAX_RANGES_FOR_ALL_CORNERS) & 1) as f64).collect();
+    let corners = (0..1 << range_count.min(MAX_RANGES_FOR_ALL_CORNERS)).map(corner);
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut share = move || f64::from(random.next_u32()) / f64::from(u32::MAX);
+    corners.chain((0..SEEDED_POINTS).map(|_| (0..range_count).map(|_| share()).collect())).collect()
+}

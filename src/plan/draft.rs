@@ -1,0 +1,158 @@
+//! Reads a scenario's steps into a plan, and finds everything that is wrong with them.
+
+use std::collections::BTreeMap;
+
+use gaitrig_text::Problem;
+
+use super::library::Loaded;
+use super::{Library, Plan, PlannedCheck, model};
+use crate::check::Claim;
+use crate::feature::{Scenario, Step};
+use crate::language::units::{show, show_tick};
+use crate::language::{Arrangement, Given, Vocabulary, parse_arrangement, parse_judgement};
+use crate::project::Project;
+use crate::snapshot;
+
+/// What the plans of one command share.
+pub struct Planner<'a> {
+    pub project: &'a Project,
+    pub vocabulary: &'a Vocabulary,
+    pub library: &'a Library,
+    pub seed: u64,
+}
+
+/// The `Given` steps that count: for each thing that can be set, the latest block's.
+type Givens<'a> = BTreeMap<String, (&'a Step, Given)>;
+
+impl Planner<'_> {
+    /// `scenario` has no ranges.
+    pub fn plan(&self, scenario: &Scenario) -> Result<Plan, Vec<Problem>> {
+        let (mut givens, mut actions, mut problems) = (Givens::new(), Vec::new(), Vec::new());
+        for step in scenario.steps.iter().filter(|step| !step.is_check) {
+            match parse_arrangement(&step.text, self.vocabulary) {
+                Ok(Arrangement::Event(action)) => actions.push((step.clone(), action)),
+                Ok(Arrangement::Given(given)) => problems.extend(record(&mut givens, step, given, scenario)),
+                Err(flaw) => problems.push(scenario.flaw(step, flaw)),
+            }
+        }
+        // After a step that could not be read, "no motion" would only be an echo.
+        let all_read = problems.is_empty();
+        let checks = plan_checks(scenario, self.vocabulary, self.project).map_err(|it| problems.extend(it));
+        let plan = self.arrange(scenario, &givens, all_read, &mut problems);
+        let (Some(mut plan), Ok(checks)) = (plan, checks) else { return Err(problems) };
+        let needs_recorded_knee = |check: &&PlannedCheck| check.judgement.signals.iter().any(|it| it == "recorded knee angle");
+        for check in checks.iter().filter(needs_recorded_knee).filter(|_| !plan.motion.has_recorded_knee()) {
+            let problem = Problem::new("this motion has no recorded knee angle").help("use a recording of both legs");
+            problems.push(at_step(scenario, &check.step, problem));
+        }
+        (plan.actions, plan.checks) = (actions, checks);
+        if problems.is_empty() { Ok(plan) } else { Err(problems) }
+    }
+
+    /// The plan, less its events and checks.
+    fn arrange(&self, scenario: &Scenario, givens: &Givens, all_read: bool, problems: &mut Vec<Problem>) -> Option<Plan> {
+        let mut ordered: Vec<_> = givens.values().collect();
+        // A single parameter overrides a model's value, wherever its step stands.
+        ordered.sort_by_key(|(step, given)| (!matches!(given, Given::Model(_)), step.block, step.line));
+        let (mut seed, mut settings) = (self.seed, self.project.config.settings.clone());
+        let (mut motion, mut speed, mut length) = (None, None, None);
+        let (mut parameters, mut inputs) = (Vec::new(), Vec::new());
+        for (step, given) in ordered {
+            let mut complain = |problem: Problem| problems.push(from_step(scenario, step, problem));
+            match given {
+                Given::Motion(name) => motion = Some((name, self.library.motion(self.project, scenario, name).map_err(complain))),
+                Given::Recording(name) => motion = Some((name, self.library.recording(scenario, name).map_err(complain))),
+                Given::Model(name) => match model::load(self.project, scenario, name, self.vocabulary) {
+                    Ok(mut model) => {
+                        parameters.append(&mut model.parameters);
+                        inputs.extend(model.file);
+                    }
+                    Err(problem) => complain(problem),
+                },
+                Given::WalkingSpeed { speed_m_s } => speed = Some((*step, *speed_m_s)),
+                Given::Parameter { index, value } => parameters.push((*index, vec![*value])),
+                Given::Setting(setting, value) => settings.set(setting, *value),
+                Given::Seed(fixed) => seed = *fixed,
+                Given::Length { ticks } => length = Some((*step, *ticks)),
+            }
+        }
+        let lacks = |what: &str, example: &str| {
+            scenario.problem(Problem::new(format!("this scenario has no {what}")).help(format!("add `{example}`")))
+        };
+        if all_read {
+            problems.extend(motion.is_none().then(|| lacks("motion", "Given the motion \"level-walk\"")));
+            problems.extend(length.is_none().then(|| lacks("length", "When the rig runs for 5 s")));
+        }
+        let (name, Ok(Loaded { motion, files })) = motion? else { return None };
+        let (length_step, ticks) = length?;
+        if let Some(available) = motion.ticks().filter(|available| *available < ticks) {
+            let problem = Problem::new(format!("the run is longer than \"{name}\", which lasts {}", show_tick(available)))
+                .help("shorten the run, or repeat the recording in a motion file");
+            problems.push(at_step(scenario, length_step, problem));
+        }
+        problems.extend(speed.and_then(|(step, speed_m_s)| Some(at_step(scenario, step, unfit_speed(&motion, name, speed_m_s)?))));
+        inputs.extend(files);
+        let speed_m_s = speed.map(|(_, speed_m_s)| speed_m_s);
+        Some(Plan { motion, speed_m_s, seed, ticks, settings, parameters, actions: Vec::new(), checks: Vec::new(), inputs })
+    }
+}
+
+/// Reads the `Then` steps, of which there must be one.
+pub fn plan_checks(scenario: &Scenario, vocabulary: &Vocabulary, project: &Project) -> Result<Vec<PlannedCheck>, Vec<Problem>> {
+    let (mut checks, mut problems, mut snapshots) = (Vec::new(), Vec::new(), 0..);
+    for step in scenario.steps.iter().filter(|step| step.is_check) {
+        match parse_judgement(&step.text, vocabulary) {
+            Ok(judgement) => {
+                let ordinal = matches!(judgement.claim, Claim::Snapshot(_)).then(|| snapshots.next()).flatten();
+                let snapshot = ordinal.map(|ordinal| snapshot::path(project, scenario, ordinal));
+                checks.push(PlannedCheck { step: step.clone(), judgement, snapshot });
+            }
+            Err(flaw) => problems.push(scenario.flaw(step, flaw)),
+        }
+    }
+    if checks.is_empty() && problems.is_empty() {
+        let problem = Problem::new("this scenario has no `Then`, so it checks nothing")
+            .help("add a check, such as `Then the knee angle stays below 105 deg`");
+        problems.push(scenario.problem(problem));
+    }
+    if problems.is_empty() { Ok(checks) } else { Err(problems) }
+}
+
+/// A scenario may override its background, but not contradict itself.
+fn record<'a>(givens: &mut Givens<'a>, step: &'a Step, given: Given, scenario: &Scenario) -> Option<Problem> {
+    let subject = match &given {
+        Given::Motion(_) | Given::Recording(_) => "motion".to_owned(),
+        Given::Model(name) => format!("model {name}"),
+        Given::WalkingSpeed { .. } => "speed".to_owned(),
+        Given::Parameter { index, .. } => format!("parameter {index}"),
+        Given::Setting(setting, _) => format!("setting {}", setting.name),
+        Given::Seed(_) => "seed".to_owned(),
+        Given::Length { .. } => "length".to_owned(),
+    };
+    let (earlier, _) = givens.insert(subject, (step, given)).filter(|(earlier, _)| earlier.block == step.block)?;
+    let problem = Problem::new(format!("line {} has set this already", earlier.line)).help("keep one of the two");
+    Some(at_step(scenario, step, problem))
+}
+
+fn unfit_speed(motion: &gaitrig_motion::Motion, name: &str, speed_m_s: f64) -> Option<Problem> {
+    match motion.speed_range_m_s() {
+        Some(range) if range.contains(&speed_m_s) => None,
+        Some(range) => {
+            let [lowest, highest] = [range.start(), range.end()].map(|it| show(*it, "m/s"));
+            Some(Problem::new("this speed is outside the model").help(format!("choose from {lowest} to {highest}")))
+        }
+        None => Some(Problem::new(format!("\"{name}\" has no speed to set")).help("use a modelled walk, such as \"level-walk\"")),
+    }
+}
+
+fn at_step(scenario: &Scenario, step: &Step, problem: Problem) -> Problem {
+    scenario.problem_at(step, 0..step.text.len(), problem)
+}
+
+/// Points at the step, unless the problem lies in a file that the step names.
+fn from_step(scenario: &Scenario, step: &Step, problem: Problem) -> Problem {
+    match problem.file() {
+        Some(_) => problem.note(format!("named at {}:{}", scenario.shown_file, step.line)),
+        None => at_step(scenario, step, problem),
+    }
+}

@@ -1,0 +1,103 @@
+//! Finds the motions and recordings that steps name, and reads each once.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use gaitrig_motion::Motion;
+use gaitrig_text::{MAX_TOML_BYTES, Problem, did_you_mean, read_text};
+
+use crate::feature::Scenario;
+use crate::project::{Project, SCENARIOS, bundled};
+
+#[derive(Default)]
+pub struct Library(Mutex<BTreeMap<PathBuf, Result<Loaded, Problem>>>);
+
+#[derive(Clone)]
+pub struct Loaded {
+    pub motion: Arc<Motion>,
+    /// The files on disk that it was read from.
+    pub files: Vec<PathBuf>,
+}
+
+/// A TOML file that a step names.
+pub enum Named {
+    OnDisk(PathBuf),
+    Bundled { path: PathBuf, text: &'static str },
+}
+
+impl Named {
+    /// Looks for `name` in a folder below the project's `scenarios/`, then among the bundled files.
+    /// A name that is a file's is looked for beside the feature file first, then in the project.
+    pub fn find(project: &Project, scenario: &Scenario, folder: &str, name: &str, what: &str) -> Result<Self, Problem> {
+        let own_folder = project.root.join(SCENARIOS).join(folder);
+        let file_name = format!("{name}.toml");
+        let places = [own_folder.join(&file_name), beside(scenario, name), project.root.join(name), own_folder.join(name)];
+        if let Some(path) = places.into_iter().find(|path| path.is_file()) {
+            return Ok(Self::OnDisk(path));
+        }
+        let inner = Path::new(folder).join(file_name.to_lowercase());
+        if let Some(text) = inner.to_str().and_then(bundled::text) {
+            return Ok(Self::Bundled { path: Path::new("(bundled)").join(inner), text });
+        }
+        let own = std::fs::read_dir(own_folder).into_iter().flatten().flatten();
+        let mut known: Vec<String> = own.filter_map(|it| Some(it.file_name().to_str()?.strip_suffix(".toml")?.into())).collect();
+        known.extend(bundled::names(folder).into_iter().map(String::from));
+        known.sort();
+        known.dedup();
+        Err(Problem::new(format!("there is no {what} \"{name}\"")).help(did_you_mean(name, known.iter().map(String::as_str))))
+    }
+
+    pub fn path(&self) -> &Path {
+        let (Self::OnDisk(path) | Self::Bundled { path, .. }) = self;
+        path
+    }
+
+    pub fn file(&self) -> Option<PathBuf> {
+        if let Self::OnDisk(path) = self { Some(path.clone()) } else { None }
+    }
+
+    pub fn text(&self) -> Result<String, Problem> {
+        match self {
+            Self::OnDisk(path) => read_text(path, MAX_TOML_BYTES),
+            Self::Bundled { text, .. } => Ok((*text).to_owned()),
+        }
+    }
+}
+
+impl Library {
+    pub fn motion(&self, project: &Project, scenario: &Scenario, name: &str) -> Result<Loaded, Problem> {
+        match Named::find(project, scenario, "", name, "motion")? {
+            Named::OnDisk(path) => self.file(path),
+            Named::Bundled { path, text } => self.load(&path, None, || Motion::from_toml(text, &path)),
+        }
+    }
+
+    pub fn recording(&self, scenario: &Scenario, name: &str) -> Result<Loaded, Problem> {
+        let path = beside(scenario, name);
+        if !path.exists() {
+            let problem = Problem::new(format!("there is no recording {}", path.display()));
+            return Err(problem.help("give its path from the feature file's folder"));
+        }
+        self.file(path)
+    }
+
+    fn file(&self, path: PathBuf) -> Result<Loaded, Problem> {
+        self.load(&path, Some(path.clone()), || Motion::from_recording(&path))
+    }
+
+    fn load(&self, key: &Path, file: Option<PathBuf>, read: impl FnOnce() -> Result<Motion, Problem>) -> Result<Loaded, Problem> {
+        let load = || {
+            let motion = read()?;
+            let mut files: Vec<PathBuf> = file.into_iter().chain(motion.files().iter().cloned()).collect();
+            files.dedup();
+            Ok(Loaded { motion: Arc::new(motion), files })
+        };
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key.to_owned()).or_insert_with(load).clone()
+    }
+}
+
+/// A path from the feature file's folder. Either slash separates, so that one file serves all hosts.
+fn beside(scenario: &Scenario, name: &str) -> PathBuf {
+    scenario.path.parent().unwrap_or(Path::new("")).join(name.replace('\\', "/"))
+}

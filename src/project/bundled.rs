@@ -1,0 +1,33 @@
+//! The suite, motions, models and snapshots that are compiled into the program.
+
+use std::io;
+
+use include_dir::{Dir, include_dir};
+use tempfile::TempDir;
+
+use super::{FEATURES, SCENARIOS};
+
+static FEATURE_FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/features");
+static SCENARIO_FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
+
+/// The text of a file, by its path below `scenarios/`.
+pub fn text(path: &str) -> Option<&'static str> {
+    SCENARIO_FILES.get_file(path)?.contents_utf8()
+}
+
+/// The names of the TOML files in a folder below `scenarios/`; `""` is that folder itself.
+pub fn names(folder: &str) -> Vec<&'static str> {
+    let folder = if folder.is_empty() { Some(&SCENARIO_FILES) } else { SCENARIO_FILES.get_dir(folder) };
+    let files = folder.into_iter().flat_map(Dir::files);
+    files.filter_map(|file| file.path().file_name()?.to_str()?.strip_suffix(".toml")).collect()
+}
+
+/// Writes all of it out as a project, so that it runs exactly as one on disk does.
+pub fn unpack() -> io::Result<TempDir> {
+    let root = tempfile::Builder::new().prefix("gaitrig-bundled-").tempdir()?;
+    for (name, files) in [(FEATURES, &FEATURE_FILES), (SCENARIOS, &SCENARIO_FILES)] {
+        std::fs::create_dir(root.path().join(name))?;
+        files.extract(root.path().join(name))?;
+    }
+    Ok(root)
+}

@@ -1,0 +1,133 @@
+//! A project: the folder that holds `features/`, `scenarios/` and `gaitrig.toml`.
+
+pub mod bundled;
+mod config;
+mod requirements;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use gaitrig_text::Problem;
+use tempfile::TempDir;
+use walkdir::WalkDir;
+
+pub use config::{CONFIG_FILE, Config};
+pub use requirements::Requirements;
+
+use crate::stop::Stop;
+
+pub const FEATURES: &str = "features";
+pub const SCENARIOS: &str = "scenarios";
+
+#[derive(Clone, Debug)]
+pub struct Project {
+    /// Empty for the current folder, so that paths print as a user would type them.
+    pub root: PathBuf,
+    pub config: Config,
+    /// The files and folders whose scenarios are meant.
+    pub paths: Vec<PathBuf>,
+    /// Where the bundled suite was unpacked, if it stands in for the project's own.
+    unpacked: Option<Arc<TempDir>>,
+}
+
+impl Project {
+    /// The project of `paths`. With none, that of the current folder, and all of its features.
+    pub fn find(paths: &[PathBuf]) -> Result<Self, Stop> {
+        let root = common_root(paths)?;
+        let config = Config::load(&root)?;
+        let features = root.join(FEATURES);
+        if !paths.is_empty() || features.symlink_metadata().is_ok() {
+            let paths = if paths.is_empty() { vec![features] } else { paths.to_vec() };
+            return Ok(Self { root, config, paths, unpacked: None });
+        }
+        let unpacked = bundled::unpack()?;
+        let root = unpacked.path().to_owned();
+        Ok(Self { paths: vec![root.join(FEATURES)], root, config, unpacked: Some(Arc::new(unpacked)) })
+    }
+
+    pub fn is_bundled(&self) -> bool {
+        self.unpacked.is_some()
+    }
+
+    /// Every feature file that is meant, once, in an order that does not depend on the disk.
+    pub fn feature_files(&self) -> Result<Vec<PathBuf>, Problem> {
+        let mut files = Vec::new();
+        for path in &self.paths {
+            files.extend(files_under(path, ".feature")?);
+        }
+        let mut seen = std::collections::BTreeSet::new();
+        files.retain(|file| seen.insert(resolved(file)));
+        Ok(files)
+    }
+
+    /// The name under which results know a file: from the root, with `/` between folders.
+    pub fn name_of(&self, path: &Path) -> String {
+        let whole = resolved(path);
+        let name = whole.strip_prefix(resolved(&self.root)).unwrap_or(path);
+        name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+    }
+
+    /// The name under which messages show a file.
+    pub fn shown(&self, path: &Path) -> String {
+        match self.is_bundled() {
+            true => format!("(bundled) {}", self.name_of(path)),
+            false => path.display().to_string(),
+        }
+    }
+
+    pub fn snapshot_folder(&self) -> PathBuf {
+        self.root.join(SCENARIOS).join("snapshots")
+    }
+}
+
+/// `path` itself if it is a file; else the files below it whose names end in `suffix`, sorted.
+pub fn files_under(path: &Path, suffix: &str) -> Result<Vec<PathBuf>, Problem> {
+    let mut files = Vec::new();
+    // macOS leaves `._name` beside the files that it copies, and editors leave `.#name`.
+    let is_litter = |entry: &walkdir::DirEntry| {
+        entry.depth() > 0 && ["._", ".#"].iter().any(|it| entry.file_name().to_string_lossy().starts_with(it))
+    };
+    let walk = WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter();
+    for entry in walk.filter_entry(|entry| !is_litter(entry)) {
+        let entry = entry.map_err(|error| {
+            let cause = error.io_error().map_or_else(|| error.to_string(), ToString::to_string);
+            Problem::new(format!("cannot read this path: {cause}"))
+                .in_file(error.path().unwrap_or(path))
+                .help("check the name and the permissions")
+        })?;
+        let is_meant = entry.depth() == 0 || entry.file_name().to_string_lossy().to_lowercase().ends_with(suffix);
+        if is_meant && !entry.file_type().is_dir() {
+            files.push(entry.into_path());
+        }
+    }
+    Ok(files)
+}
+
+/// An absolute path with its folder's links resolved. A linked file keeps its own name.
+fn resolved(path: &Path) -> PathBuf {
+    let path = Path::new(".").join(path);
+    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    if path.is_dir() { path.canonicalize().ok() } else { in_folder() }.unwrap_or(path)
+}
+
+fn common_root(paths: &[PathBuf]) -> Result<PathBuf, Problem> {
+    let here = resolved(Path::new("."));
+    let default = root_above(&here).unwrap_or_else(|| here.clone());
+    let mut roots = paths.iter().filter_map(|path| Some((root_above(&resolved(path))?, path)));
+    let root = roots.next().map_or(default, |(root, _)| root);
+    if let Some((_, path)) = roots.find(|(other, _)| *other != root) {
+        let problem = Problem::new("this belongs to another project than the paths before it");
+        return Err(problem.in_file(path).help("run each project by itself"));
+    }
+    Ok(root.strip_prefix(&here).unwrap_or(&root).to_owned())
+}
+
+/// The nearest folder that has a `gaitrig.toml`, or whose `features/` holds `path`.
+fn root_above(path: &Path) -> Option<PathBuf> {
+    let is_root = |folder: &&Path| {
+        let features = folder.join(FEATURES);
+        let holds_path = path.starts_with(&features) || (*folder == path && features.is_dir());
+        holds_path || folder.join(CONFIG_FILE).is_file()
+    };
+    path.ancestors().find(is_root).map(Path::to_owned)
+}

@@ -1,0 +1,93 @@
+//! The `--out` folder. Each file in it is whole or absent, and none outlives the run that it tells of.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Component, Path, PathBuf};
+
+use gaitrig_text::{Problem, read_bytes, write_atomically};
+use serde::Deserialize;
+
+use super::{Results, expect_format, junit};
+use crate::stop::Stop;
+
+pub const RESULTS: &str = "results.json";
+const JUNIT: &str = "junit.xml";
+const REPORT: &str = "report.html";
+const TRACES: &str = "traces";
+const MAX_RESULTS_BYTES: u64 = 1 << 30;
+
+pub struct OutFolder {
+    path: PathBuf,
+    /// Held so that two runs never mix their files.
+    _lock: Option<File>,
+}
+
+impl OutFolder {
+    /// Takes the folder, and removes an earlier run's files from it: if this run were refused or
+    /// killed, they would pass for its own.
+    pub fn claim(path: &Path) -> Result<Self, Stop> {
+        let broken = |error: io::Error| Stop::Broken(format!("cannot use the folder {}: {error}", path.display()));
+        fs::create_dir_all(path).map_err(broken)?;
+        let lock = File::open(path).ok();
+        if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
+            let problem = Problem::new("another gaitrig is writing to this folder");
+            return Err(problem.in_file(path).help("give each run its own --out").into());
+        }
+        let earlier = Results::load(path).map(|results| results.scenarios).unwrap_or_default();
+        let traces = earlier.iter().map(|scenario| Self::trace_name(&scenario.id));
+        let names = [RESULTS, JUNIT, REPORT].map(String::from).into_iter().chain(traces);
+        for name in names.filter(|name| stays_inside(name)) {
+            match fs::remove_file(path.join(name)) {
+                Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(broken(error)),
+                _ => {}
+            }
+        }
+        Ok(Self { path: path.to_owned(), _lock: lock })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Where a scenario's trace goes, from the folder.
+    pub fn trace_name(scenario_id: &str) -> String {
+        format!("{TRACES}/{scenario_id}.mcap")
+    }
+
+    /// Writes the results so far, or with `complete`, for good.
+    pub fn write(&self, results: &Results) -> io::Result<()> {
+        write_atomically(&self.path.join(JUNIT), |file| junit::write(results, file))?;
+        // Last, so that it never says `complete` of a folder that is not.
+        write_atomically(&self.path.join(RESULTS), |file| {
+            serde_json::to_writer_pretty(&mut *file, results)?;
+            file.write_all(b"\n")
+        })
+    }
+}
+
+fn stays_inside(name: &str) -> bool {
+    Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+}
+
+impl Results {
+    /// Reads the `results.json` in `folder`. The traces that it names lie inside that folder.
+    pub fn load(folder: &Path) -> Result<Self, Problem> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: u32,
+        }
+        let path = folder.join(RESULTS);
+        let bytes = read_bytes(&path, MAX_RESULTS_BYTES)?;
+        let damaged = |what: String| {
+            Problem::new(format!("these results are damaged: {what}")).in_file(&path).help("run again to make them anew")
+        };
+        let unreadable = |error: serde_json::Error| damaged(error.to_string()).at_line(error.line());
+        let Versioned { format } = serde_json::from_slice(&bytes).map_err(unreadable)?;
+        expect_format(format).map_err(|problem| problem.in_file(&path))?;
+        let results: Self = serde_json::from_slice(&bytes).map_err(unreadable)?;
+        match results.scenarios.iter().flat_map(|it| &it.trace).find(|name| !stays_inside(name)) {
+            Some(name) => Err(damaged(format!("the trace {name} lies outside their folder"))),
+            None => Ok(results),
+        }
+    }
+}

@@ -1,0 +1,247 @@
+//! `results.json`, and the folder that it is written to.
+
+mod folder;
+mod junit;
+mod outcome;
+
+use gaitrig_text::Problem;
+use gaitrig_trace::Trace;
+use serde::{Deserialize, Serialize};
+
+pub use folder::OutFolder;
+pub use outcome::Outcome;
+
+use crate::check::Verdict;
+use crate::feature::{Scenario, Selection, Shard};
+use crate::project::Requirements;
+
+/// The version of every format that this crate stores.
+pub const FORMAT: u32 = 1;
+
+/// Refuses a file from a release that this one does not know.
+pub fn expect_format(format: u32) -> Result<(), Problem> {
+    if format == FORMAT {
+        return Ok(());
+    }
+    let problem = Problem::new(format!("this file has format {format}, and this gaitrig reads format {FORMAT}"));
+    Err(problem.help("use the gaitrig that wrote it, or a later one"))
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TargetName {
+    /// The reference firmware, in this process
+    #[default]
+    Sim,
+    /// A program that speaks the link on its standard input and output
+    Exec,
+    /// An ELF on an emulated STM32F407
+    Emu,
+    /// An ELF on the attached board
+    Board,
+}
+
+impl std::fmt::Display for TargetName {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// One run of a suite. It holds no date and no duration, so equal runs give equal files.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Results {
+    pub format: u32,
+    pub gaitrig_version: String,
+    pub target: TargetName,
+    pub outcome: Outcome,
+    /// False while the run is under way, and for good if it was killed.
+    pub complete: bool,
+    pub realtime: bool,
+    pub seed: u64,
+    pub firmware: Firmware,
+    /// What a reader must know about the target.
+    pub caveats: Vec<String>,
+    pub scope: Scope,
+    #[serde(flatten)]
+    pub requirements: Requirements,
+    pub scenarios: Vec<ScenarioResult>,
+    pub left_out: Vec<LeftOut>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Firmware {
+    /// As it stated in the handshake; empty if it never answered.
+    pub name: String,
+    pub build_id: Option<String>,
+    /// The name of the program or the ELF, without its folder.
+    pub file: Option<String>,
+    pub sha256: Option<String>,
+    pub clock_hz: Option<u32>,
+    pub flash_bytes: Option<u32>,
+    pub ram_bytes: Option<u32>,
+}
+
+/// What was asked for.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Scope {
+    pub paths: Vec<String>,
+    #[serde(flatten)]
+    pub selection: Selection,
+    pub shard: Option<Shard>,
+    /// How many scenarios all shards have together.
+    pub scenario_count: usize,
+    /// SHA-256 of those scenarios' steps, the settings, and the files that they read.
+    pub suite_hash: String,
+}
+
+/// A scenario that this target cannot run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LeftOut {
+    pub id: String,
+    pub feature: String,
+    pub name: String,
+    pub file: String,
+    pub requirements: Vec<String>,
+    pub reason: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ScenarioResult {
+    pub id: String,
+    /// Its place among the scenarios of all shards, from 0.
+    pub position: usize,
+    pub feature: String,
+    pub name: String,
+    pub file: String,
+    pub line: usize,
+    pub tags: Vec<String>,
+    pub requirements: Vec<String>,
+    pub outcome: Outcome,
+    /// Why it did not pass, where no check says.
+    pub reasons: Vec<String>,
+    /// The `Given` and `When` steps as they ran.
+    pub steps: Vec<String>,
+    pub ticks: u32,
+    /// From the folder of `results.json`.
+    pub trace: Option<String>,
+    pub trace_hash: Option<String>,
+    /// The channels that the recording lacked.
+    pub derived: Vec<String>,
+    /// What was inferred or repaired in reading the recording.
+    pub notes: Vec<String>,
+    pub timing: Option<Timing>,
+    pub checks: Vec<CheckResult>,
+    /// Each point of its ranges that was tried. All other fields tell of the worst one.
+    pub points: Vec<PointResult>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CheckResult {
+    /// The step's text, without its keyword.
+    pub step: String,
+    pub line: usize,
+    #[serde(flatten)]
+    pub verdict: Verdict,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PointResult {
+    pub values: Vec<String>,
+    pub outcome: Outcome,
+    pub trace_hash: Option<String>,
+}
+
+/// What the target measured. All but the tick time and the stack need real time.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Timing {
+    pub worst_tick_us: f32,
+    pub shortest_period_us: Option<f32>,
+    pub longest_period_us: Option<f32>,
+    pub worst_jitter_us: Option<f32>,
+    pub overruns: Option<u32>,
+    pub stack_bytes: Option<u32>,
+}
+
+impl Timing {
+    pub fn of(trace: &Trace, stack_bytes: Option<u32>) -> Option<Self> {
+        let extreme = |name: &str, pick: fn(f32, f32) -> f32| trace.channel(name)?.values.iter().copied().reduce(pick);
+        Some(Self {
+            worst_tick_us: extreme("tick time", f32::max)?,
+            shortest_period_us: extreme("tick period", f32::min),
+            longest_period_us: extreme("tick period", f32::max),
+            worst_jitter_us: extreme("tick jitter", f32::max),
+            overruns: extreme("overruns", f32::max).map(|count| count as u32),
+            stack_bytes,
+        })
+    }
+}
+
+impl ScenarioResult {
+    /// The entry of a scenario until it has run: an error, so that a killed run never reads as a pass.
+    pub fn planned(scenario: &Scenario, position: usize, requirements: &Requirements) -> Self {
+        Self {
+            id: scenario.id.clone(),
+            position,
+            feature: scenario.feature.clone(),
+            name: scenario.name.clone(),
+            file: scenario.file.clone(),
+            line: scenario.line,
+            tags: scenario.tags.clone(),
+            requirements: requirements.named_by(&scenario.tags),
+            outcome: Outcome::Error,
+            reasons: vec!["the run ended before this scenario did".to_owned()],
+            steps: scenario.arrangement(),
+            ticks: 0,
+            trace: None,
+            trace_hash: None,
+            derived: Vec::new(),
+            notes: Vec::new(),
+            timing: None,
+            checks: Vec::new(),
+            points: Vec::new(),
+        }
+    }
+
+    /// Gives it an outcome that no check explains.
+    pub fn end(&mut self, outcome: Outcome, reason: impl Into<String>) {
+        (self.outcome, self.reasons) = (outcome, vec![reason.into()]);
+    }
+
+    /// Everything that kept it from passing, a sentence each.
+    pub fn complaints(&self) -> Vec<String> {
+        let broken = self.checks.iter().filter(|check| !check.verdict.outcome.is_pass());
+        let of_checks = broken.map(|it| format!("{}:{}: {}: {}", self.file, it.line, it.step, it.verdict.detail));
+        self.reasons.iter().cloned().chain(of_checks).collect()
+    }
+}
+
+impl Results {
+    /// Results with no scenario yet.
+    pub fn new(target: TargetName, seed: u64, requirements: Requirements) -> Self {
+        Self {
+            format: FORMAT,
+            gaitrig_version: env!("CARGO_PKG_VERSION").to_owned(),
+            target,
+            outcome: Outcome::Error,
+            complete: false,
+            realtime: false,
+            seed,
+            firmware: Firmware::default(),
+            caveats: Vec::new(),
+            scope: Scope::default(),
+            requirements,
+            scenarios: Vec::new(),
+            left_out: Vec::new(),
+        }
+    }
+
+    /// Gives the run its outcome.
+    pub fn conclude(&mut self) {
+        self.complete = true;
+        self.outcome = Outcome::worst(self.scenarios.iter().map(|scenario| scenario.outcome));
+    }
+
+    pub fn count(&self, outcome: Outcome) -> usize {
+        self.scenarios.iter().filter(|scenario| scenario.outcome == outcome).count()
+    }
+}

@@ -1,0 +1,125 @@
+//! Runs a project's scenarios on a target, and writes the results as they come.
+
+mod execute;
+mod interrupt;
+mod rig;
+mod schedule;
+mod suite;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use gaitrig_bench::TargetError;
+use gaitrig_text::Problem;
+
+pub use execute::{Finished, judge_checks};
+pub use interrupt::{interrupted, watch_for_signals};
+pub use rig::{Rig, TargetChoice};
+pub use suite::{Suite, select};
+
+use crate::feature::{Selection, Shard};
+use crate::project::{Project, Requirements};
+use crate::results::{OutFolder, Outcome, Results, ScenarioResult, Scope};
+use crate::stop::Stop;
+use crate::terminal::Progress;
+
+/// The least time between two writes of the results so far.
+const WRITE_INTERVAL: Duration = Duration::from_millis(500);
+
+/// One run, with the project's defaults filled in.
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub target: TargetChoice,
+    pub selection: Selection,
+    pub seed: u64,
+    pub jobs: usize,
+    pub shard: Option<Shard>,
+    pub out: PathBuf,
+    pub fail_fast: bool,
+    /// Whether a snapshot that differs leaves a candidate for `snapshot review`.
+    pub propose_snapshots: bool,
+}
+
+pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Result<Results, Stop> {
+    let out = OutFolder::claim(&request.out)?;
+    let (scenarios, layout_problems) = select(project, &request.selection)?;
+    let mut results = Results::new(request.target.name, request.seed, Requirements::load(project)?);
+    results.realtime = request.target.realtime;
+    results.scope = Scope {
+        paths: project.paths.iter().map(|path| project.name_of(path)).collect(),
+        selection: request.selection.clone(),
+        shard: request.shard,
+        scenario_count: scenarios.len(),
+        suite_hash: String::new(),
+    };
+    let in_shard = |position: usize| request.shard.is_none_or(|shard| shard.holds(position));
+
+    let rig = match Rig::open(&request.target, &mut results.firmware)? {
+        Ok(rig) => rig,
+        Err(_) if !layout_problems.is_empty() => return Err(layout_problems.into()),
+        Err(error) => {
+            let planned = scenarios.iter().enumerate().filter(|(position, _)| in_shard(*position));
+            results.scenarios = planned.map(|(at, it)| ScenarioResult::planned(it, at, &results.requirements)).collect();
+            return end_unstarted(results, &error, &out, progress);
+        }
+    };
+    let suite = Suite::plan(project, scenarios, layout_problems, &rig, request.seed)?;
+    results.caveats = rig.caveats();
+    results.left_out = suite.left_out(&results.requirements);
+    (results.scope.scenario_count, results.scope.suite_hash) = (suite.cases.len(), suite.hash(project)?);
+    let cases: Vec<_> = suite.cases.into_iter().enumerate().filter(|(position, _)| in_shard(*position)).collect();
+    if cases.is_empty() {
+        let problem = Problem::new(format!("no scenario selected: the {} are in other shards", results.scope.scenario_count));
+        return Err(problem.help("use fewer shards").into());
+    }
+    results.scenarios = cases.iter().map(|(at, it)| ScenarioResult::planned(&it.scenario, *at, &results.requirements)).collect();
+    out.write(&results)?;
+
+    progress.begin(&results, project);
+    let context = execute::Context { rig, out: request.out.clone(), propose_snapshots: request.propose_snapshots };
+    let jobs = request.jobs.min(context.rig.max_jobs());
+    let work = cases.into_iter().map(|(_, case)| case).zip(results.scenarios.clone()).collect();
+    let mut has_run = vec![false; results.scenarios.len()];
+    let mut next_write = Instant::now();
+    schedule::run_all(Arc::new(context), work, jobs, |index, finished| {
+        progress.finish(index, &finished);
+        let go_on = finished.result.outcome.is_pass() || !request.fail_fast;
+        (results.scenarios[index], has_run[index]) = (finished.result, true);
+        let now = Instant::now();
+        if now >= next_write {
+            // If the disk is full, the last write below says so.
+            drop(out.write(&results));
+            // Spaced out, so that a large suite spends a small share of its time on this.
+            next_write = Instant::now() + WRITE_INTERVAL.max(now.elapsed() * 20);
+        }
+        go_on
+    })?;
+
+    let stopped_early = request.fail_fast && results.scenarios.iter().zip(&has_run).any(|(it, ran)| *ran && !it.outcome.is_pass());
+    for (scenario, _) in results.scenarios.iter_mut().zip(has_run).filter(|(_, has_run)| !has_run) {
+        if interrupted() {
+            scenario.end(Outcome::Error, "not run: interrupted");
+        } else if stopped_early {
+            scenario.end(Outcome::NotExercised, "not run: --fail-fast");
+        }
+    }
+    conclude(results, &out, progress)
+}
+
+/// The firmware never answered, so that is every scenario's outcome.
+fn end_unstarted(mut results: Results, error: &TargetError, out: &OutFolder, progress: &mut Progress) -> Result<Results, Stop> {
+    let outcome = execute::outcome_of(error);
+    results.scenarios.iter_mut().for_each(|scenario| scenario.end(outcome, error.to_string()));
+    progress.explain(outcome, Problem::new("no scenario could start").note(error.to_string()));
+    conclude(results, out, progress)
+}
+
+fn conclude(mut results: Results, out: &OutFolder, progress: &mut Progress) -> Result<Results, Stop> {
+    results.conclude();
+    let written = out.write(&results);
+    progress.show_failures();
+    written?;
+    progress.summarise(&results, Some(out.path()));
+    Ok(results)
+}

@@ -1,0 +1,121 @@
+//! The chosen target, opened: its firmware's declaration, and a target for each worker.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use gaitrig_bench::{Declaration, Run, Session, Setup, Target, TargetError};
+use gaitrig_targets::{Launcher, OpenError, Options, TargetKind};
+use gaitrig_text::{Problem, read_bytes};
+use gaitrig_trace::Trace;
+use sha2::{Digest, Sha256};
+
+use super::interrupt::INTERRUPTED;
+use crate::feature::Scenario;
+use crate::language::Vocabulary;
+use crate::results::{Firmware, TargetName};
+use crate::stop::Stop;
+
+const MAX_FIRMWARE_BYTES: u64 = 2 << 30;
+
+#[derive(Clone, Debug, Default)]
+pub struct TargetChoice {
+    pub name: TargetName,
+    pub firmware: Option<PathBuf>,
+    pub rig: Option<PathBuf>,
+    pub realtime: bool,
+}
+
+pub struct Rig {
+    // Before the launcher, so that targets brake while it still holds the board.
+    idle: Mutex<Vec<Box<dyn Target>>>,
+    launcher: Box<dyn Launcher>,
+    declaration: Declaration,
+    pub vocabulary: Vocabulary,
+    realtime: bool,
+}
+
+impl Rig {
+    /// Opens the target and shakes hands, and notes in `firmware` all that it learns on the way.
+    /// The inner error is a target that was rightly asked for, but did not answer.
+    pub fn open(choice: &TargetChoice, firmware: &mut Firmware) -> Result<Result<Self, TargetError>, Problem> {
+        let kind = match choice.name {
+            TargetName::Sim => TargetKind::Sim,
+            TargetName::Exec => TargetKind::Exec,
+            TargetName::Emu => TargetKind::Emu,
+            TargetName::Board => TargetKind::Board,
+        };
+        let (file, rig) = (choice.firmware.clone(), choice.rig.clone());
+        let launcher = match gaitrig_targets::open(&Options { kind, firmware: file, rig, cancel: Arc::clone(&INTERRUPTED) }) {
+            Ok(launcher) => launcher,
+            Err(OpenError::Refused(problem)) => return Err(problem),
+            Err(OpenError::Target(error)) => return Ok(Err(error)),
+        };
+        if let Some(path) = &choice.firmware {
+            firmware.file = path.file_name().map(|name| name.to_string_lossy().into_owned());
+            firmware.sha256 = Some(hex::encode(Sha256::digest(read_bytes(path, MAX_FIRMWARE_BYTES)?)));
+        }
+        firmware.flash_bytes = launcher.footprint().map(|footprint| footprint.flash_bytes);
+        firmware.ram_bytes = launcher.footprint().map(|footprint| footprint.ram_bytes);
+        let (target, declaration) = match shake_hands(&*launcher) {
+            Ok(answered) => answered,
+            Err(error) => return Ok(Err(error)),
+        };
+        firmware.name.clone_from(&declaration.name);
+        firmware.build_id = Some(declaration.build_id).filter(|id| *id != [0; 20]).map(hex::encode);
+        firmware.clock_hz = Some(declaration.clock_hz).filter(|rate_hz| *rate_hz > 0);
+        if choice.realtime && declaration.queue_ticks == 0 {
+            let problem = Problem::new(format!("this firmware on {} has no timer to pace itself by", choice.name));
+            return Err(problem.help("leave out --realtime, or use the emu or board target"));
+        }
+        let vocabulary = Vocabulary::of_firmware(&declaration);
+        Ok(Ok(Self { idle: Mutex::new(vec![target]), launcher, declaration, vocabulary, realtime: choice.realtime }))
+    }
+
+    /// For a command that has no results in which to record a silent target.
+    pub fn open_or_stop(choice: &TargetChoice) -> Result<Self, Stop> {
+        Self::open(choice, &mut Firmware::default())?.map_err(|error| Stop::Broken(error.to_string()))
+    }
+
+    pub fn max_jobs(&self) -> usize {
+        self.launcher.max_jobs()
+    }
+
+    pub fn caveats(&self) -> Vec<String> {
+        self.launcher.caveats()
+    }
+
+    /// Why this target leaves a scenario out, if it does.
+    pub fn cannot_run(&self, scenario: &Scenario) -> Option<&'static str> {
+        if scenario.has_tag("timing") && self.declaration.clock_hz == 0 {
+            return Some("tagged @timing, and this target measures no timing");
+        }
+        (scenario.has_tag("realtime") && self.declaration.queue_ticks == 0)
+            .then_some("tagged @realtime, and this target cannot pace itself")
+    }
+
+    pub fn is_realtime(&self, scenario: &Scenario) -> bool {
+        self.realtime || scenario.has_tag("realtime")
+    }
+
+    /// Runs the bench on a free target. Call it from a plain thread, as targets block.
+    pub fn run(&self, setup: &Setup) -> Run {
+        let idle = self.idle().pop();
+        let mut target = match idle.map_or_else(|| self.launcher.launch(), Ok) {
+            Ok(target) => target,
+            Err(error) => return Run { trace: Trace::default(), error: Some(error), stack_bytes: None },
+        };
+        let run = gaitrig_bench::run(setup, &self.declaration, &mut *target, &INTERRUPTED);
+        self.idle().push(target);
+        run
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<Box<dyn Target>>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn shake_hands(launcher: &dyn Launcher) -> Result<(Box<dyn Target>, Declaration), TargetError> {
+    let mut target = launcher.launch()?;
+    let declaration = Session::open(&mut *target)?.declaration()?;
+    Ok((target, declaration))
+}

@@ -1,0 +1,92 @@
+//! The selected scenarios, all planned before the first of them runs.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use gaitrig_bench::SETTINGS;
+use gaitrig_text::{Problem, read_bytes};
+use sha2::{Digest, Sha256};
+
+use super::Rig;
+use crate::feature::{self, Scenario, Selection};
+use crate::plan::{Case, Library, Planner};
+use crate::project::{Project, Requirements};
+use crate::results::LeftOut;
+
+pub struct Suite {
+    pub cases: Vec<Case>,
+    /// The scenarios that this target cannot run, and why.
+    left_out: Vec<(Scenario, &'static str)>,
+}
+
+/// The selected scenarios, and the problems of the files, which [`Suite::plan`] reports together
+/// with those of the steps.
+pub fn select(project: &Project, selection: &Selection) -> Result<(Vec<Scenario>, Vec<Problem>), Vec<Problem>> {
+    let (scenarios, problems) = feature::read_all(project);
+    match selection.apply(scenarios) {
+        Ok(scenarios) => Ok((scenarios, problems)),
+        Err(problem) if problems.is_empty() => Err(vec![problem]),
+        Err(_) => Err(problems),
+    }
+}
+
+impl Suite {
+    /// Refuses with every problem that there is, those in `problems` included.
+    pub fn plan(project: &Project, scenarios: Vec<Scenario>, mut problems: Vec<Problem>, rig: &Rig, seed: u64) -> Result<Self, Vec<Problem>> {
+        let planner = Planner { project, vocabulary: &rig.vocabulary, library: &Library::default(), seed };
+        let mut suite = Self { cases: Vec::new(), left_out: Vec::new() };
+        for scenario in scenarios {
+            match Case::new(scenario, &planner) {
+                Ok(case) => match rig.cannot_run(&case.scenario) {
+                    Some(reason) => suite.left_out.push((case.scenario, reason)),
+                    None => suite.cases.push(case),
+                },
+                Err(mut found) => problems.append(&mut found),
+            }
+        }
+        if let Some((_, reason)) = suite.left_out.first().filter(|_| suite.cases.is_empty() && problems.is_empty()) {
+            let problem = Problem::new(format!("no scenario selected: each is left out, as {reason}"));
+            problems.push(problem.help("use --target emu or --target board"));
+        }
+        if problems.is_empty() { Ok(suite) } else { Err(problems) }
+    }
+
+    pub fn left_out(&self, requirements: &Requirements) -> Vec<LeftOut> {
+        let entry = |(scenario, reason): &(Scenario, &str)| LeftOut {
+            id: scenario.id.clone(),
+            feature: scenario.feature.clone(),
+            name: scenario.name.clone(),
+            file: scenario.file.clone(),
+            requirements: requirements.named_by(&scenario.tags),
+            reason: (*reason).to_owned(),
+        };
+        self.left_out.iter().map(entry).collect()
+    }
+
+    /// The motion files, models and recordings on disk that the scenarios read.
+    pub fn inputs(&self) -> BTreeSet<&PathBuf> {
+        self.cases.iter().flat_map(|case| &case.points).flat_map(|point| &point.plan.inputs).collect()
+    }
+
+    /// The snapshots that the scenarios compare with, whether or not they exist.
+    pub fn snapshots(&self) -> BTreeSet<&PathBuf> {
+        let checks = self.cases.iter().flat_map(|case| &case.points).flat_map(|point| &point.plan.checks);
+        checks.flat_map(|check| &check.snapshot).collect()
+    }
+
+    /// Equal for two checkouts that would run and judge the same things, wherever they lie.
+    pub fn hash(&self, project: &Project) -> Result<String, Problem> {
+        let mut hasher = Sha256::new();
+        for Case { scenario, .. } in &self.cases {
+            let steps: Vec<String> = scenario.steps.iter().map(|step| step.sentence()).collect();
+            hasher.update(format!("{}\0{}\0{}\0", scenario.id, scenario.tags.join(" "), steps.join("\n")));
+        }
+        for setting in SETTINGS {
+            hasher.update(project.config.settings.get(setting).to_le_bytes());
+        }
+        let files = self.inputs().into_iter().chain(self.snapshots().into_iter().filter(|path| path.exists()));
+        let digests: Result<BTreeSet<_>, Problem> = files.map(|path| Ok(hex::encode(Sha256::digest(read_bytes(path, u64::MAX)?)))).collect();
+        digests?.into_iter().for_each(|digest| hasher.update(digest));
+        Ok(hex::encode(hasher.finalize()))
+    }
+}

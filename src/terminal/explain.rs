@@ -1,0 +1,63 @@
+//! A scenario that did not pass, told like a compiler's error.
+
+use gaitrig_text::Problem;
+use gaitrig_trace::{TICKS_PER_S, Trace, seconds};
+
+use super::Plot;
+use crate::check::Verdict;
+use crate::feature::Scenario;
+use crate::language::units::show;
+use crate::results::{Outcome, ScenarioResult};
+
+/// How much of the trace to draw on each side of the moment.
+const CONTEXT_TICKS: u32 = 500;
+
+/// `values` are those that the scenario's ranges had.
+pub fn explain(scenario: &Scenario, values: &[String], result: &ScenarioResult, trace: &Trace) -> Vec<(Outcome, Problem)> {
+    let title = match values {
+        [] => scenario.name.clone(),
+        _ => format!("{}, at {}", scenario.name, values.join(" and ")),
+    };
+    let mut explanations = Vec::new();
+    if !result.reasons.is_empty() {
+        let problem = result.reasons.iter().fold(Problem::new(&title), Problem::note);
+        explanations.push((result.outcome, scenario.problem(problem)));
+    }
+    let steps = scenario.steps.iter().filter(|step| step.is_check);
+    for (step, verdict) in steps.zip(result.checks.iter().map(|check| &check.verdict)) {
+        // The reason above says why the checks had nothing to look at.
+        let is_echo = verdict.outcome == Outcome::NotExercised && !result.reasons.is_empty();
+        if verdict.outcome.is_pass() || is_echo {
+            continue;
+        }
+        let mut problem = Problem::new(&title).note(&verdict.detail);
+        if let Some(margin) = verdict.margin {
+            problem = problem.label(format!("margin {}", show(margin, &verdict.unit)));
+        }
+        if let Some(plot) = plot(verdict, trace) {
+            problem = problem.note(plot);
+        }
+        explanations.push((verdict.outcome, scenario.problem_at(step, 0..step.text.len(), problem)));
+    }
+    explanations
+}
+
+/// The check's signals around its moment, or over the whole run if it has none.
+fn plot(verdict: &Verdict, trace: &Trace) -> Option<String> {
+    let picture = verdict.picture.as_ref()?;
+    let channels: Vec<_> = picture.signals.iter().filter_map(|name| trace.channel(name)).collect();
+    let (signal, last_tick) = (&channels.first()?.signal, trace.ticks().checked_sub(1)?);
+    let (first, last) = match verdict.at_s.map(|at_s| (at_s * f64::from(TICKS_PER_S)).round() as u32) {
+        Some(tick) => (tick.saturating_sub(CONTEXT_TICKS).min(last_tick), (tick + CONTEXT_TICKS).min(last_tick)),
+        None => (0, last_tick),
+    };
+    let plot = Plot {
+        curves: channels.iter().map(|channel| &channel.values[first as usize..=last as usize]).collect(),
+        from_s: seconds(first),
+        to_s: seconds(last),
+        levels: picture.limits.clone(),
+        mark_s: verdict.at_s,
+        axis_label: &|value| signal.label(value as f32).map_or_else(|| show(value, &signal.unit), String::from),
+    };
+    Some(format!("{}\n{plot}", picture.signals.join(" and ")))
+}
