@@ -30,7 +30,9 @@ impl Grid {
             Some(step) => *step,
             None if times.len() == 1 => 1.0,
             None => {
-                return Err(Problem::new("the time never moves on").help("log the time of each row"));
+                return Err(
+                    Problem::new("the time never moves on").help("log the time of each row")
+                );
             }
         };
         let unit_help = "check the unit of the time column, as in time_s, time_ms or time_us";

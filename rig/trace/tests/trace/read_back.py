@@ -1,0 +1,48 @@
+"""Prints, as JSON, what a format's own library finds in the example trace."""
+
+import json
+import math
+import sys
+
+
+def numbers(values):
+    return [None if math.isnan(value) else float(value) for value in values]
+
+
+def read_mcap(path):
+    from mcap.reader import make_reader
+    from mcap_ros1.decoder import DecoderFactory
+
+    with open(path, "rb") as file:
+        reader = make_reader(file, validate_crcs=True, decoder_factories=[DecoderFactory()])
+        rows = list(reader.iter_decoded_messages(topics=["/signals"]))
+        markers = list(reader.iter_decoded_messages(topics=["/markers"]))
+        return {
+            "hash": next(reader.iter_metadata()).metadata["hash"],
+            "times_s": [row.message.log_time / 1e9 for row in rows],
+            "speeds": numbers(row.decoded_message.knee_speed_deg_s for row in rows),
+            "fields": rows[0].decoded_message.__slots__,
+            "active": rows[0].decoded_message.STATE_ACTIVE,
+            "markers": [
+                [message.log_time // 10**6, it.kind, it.text, it.duration_ms]
+                for _, _, message, it in markers
+            ],
+        }
+
+
+def read_mdf(path):
+    from asammdf import MDF
+
+    with MDF(path) as file:
+        speed = file.get("knee speed")
+        return {
+            "times_s": numbers(speed.timestamps),
+            "speeds": numbers(speed.samples),
+            "units": {channel.name: channel.unit for channel in file.groups[0].channels},
+            "states": [text.decode() for text in file.get("state").samples[:4]],
+            "events": [[round(event.value * 1000), event.name] for event in file.events],
+        }
+
+
+path = sys.argv[1]
+json.dump(read_mcap(path) if path.endswith(".mcap") else read_mdf(path), sys.stdout)
