@@ -169,7 +169,7 @@ impl Core {
             for (pending, deferred) in system.pending.iter_mut().zip(deferred.unwrap_or_default()) {
                 *pending |= deferred;
             }
-            let counted = u64::from(system.syst_cvr) + cycles == systick_before.into();
+            let counted = u64::from(system.syst_cvr) + cycles == u64::from(systick_before);
             if counted && system.syst_cvr > 0 && systick_prescaler(system) > 1 {
                 system.syst_cvr = systick_before;
                 count_systick(system, self.now, cycles);
