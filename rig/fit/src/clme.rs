@@ -34,12 +34,11 @@ pub struct ClmeOptions {
 
 pub fn fit_clme(walks: &[Walk], options: ClmeOptions, runner: &mut Runner) -> Result<Fit, Error> {
     let observations: Vec<_> = walks.iter().flat_map(observations).collect();
-    let [angle, velocity] = regress(&observations, options.hip_spread_deg).map_err(|problem| {
-        match walks {
+    let [angle, velocity] =
+        regress(&observations, options.hip_spread_deg).map_err(|problem| match walks {
             [walk] => problem.in_file(&walk.name),
             _ => problem,
-        }
-    })?;
+        })?;
     let activity = options.activity.name();
     let mut model = Model::new(Kind::Clme);
     model.set(&format!("clme {activity} angle"), angle.weights, 4);
@@ -52,7 +51,11 @@ pub fn fit_clme(walks: &[Walk], options: ClmeOptions, runner: &mut Runner) -> Re
     for walk in walks {
         let outcome = runner.run(&model, options.activity, walk)?;
         for (estimate, signal) in [("regression", "clme angle"), (REFERENCE, "knee reference")] {
-            rows.push(Row { recording: walk.name.clone(), estimate, score_deg: outcome.score(signal)? });
+            rows.push(Row {
+                recording: walk.name.clone(),
+                estimate,
+                score_deg: outcome.score(signal)?,
+            });
         }
         notes.extend(outcome.trip());
     }
@@ -62,9 +65,14 @@ pub fn fit_clme(walks: &[Walk], options: ClmeOptions, runner: &mut Runner) -> Re
 fn observations<'a>(walk: &'a Walk) -> impl Iterator<Item = Observation> + 'a {
     walk.training().iter().map(|&index| {
         let it = &walk.samples[index];
-        let [hip, knee, hip_dps, knee_dps, recorded] =
-            [it.sound_hip_deg, it.sound_knee_deg, it.sound_hip_dps, it.sound_knee_dps, it.recorded_knee_deg]
-                .map(f64::from);
+        let [hip, knee, hip_dps, knee_dps, recorded] = [
+            it.sound_hip_deg,
+            it.sound_knee_deg,
+            it.sound_hip_dps,
+            it.sound_knee_dps,
+            it.recorded_knee_deg,
+        ]
+        .map(f64::from);
         [hip, knee, hip_dps, knee_dps, recorded, walk.recorded_knee_dps(index)].into()
     })
 }
@@ -97,10 +105,14 @@ fn regress(observations: &[Observation], hip_spread_deg: f64) -> Result<[Regress
         let mut inputs = inputs;
         inputs[(0, 0)] += hip_spread_deg * hip_spread_deg / covariance[(0, 0)];
         let shared: Vector4<f64> = correlations.fixed_view::<4, 1>(0, output).into();
-        let normalised = inputs.cholesky().ok_or_else(|| Problem::new("the inputs are collinear"))?.solve(&shared);
+        let normalised = inputs
+            .cholesky()
+            .ok_or_else(|| Problem::new("the inputs are collinear"))?
+            .solve(&shared);
         let k = normalised.component_div(&deviations.fixed_rows::<4>(0)) * deviations[output];
         let constant = means[output] - k.dot(&means.fixed_rows::<4>(0));
-        let errors = observations.iter().map(|it| k.dot(&it.fixed_rows::<4>(0)) + constant - it[output]);
+        let errors =
+            observations.iter().map(|it| k.dot(&it.fixed_rows::<4>(0)) + constant - it[output]);
         let residual = mean(errors.map(|error| error * error)).sqrt();
         Ok::<_, Problem>(Regression { weights: [k[0], k[1], k[2], k[3], constant], residual })
     };
@@ -116,9 +128,12 @@ fn check_independent(correlations: Matrix4<f64>) -> Result<(), Problem> {
     let shares = eigen.eigenvectors.column(weakest);
     let tied = COLUMNS.iter().zip(&shares).filter(|(_, share)| share.abs() > 0.1);
     let tied: Vec<_> = tied.map(|(name, _)| format!("the {name}")).collect();
-    Err(Problem::new(format!("the inputs are collinear: {} follow from one another", tied.join(" and ")))
-        .note("their weights would be set by noise, and be huge")
-        .help("check that hip and knee are different columns, and real gait rather than one sine"))
+    Err(Problem::new(format!(
+        "the inputs are collinear: {} follow from one another",
+        tied.join(" and ")
+    ))
+    .note("their weights would be set by noise, and be huge")
+    .help("check that hip and knee are different columns, and real gait rather than one sine"))
 }
 
 #[cfg(test)]
@@ -132,9 +147,13 @@ mod tests {
     /// Four sines of unit frequency ratios are uncorrelated, each with a variance of 200.
     fn exact_observations() -> Vec<Observation> {
         let observe = |step: u32| {
-            let wave = |order: f64| 10.0 * order + 20.0 * libm::sin(order * f64::from(step) * std::f64::consts::TAU / 100.0);
+            let wave = |order: f64| {
+                10.0 * order
+                    + 20.0 * libm::sin(order * f64::from(step) * std::f64::consts::TAU / 100.0)
+            };
             let inputs = [wave(1.0), wave(2.0), wave(3.0), wave(4.0), 1.0];
-            let [angle, velocity] = ROWS.map(|row| row.iter().zip(inputs).map(|(a, b)| a * b).sum());
+            let [angle, velocity] =
+                ROWS.map(|row| row.iter().zip(inputs).map(|(a, b)| a * b).sum());
             [inputs[0], inputs[1], inputs[2], inputs[3], angle, velocity].into()
         };
         (0..100).map(observe).collect()

@@ -34,7 +34,8 @@ impl Model {
     /// Rounds at once, so that the model which is scored is the one in the file.
     pub(crate) fn set(&mut self, name: &str, values: impl IntoIterator<Item = f64>, decimals: u32) {
         let scale = f64::from(10_u32.pow(decimals));
-        let rounded = values.into_iter().map(|value| ((value * scale).round() / scale + 0.0) as f32);
+        let rounded =
+            values.into_iter().map(|value| ((value * scale).round() / scale + 0.0) as f32);
         self.parameters.push((name.to_owned(), rounded.collect()));
     }
 }

@@ -24,7 +24,8 @@ pub struct Fit {
 
 impl Fit {
     pub(crate) fn new(mut model: Model, rows: Vec<Row>, mut notes: Vec<String>) -> Self {
-        let poor = rows.iter().filter(|row| row.estimate == REFERENCE && row.score_deg.r_squared < 0.5);
+        let poor =
+            rows.iter().filter(|row| row.estimate == REFERENCE && row.score_deg.r_squared < 0.5);
         notes.extend(poor.map(|row| {
             format!("{}: the reference explains less than half of the knee's motion", row.recording)
         }));

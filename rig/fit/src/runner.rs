@@ -38,7 +38,8 @@ impl<'a> Runner<'a> {
         for (name, values) in &model.parameters {
             setup.parameters.push(self.numbers(name, values)?);
         }
-        let run = gaitrig_bench::run(&setup, &self.declaration, self.target, &AtomicBool::new(false));
+        let run =
+            gaitrig_bench::run(&setup, &self.declaration, self.target, &AtomicBool::new(false));
         run.error.map_or(Ok(Outcome { walk, trace: run.trace }), |error| Err(error.into()))
     }
 
@@ -80,7 +81,8 @@ impl Outcome<'_> {
     /// Against the recorded knee, on the held-out part.
     pub fn score(&self, signal: &str) -> Result<Score, Error> {
         let estimates = self.samples(signal)?;
-        let pair = |&index: &usize| (estimates[index], self.walk.samples[index].recorded_knee_deg.into());
+        let pair =
+            |&index: &usize| (estimates[index], self.walk.samples[index].recorded_knee_deg.into());
         Ok(Score::of(&self.walk.held_out().iter().map(pair).collect::<Vec<_>>()))
     }
 
@@ -88,7 +90,8 @@ impl Outcome<'_> {
     pub fn trip(&self) -> Option<String> {
         let Channel { signal, values } = self.trace.channel("state")?;
         let labels = values.iter().map(|&value| signal.label(value).unwrap_or("unknown"));
-        let (tick, state) = (0..).zip(labels).find(|(_, it)| !["starting", "active"].contains(it))?;
+        let (tick, state) =
+            (0..).zip(labels).find(|(_, it)| !["starting", "active"].contains(it))?;
         Some(format!(
             "{}: the firmware went to \"{state}\" at {} s, so the reference is not the model's from there",
             self.walk.name,

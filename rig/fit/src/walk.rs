@@ -53,7 +53,8 @@ impl<'a> Walk<'a> {
             }
         }
         let mut walk = Self {
-            name: speed_m_s.map_or_else(|| name.to_owned(), |speed| format!("{name} at {speed} m/s")),
+            name: speed_m_s
+                .map_or_else(|| name.to_owned(), |speed| format!("{name} at {speed} m/s")),
             motion,
             ticks: motion.ticks().unwrap_or(ENDLESS_TICKS),
             speed_m_s,
@@ -72,18 +73,24 @@ impl<'a> Walk<'a> {
         let parts_s = [seconds(walk.training().len()), seconds(walk.held_out().len())];
         if whole_s >= 1.0 && moving_s < 0.5 {
             refuse(
-                format!("the wearer is standing still: the sound leg does not move in these {whole_s:.1} s"),
+                format!(
+                    "the wearer is standing still: the sound leg does not move in these {whole_s:.1} s"
+                ),
                 "fit to a recording of the activity itself",
             )
         } else if moving_s < LEAST_MOVING_S {
             refuse(
-                format!("too short: {moving_s:.1} s of movement, and a fit needs {LEAST_MOVING_S} s"),
+                format!(
+                    "too short: {moving_s:.1} s of movement, and a fit needs {LEAST_MOVING_S} s"
+                ),
                 "record ten strides or more, so that some can be held out",
             )
         } else if parts_s.iter().any(|&part_s| part_s < LEAST_PART_S) {
             let [training_s, held_out_s] = parts_s;
             refuse(
-                format!("too short: {training_s:.1} s to fit to and {held_out_s:.1} s held out, and each needs {LEAST_PART_S} s"),
+                format!(
+                    "too short: {training_s:.1} s to fit to and {held_out_s:.1} s held out, and each needs {LEAST_PART_S} s"
+                ),
                 "hold out nearer to half, or record more",
             )
         } else {

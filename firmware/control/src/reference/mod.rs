@@ -155,7 +155,7 @@ impl Generator {
     fn guard(&mut self, played_deg: f32, foot_load_pct: f32) -> f32 {
         const LOAD_SMOOTHING_S: f32 = 0.01;
         const LOADED_PCT: f32 = 45.0;
-        const STANCE_KNEE_DEG: f32 = 25.0;
+        const STANCE_KNEE_DEG: f32 = 30.0;
         const RELEASE_DEG_PER_PCT: f32 = 1.5;
         self.foot_load_pct = smooth(self.foot_load_pct, foot_load_pct, TICK_S / LOAD_SMOOTHING_S);
         let released_deg = RELEASE_DEG_PER_PCT * (LOADED_PCT - self.foot_load_pct).max(0.0);

@@ -20,11 +20,14 @@ const SAME_SPEED_M_S: f64 = 0.08;
 
 /// Each walk is taken to be at one speed.
 pub fn fit_planner(walks: &[Walk], runner: &mut Runner) -> Result<Fit, Error> {
-    let mut all = walks.iter().map(|walk| Strides::observe(walk, runner)).collect::<Result<Vec<_>, _>>()?;
+    let mut all =
+        walks.iter().map(|walk| Strides::observe(walk, runner)).collect::<Result<Vec<_>, _>>()?;
     let mut notes: Vec<_> = all.iter().flat_map(Strides::notes).collect();
     all.sort_by(|a, b| a.speed_m_s.total_cmp(&b.speed_m_s));
     let groups = group_by_speed(&all);
-    let Some(last) = groups.last() else { return Err(Problem::new("there is no recording to fit to").into()) };
+    let Some(last) = groups.last() else {
+        return Err(Problem::new("there is no recording to fit to").into());
+    };
 
     let mut model = Model::new(Kind::Planner);
     let speed_m_s = |group: &[Strides]| mean(group.iter().map(|it| it.speed_m_s));
@@ -32,7 +35,8 @@ pub fn fit_planner(walks: &[Walk], runner: &mut Runner) -> Result<Fit, Error> {
         notes.push("all strides are at one speed, so the model knows no other".into());
         model.set(SPEED_WEIGHTS, [0.0, 0.0, 0.0, speed_m_s(last)], 4);
     } else {
-        let examples = all.iter().flat_map(|it| it.features.iter().map(|&features| (features, it.speed_m_s)));
+        let examples =
+            all.iter().flat_map(|it| it.features.iter().map(|&features| (features, it.speed_m_s)));
         model.set(SPEED_WEIGHTS, svm::linear_weights(&examples.collect::<Vec<_>>())?, 4);
     }
     // A table with fewer speeds repeats its fastest row.
@@ -73,9 +77,11 @@ fn mean_curve(group: &[Strides]) -> Result<Vec<f64>, Problem> {
         bins[(phase * POINTS as f64).round() as usize % POINTS].push(knee_deg);
     }
     if bins.iter().any(Vec::is_empty) {
-        return Err(Problem::new("too short: the strides to fit to do not cover a whole gait cycle")
-            .in_file(&group[0].walk.name)
-            .help("record ten strides or more at each speed"));
+        return Err(Problem::new(
+            "too short: the strides to fit to do not cover a whole gait cycle",
+        )
+        .in_file(&group[0].walk.name)
+        .help("record ten strides or more at each speed"));
     }
     Ok(bins.into_iter().map(|bin| mean(bin.into_iter())).collect())
 }

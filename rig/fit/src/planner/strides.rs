@@ -35,8 +35,9 @@ impl<'a> Strides<'a> {
         }
         // Until a whole stride has been seen there are no features, and the phase is a guess.
         let paced = || walk.training().iter().copied().filter(|&index| columns[0][index] > 0.0);
-        let middles: Vec<_> =
-            paced().filter(|&index| phase_pct[index - 1] < 50.0 && phase_pct[index] >= 50.0).collect();
+        let middles: Vec<_> = paced()
+            .filter(|&index| phase_pct[index - 1] < 50.0 && phase_pct[index] >= 50.0)
+            .collect();
         if middles.len() < LEAST_STRIDES {
             return Err(Problem::new(format!(
                 "too short: {} whole strides to fit to, and the planner needs {LEAST_STRIDES}",
@@ -51,8 +52,13 @@ impl<'a> Strides<'a> {
         let mut strides = Self {
             walk,
             speed_m_s: 0.0,
-            features: middles.iter().map(|&index| std::array::from_fn(|it| columns[it][index])).collect(),
-            knee_by_phase: paced().map(|index| (phase_pct[index] / 100.0, knee_deg(index))).collect(),
+            features: middles
+                .iter()
+                .map(|&index| std::array::from_fn(|it| columns[it][index]))
+                .collect(),
+            knee_by_phase: paced()
+                .map(|index| (phase_pct[index] / 100.0, knee_deg(index)))
+                .collect(),
         };
         if span(strides.knee_by_phase.iter().map(|it| it.1)) < 5.0 {
             return Err(Problem::new("the recorded knee angle is standing still")
@@ -77,7 +83,8 @@ impl<'a> Strides<'a> {
             )
         });
         let derived = self.walk.motion.derived();
-        let derived = (!derived.is_empty()).then(|| format!("{name}: derived, not recorded: {}", derived.join(", ")));
+        let derived = (!derived.is_empty())
+            .then(|| format!("{name}: derived, not recorded: {}", derived.join(", ")));
         speed.into_iter().chain(derived).collect()
     }
 
