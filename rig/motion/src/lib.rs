@@ -1,13 +1,25 @@
 //! The wearer's motion, from a recording or a model, at 1 kHz.
+//!
+//! ```text
+//! file ─ formats ─► Table ─ recording ─► Recording ─► Clip ─┐
+//!                                    fitted series ─► model ─┴─► Player ─► Sample
+//! ```
 
 mod clip;
+mod formats;
+mod inspect;
 mod model;
 mod motion;
 mod motion_file;
 mod player;
 mod pose;
+mod recording;
 mod sample;
+mod settings;
+mod table;
+mod units;
 
+pub use inspect::{Inspection, Series, inspect, read_columns};
 pub use motion::Motion;
 pub use player::{Playback, Player};
 pub use sample::{GaitEvent, Sample};

@@ -7,9 +7,11 @@ use std::sync::Arc;
 use gaitrig_text::{MAX_TOML_BYTES, Problem, read_text};
 
 use crate::model::{Gait, SPEEDS_M_S};
-use crate::motion_file;
-use crate::player::{Plan, Playback, Player, Segment, Source};
+use crate::motion_file::{self, MotionFile};
+use crate::player::{Plan, Playback, Player, Source};
 use crate::pose::Channel;
+use crate::recording::Recording;
+use crate::settings::{GaitName, Settings};
 
 /// Where a motion's numbers came from.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +21,26 @@ pub struct Origin {
     pub files: Vec<PathBuf>,
 }
 
+impl Origin {
+    pub fn add(&mut self, recording: &Recording) {
+        fn extend<T: PartialEq>(list: &mut Vec<T>, items: impl IntoIterator<Item = T>) {
+            for item in items {
+                if !list.contains(&item) {
+                    list.push(item);
+                }
+            }
+        }
+        let name = recording.files[0].file_name().unwrap_or_default().display();
+        let remarks = recording.remarks.notes.iter().chain(&recording.remarks.warnings);
+        extend(&mut self.notes, remarks.map(|remark| format!("{name}: {remark}")));
+        extend(
+            &mut self.derived,
+            recording.derived.iter().map(|channel| channel.name().to_owned()),
+        );
+        extend(&mut self.files, recording.files.iter().cloned());
+    }
+}
+
 /// What the wearer does: a sequence of modelled gaits and recordings.
 #[derive(Clone, Debug)]
 pub struct Motion {
@@ -26,23 +48,43 @@ pub struct Motion {
     pub(crate) origin: Origin,
 }
 
+pub fn is_motion_file(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
+}
+
 impl Motion {
     /// Reads a recording in any format, or a motion file if the name ends in `.toml`.
     pub fn from_recording(path: &Path) -> Result<Self, Problem> {
-        Self::from_toml(&read_text(path, MAX_TOML_BYTES)?, path)
+        if is_motion_file(path) {
+            return Self::from_toml(&read_text(path, MAX_TOML_BYTES)?, path);
+        }
+        let settings = Settings { recording: Some(path.to_owned()), ..Settings::default() };
+        motion_file::build([&settings], false, Path::new(""))
     }
 
     /// Reads a motion file. Its recordings are found relative to `path`, which messages name.
     pub fn from_toml(text: &str, path: &Path) -> Result<Self, Problem> {
-        motion_file::read(text, path).map_err(|problem| problem.in_file(path))
+        let motion = MotionFile::parse(text).and_then(|file| file.motion(folder_of(path)));
+        motion.map_err(|problem| problem.in_file(path))
     }
 
     /// An endless modelled walk on the level.
     pub fn walking(speed_m_s: f64) -> Result<Self, Problem> {
-        let source = Source::Gait(motion_file::walking(speed_m_s)?);
-        let segment = Segment { source, ticks: None, blend_ticks: None, stumble_tick: None };
-        let plan = Arc::new(Plan { segments: vec![segment], repeat_from: None });
-        Ok(Self { plan, origin: Origin::default() })
+        if !SPEEDS_M_S.contains(&speed_m_s) {
+            let (slowest, fastest) = SPEEDS_M_S.into_inner();
+            return Err(Problem::new(format!("walking at {speed_m_s} m/s is not modelled"))
+                .help(format!("give a speed from {slowest} to {fastest} m/s")));
+        }
+        let (gait, speed_m_s) = (Some(GaitName::Walking), Some(speed_m_s));
+        motion_file::build(
+            [&Settings { gait, speed_m_s, ..Settings::default() }],
+            false,
+            Path::new(""),
+        )
     }
 
     /// How many samples it has: `None` if it never ends.

@@ -1,0 +1,57 @@
+//! Any table: perhaps titles, then a row of names, perhaps a row of units, and rows of numbers.
+
+use gaitrig_text::Problem;
+
+use super::Layout;
+use super::rows::{Collector, Row, Sheet};
+use crate::table::{Table, key};
+use crate::units;
+
+pub(super) const LAYOUT: Layout = Layout { name: "table", recognises: |_| true, read };
+
+/// Names that a time column goes by, with the unit that each states.
+pub const TIME_COLUMNS: [(&str, Option<&str>); 7] = [
+    ("time_s", Some("s")),
+    ("time_sec", Some("s")),
+    ("time_ms", Some("ms")),
+    ("t_s", Some("s")),
+    ("time", None),
+    ("t", None),
+    ("timestamp", None),
+];
+
+fn read(sheet: &Sheet) -> Result<Table, Problem> {
+    match header(&sheet.head) {
+        Some(header) => read_under(sheet, header),
+        None => {
+            let width = sheet.head.iter().map(Row::width).max().unwrap_or(0);
+            Collector::new((0..width).map(|_| (String::new(), None)))?.collect(sheet.rows())
+        }
+    }
+}
+
+pub fn read_under(sheet: &Sheet, header: &Row) -> Result<Table, Problem> {
+    let mut rows = sheet.rows_after(header).peekable();
+    let units = rows.next_if(is_units).unwrap_or_default();
+    let names = (0..header.width()).map(|index| {
+        let name = header.cell(index).trim_start_matches(['#', ' ']);
+        let unit = units.cell(index).trim_matches(['(', ')', '[', ']']);
+        (name.to_owned(), Some(unit.to_owned()).filter(|unit| !unit.is_empty()))
+    });
+    Collector::new(names)?.collect(rows)
+}
+
+fn header(head: &[Row]) -> Option<&Row> {
+    let is_data = |row: &Row| !row.is_comment() && row.numbers() * 2 > row.filled().count();
+    let data_start = head.windows(2).position(|rows| rows.iter().all(is_data));
+    let above = head[..data_start.unwrap_or(head.len())].iter();
+    let candidates = above.filter(|row| !is_data(row) && !is_units(row));
+    let is_time = |cell: &str| TIME_COLUMNS.iter().any(|(name, _)| key(name) == key(cell));
+    candidates
+        .max_by_key(|row| (row.numbers() == 0 && row.cells().any(is_time), row.filled().count()))
+}
+
+fn is_units(row: &Row) -> bool {
+    row.numbers() == 0
+        && row.filled().filter(|cell| units::is_known(cell)).count() * 2 > row.filled().count()
+}

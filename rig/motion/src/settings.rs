@@ -1,0 +1,182 @@
+//! What a `[[segment]]` of a motion file may say.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::PathBuf;
+
+use gaitrig_text::did_you_mean;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{Error, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+
+use crate::pose::Channel;
+use crate::table::key;
+
+/// Reads one of a few words, in any letter case.
+fn choose<'de, D: Deserializer<'de>, T: Copy>(
+    from: D,
+    choices: &[(&str, T)],
+) -> Result<T, D::Error> {
+    let word = String::deserialize(from)?;
+    let choice = choices.iter().find(|(name, _)| {
+        key(name) == key(&word) && name.starts_with('-') == word.starts_with('-')
+    });
+    choice.map(|&(_, choice)| choice).ok_or_else(|| {
+        let help = did_you_mean(&word, choices.iter().map(|&(name, _)| name));
+        D::Error::custom(format!("\"{word}\" is not known here; {help}"))
+    })
+}
+
+macro_rules! words {
+    ($name:ident { $($variant:ident = $word:literal),* }) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum $name { $($variant),* }
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+                choose(from, &[$(($word, Self::$variant)),*])
+            }
+        }
+    };
+}
+
+words!(GaitName { Standing = "standing", Walking = "walking", StairAscent = "stair ascent", StairDescent = "stair descent" });
+words!(Side { Left = "left", Right = "right" });
+words!(SoundLeg { Recorded = "recorded", Absent = "absent" });
+words!(AngleUnit { Deg = "deg", Rad = "rad" });
+words!(Sign { Positive = "positive", Negative = "negative" });
+words!(Axis { X = "x", Y = "y", Z = "z", MinusX = "-x", MinusY = "-y", MinusZ = "-z" });
+words!(Forever { Forever = "forever" });
+
+impl Side {
+    pub fn other(self) -> Self {
+        if self == Self::Left { Self::Right } else { Self::Left }
+    }
+
+    pub fn name(self) -> &'static str {
+        if self == Self::Left { "left" } else { "right" }
+    }
+
+    pub fn letter(self) -> &'static str {
+        &self.name()[..1]
+    }
+}
+
+impl<'de> Deserialize<'de> for Channel {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        choose(from, &Self::ALL.map(|channel| (channel.name(), channel)))
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    pub blend_s: Option<f64>,
+
+    pub gait: Option<GaitName>,
+    pub speed_m_s: Option<f64>,
+    pub duration_s: Option<f64>,
+    pub stumble_at_s: Option<f64>,
+
+    pub recording: Option<PathBuf>,
+    pub sheet: Option<String>,
+    pub subject: Option<String>,
+    pub rate_hz: Option<f64>,
+    #[serde(default, deserialize_with = "optional_mapping")]
+    pub time: Option<Mapping>,
+    pub from_s: Option<f64>,
+    pub to_s: Option<f64>,
+    pub max_gap_s: Option<f64>,
+    pub repeat: Option<Repeat>,
+    pub sound_side: Option<Side>,
+    pub sound_leg: Option<SoundLeg>,
+    pub angle_unit: Option<AngleUnit>,
+    pub knee_flexion: Option<Sign>,
+    pub up_axis: Option<Axis>,
+    pub body_mass_kg: Option<f64>,
+    pub markers: Option<Markers>,
+    #[serde(default, deserialize_with = "mappings")]
+    pub channels: BTreeMap<Channel, Mapping>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(untagged, expecting = "expected a number of times, or \"forever\"")]
+pub enum Repeat {
+    Times(u32),
+    Forever(Forever),
+}
+
+/// The markers at the hip, the knee and the ankle.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Markers {
+    pub sound: [String; 3],
+    pub recorded: Option<[String; 3]>,
+}
+
+/// A channel is `column × sign × scale + offset`, in `unit`.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mapping {
+    pub column: Columns,
+    pub unit: Option<String>,
+    pub sign: Option<f64>,
+    pub scale: Option<f64>,
+    pub offset: Option<f64>,
+    /// Another file than the segment's, which started at the same moment.
+    pub file: Option<PathBuf>,
+}
+
+impl Mapping {
+    pub fn named(name: &str) -> Self {
+        let column = Columns::Name(name.to_owned());
+        Self { column, unit: None, sign: None, scale: None, offset: None, file: None }
+    }
+
+    pub fn with_unit(self, unit: Option<&str>) -> Self {
+        Self { unit: unit.map(str::to_owned), ..self }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(untagged, expecting = "expected a column's name, its number from 1, or names to add up")]
+pub enum Columns {
+    Name(String),
+    Number(usize),
+    Sum(Vec<String>),
+}
+
+/// A mapping, or just its column's name. An untagged enum would hide what is wrong inside a table.
+struct Shorthand(Mapping);
+
+impl<'de> Deserialize<'de> for Shorthand {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        struct Either;
+        impl<'de> Visitor<'de> for Either {
+            type Value = Mapping;
+
+            fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter
+                    .write_str("a column's name, or a table such as { column = 2, unit = \"rad\" }")
+            }
+
+            fn visit_str<E: Error>(self, name: &str) -> Result<Mapping, E> {
+                Ok(Mapping::named(name))
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Mapping, A::Error> {
+                Mapping::deserialize(MapAccessDeserializer::new(table))
+            }
+        }
+        from.deserialize_any(Either).map(Self)
+    }
+}
+
+fn optional_mapping<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Mapping>, D::Error> {
+    Ok(Some(Shorthand::deserialize(from)?.0))
+}
+
+fn mappings<'de, D: Deserializer<'de>>(from: D) -> Result<BTreeMap<Channel, Mapping>, D::Error> {
+    let mappings = BTreeMap::<Channel, Shorthand>::deserialize(from)?;
+    Ok(mappings.into_iter().map(|(channel, mapping)| (channel, mapping.0)).collect())
+}
