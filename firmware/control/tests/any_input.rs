@@ -61,8 +61,11 @@ fn damage(sensors: &mut Sensors, field: u8, bits: u16) {
         gyro_counts: [bits.rotate_left(5).cast_signed(); 3],
         ..imu
     };
-    let goniometer =
-        Goniometer { pot_a_counts: bits, pot_b_counts: 4096_u16.wrapping_sub(bits), gyro_counts: !bits };
+    let goniometer = Goniometer {
+        pot_a_counts: bits,
+        pot_b_counts: 4096_u16.wrapping_sub(bits),
+        gyro_counts: !bits,
+    };
     match field {
         0 => sensors.encoder_counts = bits,
         1 => sensors.joint_counts = bits,
@@ -81,10 +84,18 @@ fn damage(sensors: &mut Sensors, field: u8, bits: u16) {
 
 #[derive(Clone, Debug)]
 enum Upset {
-    Damage { field: u8, bits: u16, flickers: bool },
+    Damage {
+        field: u8,
+        bits: u16,
+        flickers: bool,
+    },
     LostFrame,
     /// `share` places the value in the declared range.
-    Write { index: usize, element: u16, share: f32 },
+    Write {
+        index: usize,
+        element: u16,
+        share: f32,
+    },
 }
 
 fn upset() -> impl Strategy<Value = Upset> {

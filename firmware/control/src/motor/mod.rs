@@ -23,7 +23,7 @@ const POSITION_GAIN_PER_S: f32 = 30.0;
 const SPEED_GAIN_A_PER_DPS: f32 = 0.1;
 /// The share of the headroom to the current limit that one tick may use. The rest is margin for
 /// what the next tick brings: a knock in the backlash, or a winding that is not as modelled.
-const HEADROOM_SHARE: f32 = 0.5;
+const HEADROOM_SHARE: f32 = 0.3;
 
 /// The limit falls in a straight line from the first of each pair, to reach zero at the second.
 /// The supervisor brakes well before that.
@@ -57,7 +57,14 @@ pub struct Motor {
 
 impl Motor {
     pub const fn new() -> Self {
-        Self { duty: None, at_limit: false, supply_v: 0.0, limit_a: 0.0, emf_v: 0.0, thermal: Thermal::new() }
+        Self {
+            duty: None,
+            at_limit: false,
+            supply_v: 0.0,
+            limit_a: 0.0,
+            emf_v: 0.0,
+            thermal: Thermal::new(),
+        }
     }
 
     pub fn drive(&self) -> Drive {

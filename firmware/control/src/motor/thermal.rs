@@ -3,7 +3,9 @@
 //! The data sheet's two-node model follows the heat that this run has made. It knows nothing of a
 //! hot start or a hot day, so the winding's own resistance serves as a thermometer for the rest.
 
-use crate::numbers::{bound, larger};
+use core::ops::RangeInclusive;
+
+use crate::numbers::larger;
 
 const AMBIENT_DEGC: f32 = 25.0;
 const AMBIENT_OHM: f32 = 0.299;
@@ -21,7 +23,8 @@ const MEASURING_A: f32 = 3.0;
 const MEASURING_DPS: f32 = 30.0;
 /// How much of each measurement's surprise is believed.
 const MEASURING_GAIN: f32 = 0.02;
-const SURPRISE_K: f32 = 150.0;
+/// From -45 °C to 240 °C. Anything else is a faulty sensor, which must not be explained away.
+const POSSIBLE_OHM: RangeInclusive<f32> = 0.22..=0.55;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Thermal {
@@ -55,10 +58,12 @@ impl Thermal {
 
     /// `winding_v` is the applied voltage less the back-EMF.
     pub fn measure(&mut self, winding_v: f32, current_a: f32, speed_dps: f32) {
-        if current_a.abs() >= MEASURING_A && speed_dps.abs() <= MEASURING_DPS {
-            let surprise_k = (winding_v / current_a - self.resistance_ohm()) * (1.0 / OHM_PER_K);
-            self.excess_k += MEASURING_GAIN * bound(surprise_k, -SURPRISE_K, SURPRISE_K);
-            self.excess_k = larger(self.excess_k, -SURPRISE_K);
+        let ohm = winding_v / current_a;
+        if current_a.abs() >= MEASURING_A
+            && speed_dps.abs() <= MEASURING_DPS
+            && POSSIBLE_OHM.contains(&ohm)
+        {
+            self.excess_k += (ohm - self.resistance_ohm()) * (MEASURING_GAIN / OHM_PER_K);
         }
     }
 }

@@ -16,10 +16,10 @@ const DISAGREEMENT_TICKS: u16 = 3;
 /// Under drive only: the shorted windings of a fast knee carry far more.
 const OVER_CURRENT_A: f32 = 15.0;
 const FROZEN_CURRENT_TICKS: u16 = 40;
-/// The allowance is 4 A in a cold winding, and a tolerance on the back-EMF.
-const UNEXPLAINED_V: f32 = 1.2;
+/// The allowance is 3.3 A in a cold winding, and a tolerance on the back-EMF.
+const UNEXPLAINED_V: f32 = 1.0;
 const UNEXPLAINED_EMF_SHARE: f32 = 0.1;
-const UNEXPLAINED_TICKS: u16 = 30;
+const UNEXPLAINED_TICKS: u16 = 25;
 
 const STALLED_DPS: f32 = 5.0;
 const STALL_TICKS: u16 = 600;

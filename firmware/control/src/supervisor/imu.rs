@@ -1,5 +1,7 @@
 //! Watches an IMU for samples that are missing, frozen or impossible for a leg.
 
+use core::ops::RangeInclusive;
+
 use gaitrig_link::Imu;
 
 use super::timer::Timer;
@@ -17,19 +19,22 @@ const SAMPLE_CREDIT_TICKS: u8 = 6;
 /// A dropout of 10 ms can leave 16 ms between samples.
 const BACKLOG_LIMIT_TICKS: u8 = 18;
 /// How far the sample counter can have moved within that backlog.
-const COUNTER_STEPS: core::ops::RangeInclusive<u8> = 1..=6;
+const COUNTER_STEPS: RangeInclusive<u8> = 1..=6;
 /// Noise alone keeps a live sensor from repeating all six registers.
 const FROZEN_SAMPLES: u16 = 20;
 
 /// A leg swings to and fro, so over 2 s its mean rate is small: more is a bias.
 const RATE_SAMPLES: f32 = 400.0;
 const MEAN_RATE_LIMIT_DPS: f32 = 60.0;
-/// Over half a second gravity points down the leg, or across it when seated, but never up.
+/// Over half a second the mean acceleration is gravity's. It points down the leg, or across it in
+/// a chair, but never up it.
 const GRAVITY_SAMPLES: f32 = 100.0;
-const GRAVITY_G: core::ops::RangeInclusive<f32> = -0.3..=1.8;
-/// The mean change of rate from one sample to the next, over 100 ms: more is noise.
-const JITTER_SAMPLES: f32 = 20.0;
-const JITTER_LIMIT_DPS: f32 = 60.0;
+const GRAVITY_G: RangeInclusive<f32> = 0.5..=1.8;
+const UPSIDE_DOWN_G: f32 = -0.3;
+/// A heel strike makes a few such jumps from one sample to the next. Noise keeps making them.
+const JUMP_G: f32 = 0.5;
+const JUMP_DPS: f32 = 50.0;
+const JUMPY_SAMPLES: u16 = 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct ImuMonitor {
@@ -40,8 +45,8 @@ pub struct ImuMonitor {
     backlog_ticks: u8,
     frozen: Timer,
     mean_rate_dps: f32,
-    gravity_g: f32,
-    jitter_dps: f32,
+    gravity_g: [f32; 3],
+    jumpy: Timer,
     failed: bool,
 }
 
@@ -55,8 +60,8 @@ impl ImuMonitor {
             backlog_ticks: 0,
             frozen: Timer::new(),
             mean_rate_dps: 0.0,
-            gravity_g: 1.0,
-            jitter_dps: 0.0,
+            gravity_g: [1.0, 0.0, 0.0],
+            jumpy: Timer::new(),
             failed: false,
         }
     }
@@ -88,15 +93,25 @@ impl ImuMonitor {
         let last = self.last.replace(*imu).unwrap_or(*imu);
         let repeated = (imu.accel_counts, imu.gyro_counts) == (last.accel_counts, last.gyro_counts);
         let sample = imu_sample(imu);
+        let before = imu_sample(&last);
         let ([along_g, ..], [.., rate_dps]) = (sample.accel_g, sample.gyro_dps);
-        let [.., last_rate_dps] = imu_sample(&last).gyro_dps;
+        let ([last_along_g, ..], [.., last_rate_dps]) = (before.accel_g, before.gyro_dps);
+        let jumped = (along_g - last_along_g).abs() >= JUMP_G
+            || (rate_dps - last_rate_dps).abs() >= JUMP_DPS;
         self.fresh = Some(sample);
         self.mean_rate_dps = lag(self.mean_rate_dps, rate_dps, RATE_SAMPLES);
-        self.gravity_g = lag(self.gravity_g, along_g, GRAVITY_SAMPLES);
-        self.jitter_dps = lag(self.jitter_dps, (rate_dps - last_rate_dps).abs(), JITTER_SAMPLES);
+        for (mean_g, now_g) in self.gravity_g.iter_mut().zip(sample.accel_g) {
+            *mean_g = lag(*mean_g, now_g, GRAVITY_SAMPLES);
+        }
         self.frozen.lasts(repeated, FROZEN_SAMPLES)
+            || self.jumpy.prevails(jumped, JUMPY_SAMPLES)
             || self.mean_rate_dps.abs() >= MEAN_RATE_LIMIT_DPS
-            || !GRAVITY_G.contains(&self.gravity_g)
-            || self.jitter_dps >= JITTER_LIMIT_DPS
+            || !is_gravity(self.gravity_g)
     }
+}
+
+fn is_gravity(mean_g: [f32; 3]) -> bool {
+    let [along_g, ..] = mean_g;
+    let size_g = libm::sqrtf(mean_g.iter().map(|axis_g| axis_g * axis_g).sum());
+    GRAVITY_G.contains(&size_g) && along_g >= UPSIDE_DOWN_G
 }

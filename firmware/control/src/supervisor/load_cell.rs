@@ -5,6 +5,8 @@ use crate::numbers::larger;
 use crate::reference::GaitEvent;
 
 const POSSIBLE_PCT: core::ops::RangeInclusive<f32> = -10.0..=220.0;
+/// From one frame to the next.
+const JUMP_PCT: f32 = 10.0;
 const IMPOSSIBLE_TICKS: u16 = 20;
 /// A live cell's noise is several counts.
 const FROZEN_TICKS: u16 = 100;
@@ -18,6 +20,7 @@ const CONTRADICTED_STRIDES: u16 = 3;
 #[derive(Clone, Copy, Debug)]
 pub struct LoadCellMonitor {
     load_pct: f32,
+    possible: bool,
     stride_peak_pct: f32,
     event: GaitEvent,
     impossible: Timer,
@@ -30,6 +33,7 @@ impl LoadCellMonitor {
     pub const fn new() -> Self {
         Self {
             load_pct: 0.0,
+            possible: false,
             stride_peak_pct: 0.0,
             event: GaitEvent::None,
             impossible: Timer::new(),
@@ -40,13 +44,14 @@ impl LoadCellMonitor {
     }
 
     pub fn trusted_pct(&self) -> Option<f32> {
-        (!self.failed && POSSIBLE_PCT.contains(&self.load_pct)).then_some(self.load_pct)
+        (self.possible && !self.failed).then_some(self.load_pct)
     }
 
     #[inline]
     pub fn fails(&mut self, load_pct: f32) -> bool {
-        self.failed |=
-            self.impossible.prevails(!POSSIBLE_PCT.contains(&load_pct), IMPOSSIBLE_TICKS);
+        self.possible =
+            POSSIBLE_PCT.contains(&load_pct) && (load_pct - self.load_pct).abs() <= JUMP_PCT;
+        self.failed |= self.impossible.prevails(!self.possible, IMPOSSIBLE_TICKS);
         self.failed |= self.frozen.lasts(load_pct == self.load_pct, FROZEN_TICKS);
         self.load_pct = load_pct;
         self.stride_peak_pct = larger(load_pct, self.stride_peak_pct);

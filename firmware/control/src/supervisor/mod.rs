@@ -21,7 +21,8 @@ use timer::Timer;
 /// Long enough for the monitors to find a sensor that was dead from the start.
 const STARTING_TICKS: u16 = 120;
 const LINK_TIMEOUT_TICKS: u16 = 10;
-/// What the generator is told when the load cell is in doubt: the cautious guess.
+/// What the generator is told when the load cell is in doubt, or the knee cannot move. It then
+/// begins no swing and no change of activity.
 const ASSUMED_LOAD_PCT: f32 = 100.0;
 
 #[derive(Clone, Debug)]
@@ -107,6 +108,7 @@ impl Supervisor {
     #[inline]
     pub fn trusted(&self, readings: &Readings) -> Inputs {
         let (hip, knee) = (self.sound_hip.trusted(), self.sound_knee.trusted());
+        let foot_load_pct = self.load_cell.trusted_pct().filter(|_| self.state.drives());
         Inputs {
             sound_hip_deg: hip.angle_deg,
             sound_hip_dps: hip.speed_dps,
@@ -114,7 +116,7 @@ impl Supervisor {
             sound_knee_dps: knee.speed_dps,
             thigh: self.thigh.trusted(),
             shank: self.shank.trusted(),
-            foot_load_pct: self.load_cell.trusted_pct().unwrap_or(ASSUMED_LOAD_PCT),
+            foot_load_pct: foot_load_pct.unwrap_or(ASSUMED_LOAD_PCT),
             request: readings.request,
             knee_deg: readings.knee.angle_deg,
             fallback: self.state >= State::Fallback,
