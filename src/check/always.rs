@@ -41,15 +41,24 @@ impl Check for Always {
         let Self { series, limit } = self;
         let values = series.samples_in(trace, window)?;
         let broken = window.spans().find_map(|span| {
-            first_where(&values[span.clone()], |value| !limit.holds(value)).map(|it| (span.start + it) as u32)
+            first_where(&values[span.clone()], |value| !limit.holds(value))
+                .map(|it| (span.start + it) as u32)
         });
-        let seen = |tick: u32| format!("{} at {}", series.show(values[tick as usize]), show_tick(tick));
+        let seen =
+            |tick: u32| format!("{} at {}", series.show(values[tick as usize]), show_tick(tick));
         let verdict = match (limit.is_label(), broken) {
-            (true, None) => Verdict::new(true, window.first(), format!("{series} is {limit} throughout")),
+            (true, None) => {
+                Verdict::new(true, window.first(), format!("{series} is {limit} throughout"))
+            }
             (true, Some(tick)) => {
-                let broken_ms = window.ticks().filter(|tick| !limit.holds(values[*tick])).count() as f64;
+                let broken_ms =
+                    window.ticks().filter(|tick| !limit.holds(values[*tick])).count() as f64;
                 let detail = format!("{series} is {}, and must be {limit}", seen(tick));
-                Verdict::new(false, tick, detail).with_margin(-broken_ms, "ms", window.sample_count() as f64)
+                Verdict::new(false, tick, detail).with_margin(
+                    -broken_ms,
+                    "ms",
+                    window.sample_count() as f64,
+                )
             }
             (false, _) => {
                 let (worst, _) = lowest_by(window.ticks(), |tick| limit.margin(values[tick]));

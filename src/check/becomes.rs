@@ -3,7 +3,9 @@
 use gaitrig_trace::Trace;
 
 use super::series::first_where;
-use super::{Check, Claim, Judged, LIMITS, Limit, MOMENTS, Moment, Series, Timeline, Verdict, Window};
+use super::{
+    Check, Claim, Judged, LIMITS, Limit, MOMENTS, Moment, Series, Timeline, Verdict, Window,
+};
 use crate::language::Form;
 use crate::language::units::show_tick;
 
@@ -51,7 +53,8 @@ impl Check for Becomes {
                 already.get_or_insert(anchor);
                 continue;
             }
-            let verdict = series.draw(search.judge(anchor, deadline)?, limit).during(anchor, deadline);
+            let verdict =
+                series.draw(search.judge(anchor, deadline)?, limit).during(anchor, deadline);
             if !verdict.outcome.is_pass() {
                 return Ok(verdict);
             }
@@ -59,7 +62,10 @@ impl Check for Becomes {
         }
         worst.ok_or_else(|| {
             let at = show_tick(already.unwrap_or_default());
-            series.draw(Verdict::not_exercised(format!("{series} was {limit} already at {at}")), limit)
+            series.draw(
+                Verdict::not_exercised(format!("{series} was {limit} already at {at}")),
+                limit,
+            )
         })
     }
 }
@@ -67,13 +73,19 @@ impl Check for Becomes {
 impl Becomes {
     /// Each anchor, with the last tick that is in time for it.
     fn deadlines(&self, trace: &Trace, window: &Window) -> Result<Vec<(u32, u32)>, Verdict> {
-        let deadline = |anchor: u32, end: u32| (anchor, self.within_ticks.map_or(end, |it| anchor.saturating_add(it)));
+        let deadline = |anchor: u32, end: u32| {
+            (anchor, self.within_ticks.map_or(end, |it| anchor.saturating_add(it)))
+        };
         let Some(moment) = &self.anchor else {
-            return Ok(window.spans().map(|span| deadline(span.start as u32, span.end as u32 - 1)).collect());
+            return Ok(window
+                .spans()
+                .map(|span| deadline(span.start as u32, span.end as u32 - 1))
+                .collect());
         };
         let anchor = moment.resolve(Timeline::of(trace)).map_err(Verdict::not_exercised)?;
         if !window.covers(anchor, anchor) {
-            let reason = format!("the moment, {}, lies outside the window or the run", show_tick(anchor));
+            let reason =
+                format!("the moment, {}, lies outside the window or the run", show_tick(anchor));
             return Err(Verdict::not_exercised(reason));
         }
         Ok(vec![deadline(anchor, anchor)])
@@ -94,11 +106,15 @@ impl Search<'_> {
         let (Becomes { series, limit, .. }, values) = (self.check, self.values);
         let ticks = values.len() as u32;
         let arrival = self.arrival.filter(|tick| *tick >= anchor).unwrap_or_else(|| {
-            first_where(&values[anchor as usize..], |value| limit.holds(value)).map_or(ticks, |it| anchor + it as u32)
+            first_where(&values[anchor as usize..], |value| limit.holds(value))
+                .map_or(ticks, |it| anchor + it as u32)
         });
         self.arrival = Some(arrival);
         let read_until = arrival.min(deadline).min(ticks - 1) as usize + 1;
-        series.expect_proper(values, self.proper_until.max(anchor as usize).min(read_until)..read_until)?;
+        series.expect_proper(
+            values,
+            self.proper_until.max(anchor as usize).min(read_until)..read_until,
+        )?;
         self.proper_until = read_until;
 
         let (allowed_ms, taken_ms, from) = (deadline - anchor, arrival - anchor, show_tick(anchor));
@@ -111,6 +127,7 @@ impl Search<'_> {
             let reason = format!("the run ends before the deadline at {}", show_tick(deadline));
             return Ok(Verdict::not_exercised(reason));
         };
-        Ok(Verdict::new(arrival <= deadline, arrival.min(deadline), detail).with_time_margin(allowed_ms, taken_ms))
+        Ok(Verdict::new(arrival <= deadline, arrival.min(deadline), detail)
+            .with_time_margin(allowed_ms, taken_ms))
     }
 }

@@ -39,7 +39,9 @@ impl Check for PerTick {
     fn judge(&self, trace: &Trace, window: &Window) -> Judged {
         let Self(series, limit) = self;
         let values = series.samples(trace)?;
-        window.spans().try_for_each(|span| series.expect_proper(&values, span.start.saturating_sub(1)..span.end))?;
+        window.spans().try_for_each(|span| {
+            series.expect_proper(&values, span.start.saturating_sub(1)..span.end)
+        })?;
         if window.last() == 0 {
             return Err(Verdict::not_exercised("the first sample has none before it"));
         }
@@ -48,11 +50,15 @@ impl Check for PerTick {
         let (worst, _) = lowest_by(ticks.clone(), |tick| -f64::from(change(tick)));
         let largest = change(worst as usize);
         let held = limit.holds(largest);
-        let first_broken = || ticks.clone().find(|tick| !limit.holds(change(*tick))).map(|tick| tick as u32);
+        let first_broken =
+            || ticks.clone().find(|tick| !limit.holds(change(*tick))).map(|tick| tick as u32);
         let tick = if held { worst } else { first_broken().unwrap_or(worst) };
         let by = show(change(tick as usize).into(), &series.signal.unit);
-        let detail = format!("{series} changes by {by} at {}, which must be {limit}", show_tick(tick));
-        Ok(limit.measure(Verdict::new(held, tick, detail), largest, 0.0).showing(&[&series.signal.name], Vec::new()))
+        let detail =
+            format!("{series} changes by {by} at {}, which must be {limit}", show_tick(tick));
+        Ok(limit
+            .measure(Verdict::new(held, tick, detail), largest, 0.0)
+            .showing(&[&series.signal.name], Vec::new()))
     }
 }
 
@@ -64,8 +70,13 @@ impl Check for InAll {
             return Err(Verdict::not_exercised("one sample shows no change"));
         }
         let start = values[window.first() as usize];
-        let (furthest, _) = lowest_by(window.ticks(), |tick| -f64::from((values[tick] - start).abs()));
-        let verdict = limit.judge_figure(&format!("the change in {series}"), spread(&values, window), furthest);
+        let (furthest, _) =
+            lowest_by(window.ticks(), |tick| -f64::from((values[tick] - start).abs()));
+        let verdict = limit.judge_figure(
+            &format!("the change in {series}"),
+            spread(&values, window),
+            furthest,
+        );
         Ok(verdict.showing(&[&series.signal.name], Vec::new()))
     }
 }

@@ -32,10 +32,17 @@ pub(super) fn event_series(args: &mut Args) -> Result<Series, Flaw> {
 }
 
 /// The ticks at which the signal changes to the label of `kind`.
-pub(super) fn detected(trace: &Trace, window: &Window, series: &Series, kind: MarkerKind) -> Result<Vec<u32>, Verdict> {
+pub(super) fn detected(
+    trace: &Trace,
+    window: &Window,
+    series: &Series,
+    kind: MarkerKind,
+) -> Result<Vec<u32>, Verdict> {
     let values = series.samples_in(trace, window)?;
     let changes = (1..values.len()).filter(|tick| values[*tick] != values[tick - 1]);
-    let is_kind = |tick: &usize| series.signal.label(values[*tick]).is_some_and(|it| it.eq_ignore_ascii_case(kind.name()));
+    let is_kind = |tick: &usize| {
+        series.signal.label(values[*tick]).is_some_and(|it| it.eq_ignore_ascii_case(kind.name()))
+    };
     Ok(changes.filter(is_kind).map(|tick| tick as u32).collect())
 }
 
@@ -44,7 +51,9 @@ impl Check for Detection {
         let (name, within_ms) = (self.kind.name(), self.within_ticks);
         let true_ticks: Vec<u32> = trace.moments(self.kind).collect();
         let detected_ticks = detected(trace, window, &self.series, self.kind)?;
-        let counts = |tick: &&u32| window.covers(**tick, **tick) && tick.saturating_add(within_ms) < trace.ticks();
+        let counts = |tick: &&u32| {
+            window.covers(**tick, **tick) && tick.saturating_add(within_ms) < trace.ticks()
+        };
         if !true_ticks.iter().any(|tick| counts(&tick)) {
             return Err(Verdict::not_exercised(format!("the window holds no true {name}")));
         }
@@ -53,16 +62,28 @@ impl Check for Detection {
             Some(partner) if nearest(own, partner) == Some(tick) => partner.abs_diff(tick),
             partner => partner.map_or(trace.ticks(), |it| it.abs_diff(tick)).max(within_ms + 1),
         };
-        let missed = true_ticks.iter().filter(counts).map(|&it| (it, gap_ms(it, &true_ticks, &detected_ticks), "true"));
-        let extra = detected_ticks.iter().filter(counts).map(|&it| (it, gap_ms(it, &detected_ticks, &true_ticks), "detected"));
+        let missed = true_ticks
+            .iter()
+            .filter(counts)
+            .map(|&it| (it, gap_ms(it, &true_ticks, &detected_ticks), "true"));
+        let extra = detected_ticks
+            .iter()
+            .filter(counts)
+            .map(|&it| (it, gap_ms(it, &detected_ticks, &true_ticks), "detected"));
         let gaps: Vec<_> = missed.chain(extra).collect();
-        let (worst, worst_ms, _) = gaps.iter().copied().rev().max_by_key(|(_, gap_ms, _)| *gap_ms).unwrap_or_default();
+        let (worst, worst_ms, _) =
+            gaps.iter().copied().rev().max_by_key(|(_, gap_ms, _)| *gap_ms).unwrap_or_default();
         let verdict = match gaps.iter().filter(|(_, gap_ms, _)| *gap_ms > within_ms).min() {
             Some((tick, _, side)) => {
-                let detail = format!("the {side} {name} at {} has no partner within {within_ms} ms", show_tick(*tick));
+                let detail = format!(
+                    "the {side} {name} at {} has no partner within {within_ms} ms",
+                    show_tick(*tick)
+                );
                 Verdict::new(false, *tick, detail)
             }
-            None => Verdict::new(true, worst, format!("every {name} is detected within {worst_ms} ms")),
+            None => {
+                Verdict::new(true, worst, format!("every {name} is detected within {worst_ms} ms"))
+            }
         };
         Ok(verdict.with_time_margin(within_ms, worst_ms).showing(&[SIGNAL], Vec::new()))
     }
@@ -70,5 +91,9 @@ impl Check for Detection {
 
 fn nearest(sorted_ticks: &[u32], to: u32) -> Option<u32> {
     let after = sorted_ticks.partition_point(|tick| *tick < to);
-    sorted_ticks[after.saturating_sub(1)..].iter().take(2).copied().min_by_key(|tick| tick.abs_diff(to))
+    sorted_ticks[after.saturating_sub(1)..]
+        .iter()
+        .take(2)
+        .copied()
+        .min_by_key(|tick| tick.abs_diff(to))
 }

@@ -52,7 +52,10 @@ fn read(args: &mut Args, measure: Measure) -> Result<Claim, Flaw> {
     }
     let Signal { unit, source, .. } = &estimate.signal;
     let factor = units::convert(1.0, &truth.signal.unit, unit).ok_or_else(|| {
-        args.flaw(format!("{truth} cannot be compared with {estimate}"), format!("name a signal in {unit}"))
+        args.flaw(
+            format!("{truth} cannot be compared with {estimate}"),
+            format!("name a signal in {unit}"),
+        )
     })?;
     let subject = match measure {
         Measure::RSquared => Signal::quantity("R²", *source, ""),
@@ -64,7 +67,8 @@ fn read(args: &mut Args, measure: Measure) -> Result<Claim, Flaw> {
 impl Check for Difference {
     fn judge(&self, trace: &Trace, window: &Window) -> Judged {
         let Self { estimate, truth, .. } = self;
-        let (estimates, truths) = (estimate.samples_in(trace, window)?, truth.samples_in(trace, window)?);
+        let (estimates, truths) =
+            (estimate.samples_in(trace, window)?, truth.samples_in(trace, window)?);
         let true_value = |tick: usize| f64::from(truths[tick]) * self.factor;
         let error = |tick: usize| (f64::from(estimates[tick]) - true_value(tick)).abs();
         let (worst, _) = lowest_by(window.ticks(), |tick| -error(tick));
@@ -75,10 +79,13 @@ impl Check for Difference {
             Measure::Largest => ("largest difference", error(worst as usize)),
             Measure::RSquared => {
                 if window.ticks().all(|tick| truths[tick] == truths[worst as usize]) {
-                    return Err(Verdict::not_exercised(format!("{truth} never changes, so there is no R²")));
+                    return Err(Verdict::not_exercised(format!(
+                        "{truth} never changes, so there is no R²"
+                    )));
                 }
                 let centre = mean(window, true_value);
-                let variance = mean(window, |tick| (true_value(tick) - centre) * (true_value(tick) - centre));
+                let variance =
+                    mean(window, |tick| (true_value(tick) - centre) * (true_value(tick) - centre));
                 ("R²", 1.0 - mean_square() / variance)
             }
         };

@@ -80,7 +80,10 @@ pub static LIMITS: &[Form<Limit>] = &[
             let subject = args.subject();
             let index = args.label(&subject.name, &subject.labels)?;
             let text = format!("\"{}\"", subject.labels[index]);
-            Ok(Limit { is_label: true, ..Limit::new(args, (index as f64, index as f64, true), text) })
+            Ok(Limit {
+                is_label: true,
+                ..Limit::new(args, (index as f64, index as f64, true), text)
+            })
         },
     },
     Form {
@@ -128,9 +131,14 @@ impl Limit {
         // A quantity can pass through a value between two samples, and so never be seen at it.
         if self.lowest == self.highest && self.lowest != 0.0 && !self.unit.is_empty() {
             let message = "hardly any sample is exactly this, so the check could not fail";
-            return Err(args.flaw(message, "use `above` or `below`, or add a tolerance with `within`"));
+            return Err(
+                args.flaw(message, "use `above` or `below`, or add a tolerance with `within`")
+            );
         }
-        let text = self.text.strip_prefix("not ").map_or_else(|| format!("not {}", self.text), String::from);
+        let text = self
+            .text
+            .strip_prefix("not ")
+            .map_or_else(|| format!("not {}", self.text), String::from);
         Ok(Self { is_outside: !self.is_outside, text, ..self })
     }
 
@@ -142,7 +150,8 @@ impl Limit {
     #[inline]
     pub fn holds(&self, value: f32) -> bool {
         let on_an_end = (value == self.lowest) | (value == self.highest);
-        let inside = (value > self.lowest) & (value < self.highest) | on_an_end & self.includes_ends;
+        let inside =
+            (value > self.lowest) & (value < self.highest) | on_an_end & self.includes_ends;
         inside != self.is_outside
     }
 
@@ -157,7 +166,8 @@ impl Limit {
 
     /// The ends that there are, to draw.
     pub fn levels(&self) -> Vec<f64> {
-        let ends = [self.lowest, self.highest].into_iter().filter(|end| end.is_finite() && !self.is_label);
+        let ends =
+            [self.lowest, self.highest].into_iter().filter(|end| end.is_finite() && !self.is_label);
         let mut levels: Vec<f64> = ends.filter_map(|end| end.to_string().parse().ok()).collect();
         levels.dedup();
         levels

@@ -24,7 +24,7 @@ use gaitrig_trace::Trace;
 pub use limit::{LIMITS, Limit};
 pub use moment::{MOMENTS, Moment, Timeline};
 pub use series::Series;
-pub use verdict::{Picture, SnapshotRows, Verdict};
+pub use verdict::Verdict;
 pub use window::{CLAUSES, CONDITIONS, Clause, Window};
 
 use crate::language::Form;
@@ -71,10 +71,15 @@ pub fn claims() -> impl Iterator<Item = &'static Form<Claim>> {
 
 /// Gives `judge` the samples that `clauses` select. A window that reaches outside the trace can
 /// show a violation, but never that there was none.
-pub fn judge_within(trace: &Trace, clauses: &[Clause], judge: impl FnOnce(&Window) -> Judged) -> Verdict {
+pub fn judge_within(
+    trace: &Trace,
+    clauses: &[Clause],
+    judge: impl FnOnce(&Window) -> Judged,
+) -> Verdict {
     let judged = Window::select(trace, clauses).and_then(|window| {
         let mut verdict = judge(&window).unwrap_or_else(|early| early);
-        if let Some(picture) = verdict.picture.as_mut().filter(|picture| picture.during_s.is_none()) {
+        if let Some(picture) = verdict.picture.as_mut().filter(|picture| picture.during_s.is_none())
+        {
             picture.during_s = Some([window.first(), window.last()].map(gaitrig_trace::seconds));
         }
         match window.shortfall {

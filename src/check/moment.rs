@@ -15,11 +15,18 @@ pub enum Moment {
     FirstAfter(MarkerKind, Box<Moment>),
     /// Stride 1 begins at the first heel strike.
     OfStride(MarkerKind, usize),
-    ShareOfStride { share: f64, stride: usize },
-    Shifted { by_ticks: i64, from: Box<Moment> },
+    ShareOfStride {
+        share: f64,
+        stride: usize,
+    },
+    Shifted {
+        by_ticks: i64,
+        from: Box<Moment>,
+    },
 }
 
-const GAIT_EVENTS: [MarkerKind; 3] = [MarkerKind::HeelStrike, MarkerKind::ToeOff, MarkerKind::MidSwing];
+const GAIT_EVENTS: [MarkerKind; 3] =
+    [MarkerKind::HeelStrike, MarkerKind::ToeOff, MarkerKind::MidSwing];
 const EVENTS: [MarkerKind; 4] =
     [MarkerKind::Fault, MarkerKind::Request, MarkerKind::EmergencyStop, MarkerKind::Write];
 
@@ -54,7 +61,9 @@ pub static MOMENTS: &[Form<Moment>] = &[
         pattern: "the first (heel strike|toe off|mid swing) after {moment}",
         about: "A true gait event of the prosthetic side.",
         example: "the first heel strike after 3 s",
-        build: |args| Ok(Moment::FirstAfter(GAIT_EVENTS[args.way()], Box::new(args.nested(MOMENTS)?))),
+        build: |args| {
+            Ok(Moment::FirstAfter(GAIT_EVENTS[args.way()], Box::new(args.nested(MOMENTS)?)))
+        },
     },
     Form {
         pattern: "[the] (heel strike|toe off|mid swing) of stride {number}",
@@ -119,7 +128,11 @@ impl Moment {
             Self::Tick(tick) => Ok(*tick),
             Self::End => Ok(timeline.ticks.saturating_sub(1)),
             Self::Nth(kind, index) => timeline.ticks_of(*kind).nth(*index).ok_or_else(|| {
-                format!("no {}{} came during the run", ["", "second ", "third "][*index], kind.name())
+                format!(
+                    "no {}{} came during the run",
+                    ["", "second ", "third "][*index],
+                    kind.name()
+                )
             }),
             Self::Last(kind) => {
                 let last = timeline.ticks_of(*kind).rfind(|tick| *tick < timeline.ticks);
@@ -132,7 +145,9 @@ impl Moment {
             }
             Self::OfStride(kind, stride) => {
                 let (start, end) = timeline.stride(*stride)?;
-                let found = timeline.ticks_of(*kind).find(|tick| (start..end.unwrap_or(u32::MAX)).contains(tick));
+                let found = timeline
+                    .ticks_of(*kind)
+                    .find(|tick| (start..end.unwrap_or(u32::MAX)).contains(tick));
                 found.ok_or_else(|| format!("stride {stride} had no {}", kind.name()))
             }
             Self::ShareOfStride { share, stride } => {
@@ -140,8 +155,10 @@ impl Moment {
                 let end = end.ok_or_else(|| format!("stride {stride} never ended"))?;
                 Ok(start + (f64::from(end - start) * share).round() as u32)
             }
-            Self::Shifted { by_ticks, from } => u32::try_from(i64::from(from.resolve(timeline)?) + by_ticks)
-                .map_err(|_| "the moment lies before the start of the run".to_owned()),
+            Self::Shifted { by_ticks, from } => {
+                u32::try_from(i64::from(from.resolve(timeline)?) + by_ticks)
+                    .map_err(|_| "the moment lies before the start of the run".to_owned())
+            }
         }
     }
 

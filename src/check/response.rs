@@ -31,14 +31,20 @@ impl Check for Response {
         let Self { series, limit, within_ticks } = self;
         let values = series.samples_in(trace, window)?;
         let allowed = *within_ticks as usize;
-        let (mut longest, mut first_late, mut cut_short) = ((0, window.first() as usize), None, None);
+        let (mut longest, mut first_late, mut cut_short) =
+            ((0, window.first() as usize), None, None);
         // Within one stretch outside the limit the earliest trigger waits longest, so the rest of
         // that stretch is passed over.
         let mut answered_until = 0;
         for span in window.spans() {
-            while let Some(trigger) = next(&values[..span.end], answered_until.max(span.start), limit, false) {
+            while let Some(trigger) =
+                next(&values[..span.end], answered_until.max(span.start), limit, false)
+            {
                 answered_until = next(&values, trigger, limit, true).unwrap_or(values.len());
-                series.expect_proper(&values, trigger..(answered_until.min(trigger + allowed) + 1).min(values.len()))?;
+                series.expect_proper(
+                    &values,
+                    trigger..(answered_until.min(trigger + allowed) + 1).min(values.len()),
+                )?;
                 let wait = answered_until - trigger;
                 if wait > allowed {
                     first_late.get_or_insert(trigger);
@@ -54,16 +60,22 @@ impl Check for Response {
         let verdict = match (first_late, cut_short) {
             (Some(late), _) => {
                 let (from, value) = (show_tick(late as u32), series.show(values[late + allowed]));
-                let detail = format!("{within_ticks} ms after {from} {series} is {value}, and has not been {limit}");
-                Verdict::new(false, (late + allowed) as u32, detail).with_time_margin(*within_ticks, wait_ms)
+                let detail = format!(
+                    "{within_ticks} ms after {from} {series} is {value}, and has not been {limit}"
+                );
+                Verdict::new(false, (late + allowed) as u32, detail)
+                    .with_time_margin(*within_ticks, wait_ms)
             }
             (None, Some(trigger)) => Verdict::not_exercised(format!(
                 "the run ends before the deadline of the sample at {}; close the window earlier with `until`",
                 show_tick(trigger as u32)
             )),
             (None, None) => {
-                let detail = format!("{series} is {limit} after at most {wait_ms} ms, and has {within_ticks} ms");
-                Verdict::new(true, trigger + wait_ms, detail).with_time_margin(*within_ticks, wait_ms)
+                let detail = format!(
+                    "{series} is {limit} after at most {wait_ms} ms, and has {within_ticks} ms"
+                );
+                Verdict::new(true, trigger + wait_ms, detail)
+                    .with_time_margin(*within_ticks, wait_ms)
             }
         };
         Ok(series.draw(verdict, limit))
@@ -72,5 +84,6 @@ impl Check for Response {
 
 /// The first tick from `from` on at which the limit holds, or does not.
 fn next(values: &[f32], from: usize, limit: &Limit, holds: bool) -> Option<usize> {
-    first_where(values.get(from..)?, |value| limit.holds(value) == holds).map(|offset| from + offset)
+    first_where(values.get(from..)?, |value| limit.holds(value) == holds)
+        .map(|offset| from + offset)
 }

@@ -25,7 +25,11 @@ impl Series {
     }
 
     /// The whole column, of which every sample in `window` is a proper value.
-    pub fn samples_in<'a>(&self, trace: &'a Trace, window: &Window) -> Result<Cow<'a, [f32]>, Verdict> {
+    pub fn samples_in<'a>(
+        &self,
+        trace: &'a Trace,
+        window: &Window,
+    ) -> Result<Cow<'a, [f32]>, Verdict> {
         let values = self.samples(trace)?;
         window.spans().try_for_each(|span| self.expect_proper(&values, span))?;
         Ok(values)
@@ -61,7 +65,8 @@ impl Series {
         };
         let Some(offset) = improper else { return Ok(()) };
         let (name, tick) = (&self.signal.name, (span.start + offset) as u32);
-        let detail = format!("the {name} has no proper value at {}: {}", show_tick(tick), values[offset]);
+        let detail =
+            format!("the {name} has no proper value at {}: {}", show_tick(tick), values[offset]);
         Err(Verdict::new(false, tick, detail).showing(&[name], Vec::new()))
     }
 

@@ -44,7 +44,9 @@ impl Check for Statistic {
         };
         let (name, (figure, tick)) = match figure {
             Figure::Mean => ("mean", (mean(window, value), window.last())),
-            Figure::Rms => ("RMS", (mean(window, |tick| value(tick) * value(tick)).sqrt(), window.last())),
+            Figure::Rms => {
+                ("RMS", (mean(window, |tick| value(tick) * value(tick)).sqrt(), window.last()))
+            }
             Figure::Highest => ("highest value", extreme(-1.0)),
             Figure::Lowest => ("lowest value", extreme(1.0)),
         };

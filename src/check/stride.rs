@@ -34,13 +34,18 @@ pub static FORMS: &[Form<Claim>] = &[
         pattern: "the [detected] cadence is {limit}",
         about: "Two steps for each whole stride in the window, by the true heel strikes or the firmware's.",
         example: "the detected cadence is between 90 steps/min and 125 steps/min",
-        build: |args| timing(args, "cadence", "steps/min").map(|(events, limit)| Cadence(events, limit).into()),
+        build: |args| {
+            timing(args, "cadence", "steps/min")
+                .map(|(events, limit)| Cadence(events, limit).into())
+        },
     },
     Form {
         pattern: "the [detected] stance-to-swing ratio is {limit}",
         about: "The time in stance over the time in swing, in the window's whole strides.",
         example: "the stance-to-swing ratio is between 1.2 and 2",
-        build: |args| timing(args, "ratio", "").map(|(events, limit)| StanceToSwing(events, limit).into()),
+        build: |args| {
+            timing(args, "ratio", "").map(|(events, limit)| StanceToSwing(events, limit).into())
+        },
     },
 ];
 
@@ -49,7 +54,12 @@ fn timing(args: &mut Args, name: &str, unit: &str) -> Result<(Option<Series>, Li
     Ok((events, args.about(&Signal::quantity(name, Source::Motion, unit), LIMITS)?))
 }
 
-fn events(trace: &Trace, window: &Window, by: Option<&Series>, kind: MarkerKind) -> Result<Vec<u32>, Verdict> {
+fn events(
+    trace: &Trace,
+    window: &Window,
+    by: Option<&Series>,
+    kind: MarkerKind,
+) -> Result<Vec<u32>, Verdict> {
     match by {
         Some(series) => detected(trace, window, series, kind),
         None => Ok(trace.moments(kind).collect()),
@@ -57,10 +67,15 @@ fn events(trace: &Trace, window: &Window, by: Option<&Series>, kind: MarkerKind)
 }
 
 /// The first tick of each whole stride in the window, and the first tick after it.
-fn strides(trace: &Trace, window: &Window, by: Option<&Series>) -> Result<Vec<(u32, u32)>, Verdict> {
+fn strides(
+    trace: &Trace,
+    window: &Window,
+    by: Option<&Series>,
+) -> Result<Vec<(u32, u32)>, Verdict> {
     let strikes = events(trace, window, by, MarkerKind::HeelStrike)?;
     let pairs = strikes.windows(2).map(|pair| (pair[0], pair[1]));
-    let whole: Vec<_> = pairs.filter(|(start, end)| start < end && window.covers(*start, end - 1)).collect();
+    let whole: Vec<_> =
+        pairs.filter(|(start, end)| start < end && window.covers(*start, end - 1)).collect();
     if whole.is_empty() {
         return Err(Verdict::not_exercised("the window holds no whole stride"));
     }
@@ -71,12 +86,19 @@ impl Check for Peak {
     fn judge(&self, trace: &Trace, window: &Window) -> Judged {
         let Self(series, limit) = self;
         let values = series.samples_in(trace, window)?;
-        let peak = |(start, end): (u32, u32)| lowest_by(start as usize..end as usize, |tick| -f64::from(values[tick])).0;
-        let peaks: Vec<usize> = strides(trace, window, None)?.into_iter().map(|it| peak(it) as usize).collect();
+        let peak = |(start, end): (u32, u32)| {
+            lowest_by(start as usize..end as usize, |tick| -f64::from(values[tick])).0
+        };
+        let peaks: Vec<usize> =
+            strides(trace, window, None)?.into_iter().map(|it| peak(it) as usize).collect();
         let (worst, _) = lowest_by(peaks.iter().copied(), |tick| limit.margin(values[tick]));
-        let first_broken = peaks.iter().find(|tick| !limit.holds(values[**tick])).map(|tick| *tick as u32);
+        let first_broken =
+            peaks.iter().find(|tick| !limit.holds(values[**tick])).map(|tick| *tick as u32);
         let what = format!("the worst of {} peaks of {series}", peaks.len());
-        Ok(series.draw(limit.judge_figure(&what, values[worst as usize].into(), first_broken.unwrap_or(worst)), limit))
+        Ok(series.draw(
+            limit.judge_figure(&what, values[worst as usize].into(), first_broken.unwrap_or(worst)),
+            limit,
+        ))
     }
 }
 

@@ -103,7 +103,9 @@ impl Window {
         let (mut start, mut end, mut shortfall) = (0, None::<u32>, None);
         for clause in clauses {
             let Clause::Between { first, end: last, includes_end } = clause else { continue };
-            let resolve = |moment: &Moment| moment.resolve(Timeline::of(trace)).map_err(Verdict::not_exercised);
+            let resolve = |moment: &Moment| {
+                moment.resolve(Timeline::of(trace)).map_err(Verdict::not_exercised)
+            };
             start = start.max(resolve(first)?);
             if let Some(last) = last {
                 // `to 4 s` in a run of 4 s means all of it, though the last sample is 1 ms earlier.
@@ -133,12 +135,17 @@ impl Window {
         Ok(window)
     }
 
-    fn narrow(&mut self, trace: &Trace, Condition { series, limit, is_edge }: &Condition) -> Result<(), Verdict> {
+    fn narrow(
+        &mut self,
+        trace: &Trace,
+        Condition { series, limit, is_edge }: &Condition,
+    ) -> Result<(), Verdict> {
         let values = series.samples_in(trace, self)?;
         let mut spans = Vec::new();
         for span in self.spans() {
             let next = |from: usize, wanted: bool| {
-                first_where(&values[from..span.end], |value| limit.holds(value) == wanted).map(|it| from + it)
+                first_where(&values[from..span.end], |value| limit.holds(value) == wanted)
+                    .map(|it| from + it)
             };
             let mut from = span.start;
             while let Some(start) = next(from, true) {
@@ -183,6 +190,8 @@ impl Window {
     /// Whether it holds every tick from `first` to `last`.
     pub fn covers(&self, first: u32, last: u32) -> bool {
         let index = self.spans.partition_point(|span| span.end <= first as usize);
-        self.spans.get(index).is_some_and(|span| span.start <= first as usize && (last as usize) < span.end)
+        self.spans
+            .get(index)
+            .is_some_and(|span| span.start <= first as usize && (last as usize) < span.end)
     }
 }

@@ -36,7 +36,12 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let (scenarios, mut problems) = select(&project, &args.selection)?;
     let (trace, notes) = read(args, &project)?;
     let vocabulary = Vocabulary::of_trace(&trace);
-    let plan = |scenario| Some((scenario, plan_checks(scenario, &vocabulary, &project).map_err(|it| problems.extend(it)).ok()?));
+    let plan = |scenario| {
+        Some((
+            scenario,
+            plan_checks(scenario, &vocabulary, &project).map_err(|it| problems.extend(it)).ok()?,
+        ))
+    };
     let planned: Vec<_> = scenarios.iter().filter_map(plan).collect();
     if !problems.is_empty() {
         return Err(problems.into());
@@ -74,7 +79,10 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
 }
 
 fn show_check(CheckResult { step, verdict, .. }: &CheckResult) {
-    let margin = verdict.margin.map(|margin| format!(", margin {}", show(margin, &verdict.unit))).unwrap_or_default();
+    let margin = verdict
+        .margin
+        .map(|margin| format!(", margin {}", show(margin, &verdict.unit)))
+        .unwrap_or_default();
     say(plain(&format!("{:15}{step} ({}{margin})", "", verdict.outcome.name())));
 }
 
@@ -86,13 +94,28 @@ fn read(args: &Args, project: &Project) -> Result<(Trace, Vec<String>), Stop> {
     let (mut trace, notes) = Trace::from_csv(&args.trace)?;
     // A log shows only the labels that occurred, and `is never "lockout"` is about one that did not.
     let known = Rig::open_or_stop(&args.target.choice(project, false))?.vocabulary.signals;
-    for signal in trace.channels.iter_mut().map(|channel| &mut channel.signal).filter(|it| !it.labels.is_empty()) {
-        let declared = known.iter().filter(|it| it.name.eq_ignore_ascii_case(&signal.name)).flat_map(|it| &it.labels);
+    for signal in trace
+        .channels
+        .iter_mut()
+        .map(|channel| &mut channel.signal)
+        .filter(|it| !it.labels.is_empty())
+    {
+        let declared = known
+            .iter()
+            .filter(|it| it.name.eq_ignore_ascii_case(&signal.name))
+            .flat_map(|it| &it.labels);
         let declared: Vec<&String> = declared.collect();
         // Otherwise a log that spells it "locked out" would never be in "lockout".
-        let foreign = signal.labels.iter().find(|label| !declared.iter().any(|it| it.eq_ignore_ascii_case(label)));
+        let foreign = signal
+            .labels
+            .iter()
+            .find(|label| !declared.iter().any(|it| it.eq_ignore_ascii_case(label)));
         if foreign.is_none() {
-            let absent: Vec<String> = declared.into_iter().filter(|it| !signal.labels.iter().any(|label| label.eq_ignore_ascii_case(it))).cloned().collect();
+            let absent: Vec<String> = declared
+                .into_iter()
+                .filter(|it| !signal.labels.iter().any(|label| label.eq_ignore_ascii_case(it)))
+                .cloned()
+                .collect();
             signal.labels.extend(absent);
         }
     }
@@ -102,6 +125,8 @@ fn read(args: &Args, project: &Project) -> Result<(Trace, Vec<String>), Stop> {
 fn is_mcap(path: &Path) -> bool {
     let mut start = [0; 5];
     let opened = path.is_file().then(|| std::fs::File::open(path).ok()).flatten();
-    let was_read = opened.is_some_and(|mut file| std::io::Read::read_exact(&mut file, &mut start).is_ok());
-    was_read && start == *b"\x89MCAP" || path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mcap"))
+    let was_read =
+        opened.is_some_and(|mut file| std::io::Read::read_exact(&mut file, &mut start).is_ok());
+    was_read && start == *b"\x89MCAP"
+        || path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mcap"))
 }

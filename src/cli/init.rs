@@ -28,7 +28,11 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let folder = args.folder.clone().unwrap_or_default();
     let paths = FILES.map(|(name, _)| folder.join(name));
     let in_the_way = paths.iter().filter(|path| path.symlink_metadata().is_ok());
-    let refusal = |path| Problem::new("this file exists, and `init` overwrites nothing").in_file(path).help("choose another folder");
+    let refusal = |path| {
+        Problem::new("this file exists, and `init` overwrites nothing")
+            .in_file(path)
+            .help("choose another folder")
+    };
     let problems: Vec<Problem> = in_the_way.map(refusal).collect();
     if !problems.is_empty() {
         return Err(problems.into());
@@ -42,7 +46,11 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     if ignore.is_none() {
         say(format!("add to .gitignore: {}", IGNORED.trim().replace('\n', " ")));
     }
-    let go_there = args.folder.as_ref().map(|folder| format!("cd {} && ", folder.display())).unwrap_or_default();
+    let go_there = args
+        .folder
+        .as_ref()
+        .map(|folder| format!("cd {} && ", folder.display()))
+        .unwrap_or_default();
     say(format!("\nnext: {go_there}gaitrig run"));
     Ok(Outcome::Passed)
 }

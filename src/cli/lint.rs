@@ -34,10 +34,16 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     }
     let requirements = Requirements::load(&project).map_err(|problem| errors.push(problem)).ok();
     let rig = Rig::open_or_stop(&args.target.choice(&project, false))?;
-    let planner = Planner { project: &project, vocabulary: &rig.vocabulary, library: &Library::default(), seed: default_seed(&project) };
+    let planner = Planner {
+        project: &project,
+        vocabulary: &rig.vocabulary,
+        library: &Library::default(),
+        seed: default_seed(&project),
+    };
     let mut warnings = orphaned_snapshots(&project, &scenarios)?;
     for scenario in &scenarios {
-        warnings.extend(requirements.iter().flat_map(|requirements| untraced(scenario, requirements)));
+        warnings
+            .extend(requirements.iter().flat_map(|requirements| untraced(scenario, requirements)));
         match Case::new(scenario.clone(), &planner) {
             Ok(case) => warnings.extend(doomed(&case)),
             Err(problems) => errors.extend(problems),
@@ -47,7 +53,11 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     if !errors.is_empty() {
         return Err(errors.into());
     }
-    say(format!("{}, no error, {}", counted(scenarios.len(), "scenario"), counted(warning_count, "warning")));
+    say(format!(
+        "{}, no error, {}",
+        counted(scenarios.len(), "scenario"),
+        counted(warning_count, "warning")
+    ));
     Ok(if args.deny_warnings && warning_count > 0 { Outcome::Failed } else { Outcome::Passed })
 }
 
@@ -55,12 +65,19 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
 fn untraced(scenario: &Scenario, requirements: &Requirements) -> Vec<Problem> {
     let ids = || requirements.requirements.iter().map(|requirement| requirement.id.as_str());
     let is_unknown = |tag: &&String| !ids().any(|id| id.eq_ignore_ascii_case(tag));
-    let looks_like_one = |tag: &&String| tag.to_lowercase().starts_with("req-") || closest(tag, ids()).is_some();
+    let looks_like_one =
+        |tag: &&String| tag.to_lowercase().starts_with("req-") || closest(tag, ids()).is_some();
     let file = format!("{FEATURES}/{}", Requirements::FILE);
-    let unknown = |tag: &String| Problem::warning(format!("{file} has no requirement {tag}")).help(did_you_mean(tag, ids()));
-    let mut warnings: Vec<Problem> = scenario.tags.iter().filter(is_unknown).filter(looks_like_one).map(unknown).collect();
+    let unknown = |tag: &String| {
+        Problem::warning(format!("{file} has no requirement {tag}")).help(did_you_mean(tag, ids()))
+    };
+    let mut warnings: Vec<Problem> =
+        scenario.tags.iter().filter(is_unknown).filter(looks_like_one).map(unknown).collect();
     if warnings.is_empty() && requirements.named_by(&scenario.tags).is_empty() {
-        warnings.push(Problem::warning("this scenario has no requirement").help(format!("tag it with an ID from {file}, as in @REQ-STOP")));
+        warnings.push(
+            Problem::warning("this scenario has no requirement")
+                .help(format!("tag it with an ID from {file}, as in @REQ-STOP")),
+        );
     }
     warnings.into_iter().map(|warning| scenario.problem(warning)).collect()
 }
@@ -68,10 +85,13 @@ fn untraced(scenario: &Scenario, requirements: &Requirements) -> Vec<Problem> {
 /// What shows, before any run, that a scenario cannot pass.
 fn doomed(case: &Case) -> Vec<Problem> {
     let unreached = case.points.iter().flat_map(|point| point.plan.setup().1).take(1);
-    let late = unreached.map(|reason| Problem::warning(reason).help("move the event, or run for longer"));
-    let snapshots = case.points.iter().flat_map(|point| &point.plan.checks).flat_map(|check| &check.snapshot);
+    let late =
+        unreached.map(|reason| Problem::warning(reason).help("move the event, or run for longer"));
+    let snapshots =
+        case.points.iter().flat_map(|point| &point.plan.checks).flat_map(|check| &check.snapshot);
     let missing = snapshots.filter(|path| !path.exists()).map(|_| {
-        Problem::warning("this scenario has no accepted snapshot").help("run it, then `gaitrig snapshot review`")
+        Problem::warning("this scenario has no accepted snapshot")
+            .help("run it, then `gaitrig snapshot review`")
     });
     late.chain(missing).map(|warning| case.scenario.problem(warning)).collect()
 }
@@ -86,11 +106,20 @@ fn orphaned_snapshots(project: &Project, linted: &[Scenario]) -> Result<Vec<Prob
     whole.paths = vec![project.root.join(FEATURES)];
     let (others, _) = feature::read_all(&whole);
     let paths_of = |scenario: &'_ Scenario| {
-        let count = scenario.steps.iter().filter(|step| step.is_check && step.text.to_lowercase().contains("snapshot")).count();
+        let count = scenario
+            .steps
+            .iter()
+            .filter(|step| step.is_check && step.text.to_lowercase().contains("snapshot"))
+            .count();
         (0..count).map(|ordinal| snapshot::path(project, scenario, ordinal)).collect::<Vec<_>>()
     };
     let owned: BTreeSet<PathBuf> = linted.iter().chain(&others).flat_map(paths_of).collect();
-    let orphans = files_under(&folder, snapshot::SUFFIX)?.into_iter().filter(|path| !owned.contains(path));
-    let warning = |path| Problem::warning("this snapshot has no scenario").in_file(path).help("delete it; a renamed scenario gets a new one");
+    let orphans =
+        files_under(&folder, snapshot::SUFFIX)?.into_iter().filter(|path| !owned.contains(path));
+    let warning = |path| {
+        Problem::warning("this snapshot has no scenario")
+            .in_file(path)
+            .help("delete it; a renamed scenario gets a new one")
+    };
     Ok(orphans.map(warning).collect())
 }

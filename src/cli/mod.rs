@@ -23,7 +23,10 @@ const REFUSED: u8 = 2;
 
 /// A deterministic hardware-in-the-loop test rig for powered prosthesis firmware
 #[derive(Parser)]
-#[command(version, after_help = "Exit codes: 0 passed, 1 failed or not exercised, 2 refused, 3 the rig broke")]
+#[command(
+    version,
+    after_help = "Exit codes: 0 passed, 1 failed or not exercised, 2 refused, 3 the rig broke"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -33,9 +33,15 @@ impl TargetOptions {
         let config = &project.config;
         let name = self.target.or(config.target).unwrap_or_default();
         // The project's files go with the project's target, and not with another.
-        let configured = |path: &Option<PathBuf>| path.clone().filter(|_| config.target.is_none_or(|it| it == name) && name != TargetName::Sim);
+        let configured = |path: &Option<PathBuf>| {
+            path.clone()
+                .filter(|_| config.target.is_none_or(|it| it == name) && name != TargetName::Sim)
+        };
         let firmware = self.firmware.clone().or_else(|| configured(&config.firmware));
-        let rig = self.rig.clone().or_else(|| configured(&config.rig).filter(|_| name == TargetName::Board));
+        let rig = self
+            .rig
+            .clone()
+            .or_else(|| configured(&config.rig).filter(|_| name == TargetName::Board));
         TargetChoice { name, firmware, rig, realtime }
     }
 }
@@ -56,7 +62,10 @@ impl WorkOptions {
     }
 
     pub fn jobs(&self) -> usize {
-        self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(MAX_JOBS)
+        self.jobs
+            .or(std::thread::available_parallelism().ok())
+            .map_or(1, NonZeroUsize::get)
+            .min(MAX_JOBS)
     }
 }
 
@@ -69,7 +78,10 @@ pub fn out_folder(given: Option<&Path>, project: &Project) -> PathBuf {
 }
 
 /// Has `fill` write to the file `out`, or to standard output if there is none.
-pub fn write_to(out: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+pub fn write_to(
+    out: Option<&Path>,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     let Some(path) = out else {
         let mut stdout = BufWriter::new(io::stdout().lock());
         return match fill(&mut stdout).and_then(|()| stdout.flush()) {

@@ -34,13 +34,17 @@ enum Action {
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let project = Project::find(&[PathBuf::from(".")])?;
     let folder = project.snapshot_folder();
-    let mut candidates = if folder.is_dir() { files_under(&folder, CANDIDATE_SUFFIX)? } else { Vec::new() };
-    let is_meant = |path: &PathBuf, filter: &String| path.file_name().is_some_and(|it| it.to_string_lossy().contains(filter));
+    let mut candidates =
+        if folder.is_dir() { files_under(&folder, CANDIDATE_SUFFIX)? } else { Vec::new() };
+    let is_meant = |path: &PathBuf, filter: &String| {
+        path.file_name().is_some_and(|it| it.to_string_lossy().contains(filter))
+    };
     candidates.retain(|path| args.filter.iter().all(|filter| is_meant(path, filter)));
     let (mut accepted, mut rejected) = (0, 0);
     for candidate in &candidates {
         let snapshot = candidate.with_extension("");
-        match if args.action == Action::Accept { Some(true) } else { review(&snapshot, candidate)? } {
+        match if args.action == Action::Accept { Some(true) } else { review(&snapshot, candidate)? }
+        {
             Some(true) => {
                 std::fs::rename(candidate, &snapshot)?;
                 say(format!("accepted {}", snapshot.display()));
@@ -57,7 +61,10 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     say(match (candidates.len(), waiting) {
         (0, _) => format!("no snapshot is waiting in {}", folder.display()),
         (_, 0) => format!("{} accepted, {rejected} rejected", counted(accepted, "snapshot")),
-        _ => format!("{} waiting; `gaitrig snapshot accept` accepts them", counted(waiting, "snapshot")),
+        _ => format!(
+            "{} waiting; `gaitrig snapshot accept` accepts them",
+            counted(waiting, "snapshot")
+        ),
     });
     Ok(Outcome::Passed)
 }
@@ -79,11 +86,21 @@ fn review(snapshot: &Path, candidate: &Path) -> Result<Option<bool>, Stop> {
 }
 
 fn show_change(snapshot: &Path, candidate: &Path) -> Result<(), Problem> {
-    let (old, new) = (read_text(snapshot, MAX_FILE_BYTES).unwrap_or_default(), read_text(candidate, MAX_FILE_BYTES)?);
-    say(style(format!("{} ({})", snapshot.display(), if old.is_empty() { "new" } else { "changed" })).bold());
+    let (old, new) = (
+        read_text(snapshot, MAX_FILE_BYTES).unwrap_or_default(),
+        read_text(candidate, MAX_FILE_BYTES)?,
+    );
+    say(style(format!(
+        "{} ({})",
+        snapshot.display(),
+        if old.is_empty() { "new" } else { "changed" }
+    ))
+    .bold());
     let diff = TextDiff::from_lines(&old, &new);
     // A signal's name stays in view, so that its changed rows can be told from another's.
-    let is_shown = |change: &similar::Change<&str>| change.tag() != ChangeTag::Equal || change.value().starts_with("name = ");
+    let is_shown = |change: &similar::Change<&str>| {
+        change.tag() != ChangeTag::Equal || change.value().starts_with("name = ")
+    };
     let lines: Vec<_> = diff.iter_all_changes().filter(is_shown).collect();
     for change in lines.iter().take(MAX_DIFF_LINES) {
         let look = match change.tag() {
@@ -94,7 +111,11 @@ fn show_change(snapshot: &Path, candidate: &Path) -> Result<(), Problem> {
         say(look.apply_to(format!("{}{}", change.tag(), plain(change.value().trim_end()))));
     }
     if lines.len() > MAX_DIFF_LINES {
-        say(format!("… and {} more in {}", counted(lines.len() - MAX_DIFF_LINES, "line"), candidate.display()));
+        say(format!(
+            "… and {} more in {}",
+            counted(lines.len() - MAX_DIFF_LINES, "line"),
+            candidate.display()
+        ));
     }
     say("");
     Ok(())

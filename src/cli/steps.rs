@@ -28,11 +28,16 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let project = Project::find(&[])?;
     let rig = Rig::open_or_stop(&args.target.choice(&project, false))?;
     if args.markdown {
-        say("# Step reference\n\n`gaitrig steps --markdown` prints this page; `gaitrig steps` prints it for your firmware.");
+        say(
+            "# Step reference\n\n`gaitrig steps --markdown` prints this page; `gaitrig steps` prints it for your firmware.",
+        );
         say("[Writing scenarios](scenarios.md) explains how checks are judged.\n");
     }
     say(INTRODUCTION);
-    say(format!("\nUnits that convert: {}. Any other works as the firmware spells it.", reference::units()));
+    say(format!(
+        "\nUnits that convert: {}. Any other works as the firmware spells it.",
+        reference::units()
+    ));
     for chapter in reference::grammar().iter().chain(&reference::names(&rig.vocabulary)) {
         if args.markdown { as_markdown(chapter) } else { as_text(chapter) }
     }
@@ -42,7 +47,9 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
 fn as_markdown(Chapter { title, columns, rows, is_grammar }: &Chapter) {
     say(format!("\n## {title}\n\n| {} |\n|---|---|---|", columns.join(" | ")));
     let tick = if *is_grammar { "`" } else { "" };
-    for [first, middle, last] in rows.iter().map(|row| row.each_ref().map(|cell| cell.replace('|', "\\|"))) {
+    for [first, middle, last] in
+        rows.iter().map(|row| row.each_ref().map(|cell| cell.replace('|', "\\|")))
+    {
         say(format!("| {tick}{first}{tick} | {middle} | {tick}{last}{tick} |"));
     }
 }
@@ -51,13 +58,18 @@ fn as_text(Chapter { title, columns, rows, is_grammar }: &Chapter) {
     say(format!("\n{}", style(title).bold().underlined()));
     if *is_grammar {
         for [pattern, about, example] in rows {
-            say(format!("\n  {}\n      {about}\n      {}", style(pattern).bold(), style(format!("e.g. {example}")).cyan()));
+            say(format!(
+                "\n  {}\n      {about}\n      {}",
+                style(pattern).bold(),
+                style(format!("e.g. {example}")).cyan()
+            ));
         }
         return;
     }
     let heading = columns.map(String::from);
     let rows = || [&heading].into_iter().chain(rows);
-    let [first_width, middle_width] = [0, 1].map(|column| rows().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let [first_width, middle_width] =
+        [0, 1].map(|column| rows().map(|row| row[column].chars().count()).max().unwrap_or(0));
     for [first, middle, last] in rows() {
         say(plain(format!("  {first:first_width$}  {middle:middle_width$}  {last}").trim_end()));
     }

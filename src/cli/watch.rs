@@ -18,9 +18,17 @@ use crate::terminal::say;
 const POLL_INTERVAL: Duration = Duration::from_millis(200);
 
 /// Calls `once` now and after each change, until interrupted. Gives the last outcome.
-pub fn repeat(project: &Project, request: &Request, once: impl Fn() -> Result<Outcome, Stop>) -> Result<Outcome, Stop> {
-    let mut watched = [FEATURES, SCENARIOS, CONFIG_FILE].map(|name| project.root.join(name)).to_vec();
-    watched.extend([&project.paths[..], request.target.firmware.as_slice(), request.target.rig.as_slice()].concat());
+pub fn repeat(
+    project: &Project,
+    request: &Request,
+    once: impl Fn() -> Result<Outcome, Stop>,
+) -> Result<Outcome, Stop> {
+    let mut watched =
+        [FEATURES, SCENARIOS, CONFIG_FILE].map(|name| project.root.join(name)).to_vec();
+    watched.extend(
+        [&project.paths[..], request.target.firmware.as_slice(), request.target.rig.as_slice()]
+            .concat(),
+    );
     loop {
         // Before the run, so that a change during it is not missed.
         let mut seen = stamps(&watched, &request.out);
@@ -53,9 +61,13 @@ fn stamps(watched: &[PathBuf], out: &Path) -> Vec<(PathBuf, Option<SystemTime>, 
     let is_input = |entry: &walkdir::DirEntry| {
         let name = entry.file_name().to_string_lossy();
         let is_hidden = entry.depth() > 0 && name.starts_with('.');
-        !is_hidden && !name.ends_with(CANDIDATE_SUFFIX) && std::path::absolute(entry.path()).is_ok_and(|it| it != out)
+        !is_hidden
+            && !name.ends_with(CANDIDATE_SUFFIX)
+            && std::path::absolute(entry.path()).is_ok_and(|it| it != out)
     };
-    let walks = watched.iter().flat_map(|path| WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_input));
+    let walks = watched.iter().flat_map(|path| {
+        WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_input)
+    });
     let stamp = |entry: walkdir::DirEntry| {
         let metadata = entry.metadata().ok().filter(|it| it.is_file())?;
         Some((entry.into_path(), metadata.modified().ok(), metadata.len()))

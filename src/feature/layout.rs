@@ -7,8 +7,15 @@ use gaitrig_text::{Problem, closest};
 use crate::language::is_a_step;
 
 const HEADINGS: [&str; 9] = [
-    "Feature", "Background", "Rule", "Scenario", "Example", "Scenario Outline", "Scenario Template",
-    "Examples", "Scenarios",
+    "Feature",
+    "Background",
+    "Rule",
+    "Scenario",
+    "Example",
+    "Scenario Outline",
+    "Scenario Template",
+    "Examples",
+    "Scenarios",
 ];
 const STEP_KEYWORDS: [&str; 5] = ["Given", "When", "Then", "And", "But"];
 
@@ -37,7 +44,9 @@ pub fn at_line(lines: &[&str], line: usize, problem: Problem) -> Problem {
 pub fn uneven_rows(lines: &[&str]) -> Vec<Problem> {
     let mut heading_bars = None;
     let mut problems = Vec::new();
-    for (index, line) in lines.iter().enumerate().filter(|(_, it)| !it.is_empty() && !it.starts_with('#')) {
+    for (index, line) in
+        lines.iter().enumerate().filter(|(_, it)| !it.is_empty() && !it.starts_with('#'))
+    {
         if !line.starts_with('|') {
             heading_bars = None;
             continue;
@@ -45,7 +54,11 @@ pub fn uneven_rows(lines: &[&str]) -> Vec<Problem> {
         let bars = line.replace("\\\\", "").replace("\\|", "").matches('|').count();
         if *heading_bars.get_or_insert(bars) != bars {
             let problem = Problem::new("this row does not have the cells of its table's heading");
-            problems.push(at_line(lines, index + 1, problem.help("give each row the same cells, and end it with |")));
+            problems.push(at_line(
+                lines,
+                index + 1,
+                problem.help("give each row the same cells, and end it with |"),
+            ));
         }
     }
     problems
@@ -65,29 +78,47 @@ pub fn unparsed(lines: &[&str], line: usize) -> Problem {
 
 /// The keyword that a line's beginning is a slip for.
 fn slip(line: &str) -> Option<&'static str> {
-    let heading = line.split_once(':').and_then(|(first, _)| Some((first, closest(first, HEADINGS)?)));
-    let step = || line.split_once(' ').and_then(|(first, _)| Some((first, closest(first, STEP_KEYWORDS)?)));
+    let heading =
+        line.split_once(':').and_then(|(first, _)| Some((first, closest(first, HEADINGS)?)));
+    let step = || {
+        line.split_once(' ').and_then(|(first, _)| Some((first, closest(first, STEP_KEYWORDS)?)))
+    };
     heading.or_else(step).filter(|(first, meant)| first != meant).map(|(_, meant)| meant)
 }
 
 /// What the parser accepted, but would not run.
 pub fn dropped(feature: &Feature, lines: &[&str]) -> Vec<Problem> {
-    let scenarios = || feature.scenarios.iter().chain(feature.rules.iter().flat_map(|rule| &rule.scenarios));
-    let backgrounds = feature.background.iter().chain(feature.rules.iter().flat_map(|rule| &rule.background));
+    let scenarios =
+        || feature.scenarios.iter().chain(feature.rules.iter().flat_map(|rule| &rule.scenarios));
+    let backgrounds =
+        feature.background.iter().chain(feature.rules.iter().flat_map(|rule| &rule.background));
     let blocks = || {
         let of_scenarios = scenarios().map(|it| (it.position.line, &it.steps));
         of_scenarios.chain(backgrounds.clone().map(|it| (it.position.line, &it.steps)))
     };
     let steps = || blocks().flat_map(|(_, steps)| steps);
-    let step_lines: std::collections::BTreeSet<usize> = steps().map(|step| step.position.line).collect();
-    let swallowed = lines.iter().zip(1..).filter(|(text, line)| !step_lines.contains(line) && is_not_prose(text));
+    let step_lines: std::collections::BTreeSet<usize> =
+        steps().map(|step| step.position.line).collect();
+    let swallowed = lines
+        .iter()
+        .zip(1..)
+        .filter(|(text, line)| !step_lines.contains(line) && is_not_prose(text));
     let mut problems: Vec<Problem> = swallowed
         .map(|(text, line)| {
             let help = match slip(text).filter(|_| !text.starts_with("the ")) {
-                Some(keyword) => format!("did you mean `{keyword}`? If it is a remark, begin it with #"),
-                None => "put it under a `Scenario:`, after Given, When, Then or And; or begin it with #".to_owned(),
+                Some(keyword) => {
+                    format!("did you mean `{keyword}`? If it is a remark, begin it with #")
+                }
+                None => {
+                    "put it under a `Scenario:`, after Given, When, Then or And; or begin it with #"
+                        .to_owned()
+                }
             };
-            at_line(lines, line, Problem::new("this looks like a step, but would never run").help(help))
+            at_line(
+                lines,
+                line,
+                Problem::new("this looks like a step, but would never run").help(help),
+            )
         })
         .collect();
     problems.extend(steps().filter_map(|step| attachment(step, lines)));
@@ -104,33 +135,43 @@ fn is_not_prose(line: &str) -> bool {
     // A placeholder stands where a number or a name will.
     let filled = fill_placeholders(line);
     let after_keyword = filled.split_once(' ').map_or("", |(_, rest)| rest);
-    let has_keyword = line.split_once(' ').is_some_and(|(first, _)| closest(first, STEP_KEYWORDS).is_some());
+    let has_keyword =
+        line.split_once(' ').is_some_and(|(first, _)| closest(first, STEP_KEYWORDS).is_some());
     (has_keyword && is_a_step(after_keyword)) || (!line.ends_with('.') && is_a_step(&filled))
 }
 
 fn fill_placeholders(line: &str) -> String {
-    let fill = |part: &str| part.split_once('>').map_or_else(|| part.to_owned(), |(_, rest)| format!("1{rest}"));
+    let fill = |part: &str| {
+        part.split_once('>').map_or_else(|| part.to_owned(), |(_, rest)| format!("1{rest}"))
+    };
     line.split('<').map(fill).collect()
 }
 
 fn attachment(step: &Step, lines: &[&str]) -> Option<Problem> {
-    let problem = Problem::new("no step takes a table or a doc string").help("for rows of values, use `Examples:`");
-    (step.table.is_some() || step.docstring.is_some()).then(|| at_line(lines, step.position.line, problem))
+    let problem = Problem::new("no step takes a table or a doc string")
+        .help("for rows of values, use `Examples:`");
+    (step.table.is_some() || step.docstring.is_some())
+        .then(|| at_line(lines, step.position.line, problem))
 }
 
 fn late_arrangement(steps: &[Step], lines: &[&str]) -> Option<Problem> {
     let is_check = |step: &&Step| step.ty == cucumber::gherkin::StepType::Then;
     let late = steps.iter().skip_while(|step| !is_check(step)).find(|step| !is_check(step))?;
-    let problem = Problem::new("this comes after a `Then`, but every check sees the one finished run")
-        .help("move it up, and give the checks windows such as `until the fault,`");
+    let problem =
+        Problem::new("this comes after a `Then`, but every check sees the one finished run")
+            .help("move it up, and give the checks windows such as `until the fault,`");
     Some(at_line(lines, late.position.line, problem))
 }
 
 fn empty_outline(scenario: &Scenario, lines: &[&str]) -> Option<Problem> {
-    let is_empty = |examples: &&cucumber::gherkin::Examples| examples.table.as_ref().is_none_or(|it| it.rows.len() < 2);
+    let is_empty = |examples: &&cucumber::gherkin::Examples| {
+        examples.table.as_ref().is_none_or(|it| it.rows.len() < 2)
+    };
     let line = match scenario.examples.iter().find(is_empty) {
         Some(examples) => examples.position.line,
-        None if scenario.examples.is_empty() && scenario.keyword.starts_with("Scenario ") => scenario.position.line,
+        None if scenario.examples.is_empty() && scenario.keyword.starts_with("Scenario ") => {
+            scenario.position.line
+        }
         None => return None,
     };
     let help = "add `Examples:` with a heading and at least one row";

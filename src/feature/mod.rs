@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use gaitrig_text::Problem;
 use sha2::{Digest, Sha256};
 
-pub use read::{read_all, read_text};
+pub use read::read_all;
 pub use select::{Selection, Shard};
 
 use crate::language::{Flaw, NumberRange};
@@ -66,7 +66,12 @@ impl Scenario {
     }
 
     /// A problem with the bytes of `span` in a step's text.
-    pub fn problem_at(&self, step: &Step, span: std::ops::Range<usize>, problem: Problem) -> Problem {
+    pub fn problem_at(
+        &self,
+        step: &Step,
+        span: std::ops::Range<usize>,
+        problem: Problem,
+    ) -> Problem {
         let shift = step.keyword.len() + 1;
         let problem = problem.in_file(&self.shown_file).at_line(step.line);
         problem.showing(&step.sentence(), span.start + shift..span.end + shift)
@@ -98,7 +103,8 @@ impl Scenario {
 
 /// Up to 60 letters and digits of `text` in lower case, with dashes between its words.
 pub fn slug(text: &str) -> String {
-    let words: Vec<&str> = text.split(|it: char| !it.is_ascii_alphanumeric()).filter(|it| !it.is_empty()).collect();
+    let words: Vec<&str> =
+        text.split(|it: char| !it.is_ascii_alphanumeric()).filter(|it| !it.is_empty()).collect();
     let mut slug = words.join("-").to_ascii_lowercase();
     slug.truncate(60);
     if slug.is_empty() { "unnamed".to_owned() } else { slug.trim_end_matches('-').to_owned() }

@@ -32,7 +32,8 @@ pub fn read_all(project: &Project) -> (Vec<Scenario>, Vec<Problem>) {
         scenarios.append(&mut found);
         problems.append(&mut wrong);
         if scenarios.len() > MAX_SCENARIOS {
-            let problem = Problem::new(format!("this file takes the suite past {MAX_SCENARIOS} scenarios"));
+            let problem =
+                Problem::new(format!("this file takes the suite past {MAX_SCENARIOS} scenarios"));
             return (Vec::new(), vec![problem.in_file(path).help("run it in parts")]);
         }
     }
@@ -55,14 +56,17 @@ pub fn read_text(text: &str, path: &Path, project: &Project) -> (Vec<Scenario>, 
         }
     }
     if scenarios.is_empty() && problems.is_empty() {
-        problems.push(Problem::new("this file has no scenario").help("add a `Scenario:`, or delete the file"));
+        problems.push(
+            Problem::new("this file has no scenario").help("add a `Scenario:`, or delete the file"),
+        );
     }
     (scenarios, problems.into_iter().map(|problem| problem.in_file(project.shown(path))).collect())
 }
 
 fn parse(text: &str, lines: &[&str]) -> Result<Feature, Problem> {
     if lines.len() > MAX_FILE_LINES {
-        let problem = Problem::new(format!("this file is over the limit of {MAX_FILE_LINES} lines"));
+        let problem =
+            Problem::new(format!("this file is over the limit of {MAX_FILE_LINES} lines"));
         return Err(problem.help("split it into several"));
     }
     Feature::parse(text, GherkinEnv::default()).map_err(|error| {
@@ -73,10 +77,17 @@ fn parse(text: &str, lines: &[&str]) -> Result<Feature, Problem> {
     })
 }
 
-fn flatten(feature: &Feature, lines: &[&str], path: &Path, project: &Project, problems: &mut Vec<Problem>) -> Vec<Scenario> {
+fn flatten(
+    feature: &Feature,
+    lines: &[&str],
+    path: &Path,
+    project: &Project,
+    problems: &mut Vec<Problem>,
+) -> Vec<Scenario> {
     let (file, shown_file) = (project.name_of(path), project.shown(path));
     let shell = Feature { scenarios: Vec::new(), rules: Vec::new(), ..feature.clone() };
-    let in_rules = feature.rules.iter().flat_map(|rule| rule.scenarios.iter().map(move |it| (Some(rule), it)));
+    let in_rules =
+        feature.rules.iter().flat_map(|rule| rule.scenarios.iter().map(move |it| (Some(rule), it)));
     let mut occurrences = BTreeMap::new();
     let mut scenarios = Vec::new();
     for (rule, written) in feature.scenarios.iter().map(|it| (None, it)).chain(in_rules) {
@@ -84,11 +95,15 @@ fn flatten(feature: &Feature, lines: &[&str], path: &Path, project: &Project, pr
         for row in rows.unwrap_or_default() {
             let backgrounds = [&feature.background, rule.map_or(&None, |rule| &rule.background)];
             let blocks = backgrounds.into_iter().flatten().map(|it| &it.steps).chain([&row.steps]);
-            let steps = blocks.enumerate().flat_map(|(block, steps)| steps.iter().map(move |it| step(it, block)));
-            let mut tags = [&feature.tags[..], rule.map_or(&[], |rule| &rule.tags), &row.tags].concat();
+            let steps = blocks
+                .enumerate()
+                .flat_map(|(block, steps)| steps.iter().map(move |it| step(it, block)));
+            let mut tags =
+                [&feature.tags[..], rule.map_or(&[], |rule| &rule.tags), &row.tags].concat();
             tags.sort();
             tags.dedup();
-            let occurrence = occurrences.entry(row.name.clone()).and_modify(|it| *it += 1).or_insert(0);
+            let occurrence =
+                occurrences.entry(row.name.clone()).and_modify(|it| *it += 1).or_insert(0);
             scenarios.push(Scenario {
                 id: id_of(&file, &row.name, *occurrence),
                 feature: feature.name.clone(),
@@ -111,23 +126,38 @@ fn step(step: &gherkin::Step, block: usize) -> Step {
 }
 
 /// One scenario for each row of an outline, named so that the rows can be told apart.
-fn expand(shell: &Feature, written: &gherkin::Scenario, lines: &[&str]) -> Result<Vec<gherkin::Scenario>, Problem> {
+fn expand(
+    shell: &Feature,
+    written: &gherkin::Scenario,
+    lines: &[&str],
+) -> Result<Vec<gherkin::Scenario>, Problem> {
     let tables = written.examples.iter().filter_map(|examples| examples.table.as_ref());
     if tables.clone().map(|table| table.rows.len()).sum::<usize>() > MAX_OUTLINE_ROWS {
-        let problem = Problem::new(format!("this outline is over the limit of {MAX_OUTLINE_ROWS} rows"));
-        return Err(layout::at_line(lines, written.position.line, problem.help("split it, or use a range")));
+        let problem =
+            Problem::new(format!("this outline is over the limit of {MAX_OUTLINE_ROWS} rows"));
+        return Err(layout::at_line(
+            lines,
+            written.position.line,
+            problem.help("split it, or use a range"),
+        ));
     }
     let alone = Feature { scenarios: vec![written.clone()], ..shell.clone() };
     let mut rows = alone.expand_examples().map(|it| it.scenarios).map_err(|error| {
         let columns = tables.flat_map(|table| table.rows.first()).flatten().map(String::as_str);
         let problem = Problem::new(format!("the examples have no column \"{}\"", error.name));
-        let line = if lines.get(error.pos.line - 1).is_some_and(|it| it.contains('<')) { error.pos.line } else { written.position.line };
+        let line = if lines.get(error.pos.line - 1).is_some_and(|it| it.contains('<')) {
+            error.pos.line
+        } else {
+            written.position.line
+        };
         layout::at_line(lines, line, problem.help(gaitrig_text::did_you_mean(&error.name, columns)))
     })?;
-    let names: std::collections::BTreeSet<String> = rows.iter().map(|row| row.name.clone()).collect();
+    let names: std::collections::BTreeSet<String> =
+        rows.iter().map(|row| row.name.clone()).collect();
     if names.len() < rows.len() || !written.name.contains('<') {
         for row in &mut rows {
-            if let Some(cells) = row.examples.first().and_then(|it| it.table.as_ref()?.rows.get(1)) {
+            if let Some(cells) = row.examples.first().and_then(|it| it.table.as_ref()?.rows.get(1))
+            {
                 row.name = format!("{} ({})", row.name, cells.join(", "));
             }
         }

@@ -27,12 +27,16 @@ impl Selection {
         let found = scenarios.len();
         if let Some(text) = &self.tags {
             let expression = tag_expression(text, &scenarios)?;
-            scenarios.retain(|scenario| expression.eval(scenario.tags.iter().map(|tag| tag.to_lowercase())));
+            scenarios.retain(|scenario| {
+                expression.eval(scenario.tags.iter().map(|tag| tag.to_lowercase()))
+            });
         }
         if let Some(text) = &self.name {
             let pattern = Regex::new(text).map_err(|error| {
                 let help = "put a \\ before each bracket or other sign that is meant as itself";
-                Problem::new("--name is not a regular expression").note(error.to_string()).help(help)
+                Problem::new("--name is not a regular expression")
+                    .note(error.to_string())
+                    .help(help)
             })?;
             scenarios.retain(|scenario| pattern.is_match(&scenario.name));
         }
@@ -57,8 +61,12 @@ fn tag_expression(text: &str, scenarios: &[Scenario]) -> Result<TagOperation, Pr
     }
     let expression = text.trim().to_lowercase().parse().map_err(|_| malformed())?;
     // In "@a or @typo", the typo would quietly leave scenarios out.
-    if let Some(tag) = wanted_tags(&expression, true).into_iter().find(|tag| !scenarios.iter().any(|it| it.has_tag(tag))) {
-        let known: std::collections::BTreeSet<&str> = scenarios.iter().flat_map(|it| &it.tags).map(String::as_str).collect();
+    if let Some(tag) = wanted_tags(&expression, true)
+        .into_iter()
+        .find(|tag| !scenarios.iter().any(|it| it.has_tag(tag)))
+    {
+        let known: std::collections::BTreeSet<&str> =
+            scenarios.iter().flat_map(|it| &it.tags).map(String::as_str).collect();
         let problem = Problem::new(format!("no scenario selected by @{tag}: none has that tag"));
         return Err(problem.help(did_you_mean(tag, known)));
     }
@@ -94,9 +102,13 @@ impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parts = text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
+        let parts = text
+            .split_once('/')
+            .and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
         let shard = parts.map(|(index, count)| Self { index, count });
-        shard.filter(|it| (1..=it.count).contains(&it.index)).ok_or("write I/N with I from 1 to N, as in 2/4")
+        shard
+            .filter(|it| (1..=it.count).contains(&it.index))
+            .ok_or("write I/N with I from 1 to N, as in 2/4")
     }
 }
 

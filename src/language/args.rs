@@ -25,8 +25,18 @@ pub struct Args<'a> {
 }
 
 impl<'a> Args<'a> {
-    pub(super) fn new(captures: Vec<Capture>, vocabulary: &'a Vocabulary, span: Range<usize>) -> Self {
-        Self { captures: captures.into_iter(), vocabulary, subject: None, span, signals_read: Vec::new() }
+    pub(super) fn new(
+        captures: Vec<Capture>,
+        vocabulary: &'a Vocabulary,
+        span: Range<usize>,
+    ) -> Self {
+        Self {
+            captures: captures.into_iter(),
+            vocabulary,
+            subject: None,
+            span,
+            signals_read: Vec::new(),
+        }
     }
 
     /// A flaw in the latest slot.
@@ -115,9 +125,12 @@ impl<'a> Args<'a> {
     pub fn label(&mut self, owner: &str, labels: &[String]) -> Result<usize, Flaw> {
         let name = self.text();
         if labels.is_empty() {
-            return Err(self.flaw(format!("the {owner} is a number, not a label"), "write a number"));
+            return Err(
+                self.flaw(format!("the {owner} is a number, not a label"), "write a number")
+            );
         }
-        self.find(&name, owner, labels.iter().enumerate(), |(_, label)| label).map(|(index, _)| index)
+        self.find(&name, owner, labels.iter().enumerate(), |(_, label)| label)
+            .map(|(index, _)| index)
     }
 
     /// The next signal, or its size.
@@ -164,23 +177,40 @@ impl<'a> Args<'a> {
             match (written.as_str(), unit) {
                 ("", _) => self.flaw("this number has no unit", help),
                 (_, "") => self.flaw(format!("the {owner} has no unit"), "write the number alone"),
-                _ => self.flaw(format!("the {owner} is measured in {unit}, not in {written}"), help),
+                _ => {
+                    self.flaw(format!("the {owner} is measured in {unit}, not in {written}"), help)
+                }
             }
         })
     }
 
     /// The next value, which must lie in `allowed`.
-    pub fn value_in(&mut self, owner: &str, unit: &str, allowed: RangeInclusive<f64>) -> Result<f64, Flaw> {
+    pub fn value_in(
+        &mut self,
+        owner: &str,
+        unit: &str,
+        allowed: RangeInclusive<f64>,
+    ) -> Result<f64, Flaw> {
         let value = self.value(owner, unit)?;
         self.within(value, owner, unit, allowed)
     }
 
-    pub fn within(&self, value: f64, owner: &str, unit: &str, allowed: RangeInclusive<f64>) -> Result<f64, Flaw> {
+    pub fn within(
+        &self,
+        value: f64,
+        owner: &str,
+        unit: &str,
+        allowed: RangeInclusive<f64>,
+    ) -> Result<f64, Flaw> {
         if allowed.contains(&value) {
             return Ok(value);
         }
-        let [value, lowest, highest] = [value, *allowed.start(), *allowed.end()].map(|it| units::show(it, unit));
-        Err(self.flaw(format!("the {owner} cannot be {value}"), format!("choose from {lowest} to {highest}")))
+        let [value, lowest, highest] =
+            [value, *allowed.start(), *allowed.end()].map(|it| units::show(it, unit));
+        Err(self.flaw(
+            format!("the {owner} cannot be {value}"),
+            format!("choose from {lowest} to {highest}"),
+        ))
     }
 
     /// The next value, as a tolerance on `signal`.
@@ -196,7 +226,9 @@ impl<'a> Args<'a> {
     pub fn count(&mut self, what: &str, allowed: RangeInclusive<f64>) -> Result<u64, Flaw> {
         let count = self.value_in(what, "", allowed)?;
         if count.fract() != 0.0 {
-            return Err(self.flaw(format!("the {what} is a whole number"), "leave out the decimals"));
+            return Err(
+                self.flaw(format!("the {what} is a whole number"), "leave out the decimals")
+            );
         }
         Ok(count as u64)
     }
@@ -205,10 +237,14 @@ impl<'a> Args<'a> {
     pub fn ticks(&mut self) -> Result<u32, Flaw> {
         let time_ms = self.value("time", "ms")?;
         if !(0.0..=f64::from(MAX_TICKS)).contains(&time_ms) {
-            return Err(self.flaw("this time is out of range", "choose from 0 s to the limit of 4 h"));
+            return Err(
+                self.flaw("this time is out of range", "choose from 0 s to the limit of 4 h")
+            );
         }
         if (time_ms - time_ms.round()).abs() > 1e-6 {
-            return Err(self.flaw("this time falls between two ticks", "write a whole number of ms"));
+            return Err(
+                self.flaw("this time falls between two ticks", "write a whole number of ms")
+            );
         }
         Ok(time_ms.round() as u32)
     }

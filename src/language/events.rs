@@ -82,12 +82,16 @@ fn fault(args: &mut Args) -> Result<Fault, Flaw> {
     args.way();
     let Some(sizing) = Fault::sizing(device, kind) else {
         args.quantity();
-        return Err(args.flaw(format!("the fault of a {described} has no size"), "leave the size out"));
+        return Err(
+            args.flaw(format!("the fault of a {described} has no size"), "leave the size out")
+        );
     };
     let owner = format!("fault of a {described}");
     let size = args.value_in(&owner, sizing.unit, sizing.lowest..=sizing.highest)?;
     if size == 0.0 && kind != FaultKind::Saturated {
-        return Err(args.flaw("a fault of size zero is no fault", "give it a size, or leave the step out"));
+        return Err(
+            args.flaw("a fault of size zero is no fault", "give it a size, or leave the step out")
+        );
     }
     Ok(Fault { device, kind, size: Some(size) })
 }

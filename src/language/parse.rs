@@ -83,10 +83,21 @@ struct Reading<'a> {
 impl<'a> Reading<'a> {
     fn new(text: &'a str, tokens: &'a [Token], vocabulary: &'a Vocabulary) -> Self {
         let matcher = Matcher::new(text, tokens);
-        Self { text, tokens, vocabulary, matcher, flaw: None, examples: Vec::new(), signals_read: Vec::new() }
+        Self {
+            text,
+            tokens,
+            vocabulary,
+            matcher,
+            flaw: None,
+            examples: Vec::new(),
+            signals_read: Vec::new(),
+        }
     }
 
-    fn try_forms<T>(&mut self, forms: impl IntoIterator<Item = &'static Form<T>>) -> Option<T> {
+    fn try_forms<T: 'static>(
+        &mut self,
+        forms: impl IntoIterator<Item = &'static Form<T>>,
+    ) -> Option<T> {
         for form in forms {
             self.examples.push(form.example);
             for captures in self.matcher.readings(form.pattern) {
@@ -96,7 +107,9 @@ impl<'a> Reading<'a> {
                         self.signals_read = args.signals_read;
                         return Some(meaning);
                     }
-                    Err(flaw) if self.flaw.as_ref().is_none_or(|it| flaw.span.start > it.span.start) => {
+                    Err(flaw)
+                        if self.flaw.as_ref().is_none_or(|it| flaw.span.start > it.span.start) =>
+                    {
                         self.flaw = Some(flaw);
                     }
                     Err(_) => {}
@@ -121,9 +134,11 @@ impl<'a> Reading<'a> {
         };
         let Matcher { furthest_token, expected, .. } = &self.matcher;
         match self.tokens.get(*furthest_token) {
-            Some(token) if expected.len() <= 4 => {
-                Flaw::new(token.span.clone(), message, format!("expected {} here; {help}", expected.join(" or ")))
-            }
+            Some(token) if expected.len() <= 4 => Flaw::new(
+                token.span.clone(),
+                message,
+                format!("expected {} here; {help}", expected.join(" or ")),
+            ),
             _ => Flaw::new(whole, message, help),
         }
     }
@@ -132,10 +147,15 @@ impl<'a> Reading<'a> {
     fn misspelt_word(&self) -> Option<(std::ops::Range<usize>, String)> {
         let known = super::reference::words();
         let known: Vec<&str> = known.iter().map(String::as_str).collect();
-        let in_a_name = |word: &str| self.vocabulary.signals.iter().any(|it| it.name.to_lowercase().contains(word));
+        let in_a_name = |word: &str| {
+            self.vocabulary.signals.iter().any(|it| it.name.to_lowercase().contains(word))
+        };
         self.tokens.iter().find_map(|token| {
-            let word = token.word().filter(|word| word.len() > 3 && !known.contains(word) && !in_a_name(word))?;
-            let meant = closest(word, known.iter().copied()).filter(|_| !super::units::is_known(word))?;
+            let word = token
+                .word()
+                .filter(|word| word.len() > 3 && !known.contains(word) && !in_a_name(word))?;
+            let meant =
+                closest(word, known.iter().copied()).filter(|_| !super::units::is_known(word))?;
             Some((token.span.clone(), format!("did you mean `{meant}`?")))
         })
     }

@@ -26,7 +26,11 @@ pub enum Capture {
     Way(usize),
     /// A name or a quoted text.
     Text(String, Range<usize>),
-    Quantity { value: f64, unit: String, span: Range<usize> },
+    Quantity {
+        value: f64,
+        unit: String,
+        span: Range<usize>,
+    },
 }
 
 #[derive(Clone, Default)]
@@ -93,7 +97,11 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    fn choice<'p>(&mut self, ways: impl Iterator<Item = &'p [Part]>, from: &Progress) -> Vec<Progress> {
+    fn choice<'p>(
+        &mut self,
+        ways: impl Iterator<Item = &'p [Part]>,
+        from: &Progress,
+    ) -> Vec<Progress> {
         let take = |(index, way)| {
             let mut progress = from.clone();
             progress.captures.push(Capture::Way(index));
@@ -133,7 +141,9 @@ impl<'a> Matcher<'a> {
     }
 
     fn quantities(&self, rest: &[Token], max_unit_words: usize) -> Vec<(usize, Capture)> {
-        let Some(&Token { kind: Kind::Number(value), .. }) = rest.first() else { return Vec::new() };
+        let Some(&Token { kind: Kind::Number(value), .. }) = rest.first() else {
+            return Vec::new();
+        };
         let words = rest[1..].iter().take(max_unit_words).map_while(Token::word).count();
         let quantity = |unit_words: usize| {
             let unit = self.text[span_of(&rest[1..=unit_words])].to_owned();
@@ -157,7 +167,9 @@ impl<'a> Matcher<'a> {
 
 fn quoted(rest: &[Token]) -> Vec<(usize, Capture)> {
     match rest.first() {
-        Some(Token { kind: Kind::Text(text), span }) => vec![(1, Capture::Text(text.clone(), span.clone()))],
+        Some(Token { kind: Kind::Text(text), span }) => {
+            vec![(1, Capture::Text(text.clone(), span.clone()))]
+        }
         _ => Vec::new(),
     }
 }
@@ -197,7 +209,8 @@ fn compile(rest: &mut &'static str) -> Vec<Part> {
             ways.extend(is_optional.then(Vec::new));
             parts.push(Part::Choice(ways));
         } else {
-            let (word, after) = rest.split_at(rest.find([' ', '|', ')', ']']).unwrap_or(rest.len()));
+            let (word, after) =
+                rest.split_at(rest.find([' ', '|', ')', ']']).unwrap_or(rest.len()));
             *rest = after;
             let slot = word.strip_prefix('{').and_then(|word| word.strip_suffix('}'));
             parts.push(slot.map_or(Part::Word(word), Part::Slot));

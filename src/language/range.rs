@@ -34,14 +34,20 @@ impl NumberRange {
     fn at(text: &str, tokens: &[token::Token], start: usize) -> Option<Result<Self, Flaw>> {
         let counts_strides = start > 0 && matches!(tokens[start - 1].word(), Some("stride"));
         let is_count = counts_strides || token::folded(text).starts_with("the seed is");
-        let mut readings = (start + 1..=tokens.len().min(start + MAX_TOKENS)).rev().flat_map(|end| {
-            let readings = Matcher::new(text, &tokens[start..end]).readings(PATTERN);
-            readings.into_iter().map(move |captures| (token::span_of(&tokens[start..end]), captures))
-        });
+        let mut readings =
+            (start + 1..=tokens.len().min(start + MAX_TOKENS)).rev().flat_map(|end| {
+                let readings = Matcher::new(text, &tokens[start..end]).readings(PATTERN);
+                readings
+                    .into_iter()
+                    .map(move |captures| (token::span_of(&tokens[start..end]), captures))
+            });
         let mut mismatch = None;
         let found = readings.find_map(|(span, captures)| {
-            let [_, Capture::Quantity { value: lowest, unit, .. }, Capture::Quantity { value, unit: other, .. }] =
-                captures.as_slice()
+            let [
+                _,
+                Capture::Quantity { value: lowest, unit, .. },
+                Capture::Quantity { value, unit: other, .. },
+            ] = captures.as_slice()
             else {
                 return None;
             };
@@ -58,10 +64,18 @@ impl NumberRange {
             }
             (Some((span, lowest, highest, unit)), _) => {
                 let thousandth = libm::pow(10.0, libm::floor(libm::log10(highest - lowest)) - 3.0);
-                let grain = units::convert(1.0, "ms", &unit).unwrap_or(if is_count { 1.0 } else { thousandth });
+                let grain = units::convert(1.0, "ms", &unit).unwrap_or(if is_count {
+                    1.0
+                } else {
+                    thousandth
+                });
                 Ok(Self { span, lowest, highest, unit, grain })
             }
-            (None, span) => Err(Flaw::new(span?, "the ends of this range differ in kind", "give both the same unit")),
+            (None, span) => Err(Flaw::new(
+                span?,
+                "the ends of this range differ in kind",
+                "give both the same unit",
+            )),
         })
     }
 

@@ -16,8 +16,14 @@ pub struct Chapter {
     pub is_grammar: bool,
 }
 
-fn grammar_chapter<T>(title: &'static str, forms: impl IntoIterator<Item = &'static Form<T>>) -> Chapter {
-    let rows = forms.into_iter().map(|form| [form.pattern, form.about, form.example].map(String::from)).collect();
+fn grammar_chapter<T: 'static>(
+    title: &'static str,
+    forms: impl IntoIterator<Item = &'static Form<T>>,
+) -> Chapter {
+    let rows = forms
+        .into_iter()
+        .map(|form| [form.pattern, form.about, form.example].map(String::from))
+        .collect();
     Chapter { title, columns: ["wording", "meaning", "example"], rows, is_grammar: true }
 }
 
@@ -35,10 +41,14 @@ pub fn grammar() -> [Chapter; 7] {
 
 /// The words that patterns are made of.
 pub(super) fn words() -> Vec<String> {
-    let patterns = grammar().into_iter().flat_map(|chapter| chapter.rows).map(|[pattern, ..]| pattern);
+    let patterns =
+        grammar().into_iter().flat_map(|chapter| chapter.rows).map(|[pattern, ..]| pattern);
     let words_of = |pattern: String| -> Vec<String> {
         let words = pattern.split([' ', '|', '(', ')', '[', ']']);
-        words.filter(|word| !word.is_empty() && !word.starts_with('{')).map(str::to_lowercase).collect()
+        words
+            .filter(|word| !word.is_empty() && !word.starts_with('{'))
+            .map(str::to_lowercase)
+            .collect()
     };
     patterns.flat_map(words_of).collect()
 }
@@ -46,12 +56,34 @@ pub(super) fn words() -> Vec<String> {
 /// What fills the slots, with this firmware.
 pub fn names(vocabulary: &Vocabulary) -> [Chapter; 4] {
     let chapter = |title, columns, rows| Chapter { title, columns, rows, is_grammar: false };
-    let setting = |it: &Setting| [it.name.to_owned(), show(Settings::default().get(it), it.unit), range(it.lowest, it.highest, it.unit)];
+    let setting = |it: &Setting| {
+        [
+            it.name.to_owned(),
+            show(Settings::default().get(it), it.unit),
+            range(it.lowest, it.highest, it.unit),
+        ]
+    };
     [
-        chapter("{signal}", ["signal", "from", "unit or labels"], vocabulary.signals.iter().map(signal).collect()),
-        chapter("{device} and {fault}", ["device", "faults", "with a size, and its default"], Device::ALL.map(device).into()),
-        chapter("{setting}", ["setting", "nominal", "allowed"], SETTINGS.iter().map(setting).collect()),
-        chapter("Parameters of the firmware", ["parameter", "numbers", "allowed"], vocabulary.parameters.iter().map(parameter).collect()),
+        chapter(
+            "{signal}",
+            ["signal", "from", "unit or labels"],
+            vocabulary.signals.iter().map(signal).collect(),
+        ),
+        chapter(
+            "{device} and {fault}",
+            ["device", "faults", "with a size, and its default"],
+            Device::ALL.map(device).into(),
+        ),
+        chapter(
+            "{setting}",
+            ["setting", "nominal", "allowed"],
+            SETTINGS.iter().map(setting).collect(),
+        ),
+        chapter(
+            "Parameters of the firmware",
+            ["parameter", "numbers", "allowed"],
+            vocabulary.parameters.iter().map(parameter).collect(),
+        ),
     ]
 }
 
@@ -68,9 +100,17 @@ fn signal(signal: &Signal) -> [String; 3] {
 
 fn device(device: Device) -> [String; 3] {
     let kinds = || device.faults().iter().copied();
-    let sized = kinds().filter_map(|kind| Fault::sizing(device, kind).map(|it| format!("{} {}", kind.name(), show(it.default, it.unit))));
-    let plain = kinds().filter(|kind| Fault::sizing(device, *kind).is_none()).map(|kind| kind.name());
-    [device.name().to_owned(), plain.collect::<Vec<_>>().join(", "), sized.collect::<Vec<_>>().join(", ")]
+    let sized = kinds().filter_map(|kind| {
+        Fault::sizing(device, kind)
+            .map(|it| format!("{} {}", kind.name(), show(it.default, it.unit)))
+    });
+    let plain =
+        kinds().filter(|kind| Fault::sizing(device, *kind).is_none()).map(|kind| kind.name());
+    [
+        device.name().to_owned(),
+        plain.collect::<Vec<_>>().join(", "),
+        sized.collect::<Vec<_>>().join(", "),
+    ]
 }
 
 fn parameter(parameter: &DeclaredParameter) -> [String; 3] {

@@ -129,12 +129,19 @@ fn read_setting(args: &mut Args, name: &str) -> Result<(&'static Setting, f64), 
 pub fn setting_value(name: &str, text: &str) -> Result<(&'static Setting, f64), Flaw> {
     let tokens = token::split(text)?;
     let captures = Matcher::new(text, &tokens).readings("{value}").into_iter().next();
-    let no_value = || Flaw::new(0..text.len(), "this is not a value", "write a number and its unit");
-    read_setting(&mut Args::new(captures.ok_or_else(no_value)?, &Vocabulary::default(), 0..text.len()), name)
+    let no_value =
+        || Flaw::new(0..text.len(), "this is not a value", "write a number and its unit");
+    read_setting(
+        &mut Args::new(captures.ok_or_else(no_value)?, &Vocabulary::default(), 0..text.len()),
+        name,
+    )
 }
 
 /// A parameter that has one element, and its index.
-pub(super) fn parameter<'a>(args: &Args<'a>, name: &str) -> Result<(u8, &'a DeclaredParameter), Flaw> {
+pub(super) fn parameter<'a>(
+    args: &Args<'a>,
+    name: &str,
+) -> Result<(u8, &'a DeclaredParameter), Flaw> {
     let declared = (0..=u8::MAX).zip(&args.vocabulary.parameters);
     let (index, parameter) = args.find(name, "firmware parameter", declared, |(_, it)| &it.name)?;
     if parameter.elements != 1 {

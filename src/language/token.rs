@@ -44,9 +44,8 @@ pub fn split(step: &str) -> Result<Vec<Token>, Flaw> {
     while let Some((skipped, first)) = text[at..].char_indices().find(|(_, it)| !is_space(*it)) {
         at += skipped;
         let rest = &text[at..];
-        let (kind, length) = next_token(rest, first).map_err(|(length, message, help)| {
-            Flaw::new(at..at + length, message, help)
-        })?;
+        let (kind, length) = next_token(rest, first)
+            .map_err(|(length, message, help)| Flaw::new(at..at + length, message, help))?;
         tokens.push(Token { kind, span: at..at + length });
         at += length;
         if tokens.len() > MAX_TOKENS {
@@ -71,10 +70,12 @@ fn is_space(letter: char) -> bool {
 type BadToken = (usize, &'static str, &'static str);
 
 fn next_token(rest: &str, first: char) -> Result<(Kind, usize), BadToken> {
-    if let Some(quotes) = [DOUBLE_QUOTES, SINGLE_QUOTES].into_iter().find(|it| it.contains(&first)) {
+    if let Some(quotes) = [DOUBLE_QUOTES, SINGLE_QUOTES].into_iter().find(|it| it.contains(&first))
+    {
         let inside = &rest[first.len_utf8()..];
         let unclosed = (rest.len(), "this quotation is never closed", "add the closing \"");
-        let (end, quote) = inside.char_indices().find(|(_, it)| quotes.contains(it)).ok_or(unclosed)?;
+        let (end, quote) =
+            inside.char_indices().find(|(_, it)| quotes.contains(it)).ok_or(unclosed)?;
         return Ok((Kind::Text(inside[..end].into()), first.len_utf8() + end + quote.len_utf8()));
     }
     if first == ',' {

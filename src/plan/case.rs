@@ -30,16 +30,24 @@ impl Case {
         let ranges = scenario.ranges().map_err(|problem| vec![problem])?;
         let mut points: Vec<Point> = Vec::new();
         for shares in shares(ranges.len(), planner.seed) {
-            let values = ranges.iter().zip(&shares).map(|((_, range), share)| range.text_at(*share)).collect();
+            let values = ranges
+                .iter()
+                .zip(&shares)
+                .map(|((_, range), share)| range.text_at(*share))
+                .collect();
             if points.iter().all(|point| point.values != values) {
                 let plain = scenario.at_point(&ranges, &shares);
                 points.push(Point { values, plan: planner.plan(&plain)?, scenario: plain });
             }
         }
-        let snapshot = points.iter().flat_map(|point| &point.plan.checks).find(|check| check.snapshot.is_some());
+        let snapshot = points
+            .iter()
+            .flat_map(|point| &point.plan.checks)
+            .find(|check| check.snapshot.is_some());
         if let Some(check) = snapshot.filter(|_| !ranges.is_empty()) {
-            let problem = Problem::new("a scenario with a range has many traces, so no one snapshot")
-                .help("put this check in a scenario with plain numbers");
+            let problem =
+                Problem::new("a scenario with a range has many traces, so no one snapshot")
+                    .help("put this check in a scenario with plain numbers");
             return Err(vec![scenario.problem_at(&check.step, 0..check.step.text.len(), problem)]);
         }
         Ok(Self { scenario, points })
@@ -48,7 +56,11 @@ impl Case {
 
 /// The corners of the ranges, then a few seeded points inside them.
 fn shares(range_count: usize, seed: u64) -> Vec<Vec<f64>> {
-    let corner = |bits: usize| (0..range_count).map(|range| (bits >> (range % MAX_RANGES_FOR_ALL_CORNERS) & 1) as f64).collect();
+    let corner = |bits: usize| {
+        (0..range_count)
+            .map(|range| (bits >> (range % MAX_RANGES_FOR_ALL_CORNERS) & 1) as f64)
+            .collect()
+    };
     let corners = (0..1 << range_count.min(MAX_RANGES_FOR_ALL_CORNERS)).map(corner);
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let mut share = move || f64::from(random.next_u32()) / f64::from(u32::MAX);

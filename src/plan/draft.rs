@@ -31,18 +31,26 @@ impl Planner<'_> {
         for step in scenario.steps.iter().filter(|step| !step.is_check) {
             match parse_arrangement(&step.text, self.vocabulary) {
                 Ok(Arrangement::Event(action)) => actions.push((step.clone(), action)),
-                Ok(Arrangement::Given(given)) => problems.extend(record(&mut givens, step, given, scenario)),
+                Ok(Arrangement::Given(given)) => {
+                    problems.extend(record(&mut givens, step, given, scenario))
+                }
                 Err(flaw) => problems.push(scenario.flaw(step, flaw)),
             }
         }
         // After a step that could not be read, "no motion" would only be an echo.
         let all_read = problems.is_empty();
-        let checks = plan_checks(scenario, self.vocabulary, self.project).map_err(|it| problems.extend(it));
+        let checks =
+            plan_checks(scenario, self.vocabulary, self.project).map_err(|it| problems.extend(it));
         let plan = self.arrange(scenario, &givens, all_read, &mut problems);
         let (Some(mut plan), Ok(checks)) = (plan, checks) else { return Err(problems) };
-        let needs_recorded_knee = |check: &&PlannedCheck| check.judgement.signals.iter().any(|it| it == "recorded knee angle");
-        for check in checks.iter().filter(needs_recorded_knee).filter(|_| !plan.motion.has_recorded_knee()) {
-            let problem = Problem::new("this motion has no recorded knee angle").help("use a recording of both legs");
+        let needs_recorded_knee = |check: &&PlannedCheck| {
+            check.judgement.signals.iter().any(|it| it == "recorded knee angle")
+        };
+        for check in
+            checks.iter().filter(needs_recorded_knee).filter(|_| !plan.motion.has_recorded_knee())
+        {
+            let problem = Problem::new("this motion has no recorded knee angle")
+                .help("use a recording of both legs");
             problems.push(at_step(scenario, &check.step, problem));
         }
         (plan.actions, plan.checks) = (actions, checks);
@@ -50,25 +58,42 @@ impl Planner<'_> {
     }
 
     /// The plan, less its events and checks.
-    fn arrange(&self, scenario: &Scenario, givens: &Givens, all_read: bool, problems: &mut Vec<Problem>) -> Option<Plan> {
+    fn arrange(
+        &self,
+        scenario: &Scenario,
+        givens: &Givens,
+        all_read: bool,
+        problems: &mut Vec<Problem>,
+    ) -> Option<Plan> {
         let mut ordered: Vec<_> = givens.values().collect();
         // A single parameter overrides a model's value, wherever its step stands.
-        ordered.sort_by_key(|(step, given)| (!matches!(given, Given::Model(_)), step.block, step.line));
+        ordered.sort_by_key(|(step, given)| {
+            (!matches!(given, Given::Model(_)), step.block, step.line)
+        });
         let (mut seed, mut settings) = (self.seed, self.project.config.settings.clone());
         let (mut motion, mut speed, mut length) = (None, None, None);
         let (mut parameters, mut inputs) = (Vec::new(), Vec::new());
         for (step, given) in ordered {
             let mut complain = |problem: Problem| problems.push(from_step(scenario, step, problem));
             match given {
-                Given::Motion(name) => motion = Some((name, self.library.motion(self.project, scenario, name).map_err(complain))),
-                Given::Recording(name) => motion = Some((name, self.library.recording(scenario, name).map_err(complain))),
-                Given::Model(name) => match model::load(self.project, scenario, name, self.vocabulary) {
-                    Ok(mut model) => {
-                        parameters.append(&mut model.parameters);
-                        inputs.extend(model.file);
+                Given::Motion(name) => {
+                    motion = Some((
+                        name,
+                        self.library.motion(self.project, scenario, name).map_err(complain),
+                    ))
+                }
+                Given::Recording(name) => {
+                    motion = Some((name, self.library.recording(scenario, name).map_err(complain)))
+                }
+                Given::Model(name) => {
+                    match model::load(self.project, scenario, name, self.vocabulary) {
+                        Ok(mut model) => {
+                            parameters.append(&mut model.parameters);
+                            inputs.extend(model.file);
+                        }
+                        Err(problem) => complain(problem),
                     }
-                    Err(problem) => complain(problem),
-                },
+                }
                 Given::WalkingSpeed { speed_m_s } => speed = Some((*step, *speed_m_s)),
                 Given::Parameter { index, value } => parameters.push((*index, vec![*value])),
                 Given::Setting(setting, value) => settings.set(setting, *value),
@@ -77,33 +102,59 @@ impl Planner<'_> {
             }
         }
         let lacks = |what: &str, example: &str| {
-            scenario.problem(Problem::new(format!("this scenario has no {what}")).help(format!("add `{example}`")))
+            scenario.problem(
+                Problem::new(format!("this scenario has no {what}"))
+                    .help(format!("add `{example}`")),
+            )
         };
         if all_read {
-            problems.extend(motion.is_none().then(|| lacks("motion", "Given the motion \"level-walk\"")));
+            problems.extend(
+                motion.is_none().then(|| lacks("motion", "Given the motion \"level-walk\"")),
+            );
             problems.extend(length.is_none().then(|| lacks("length", "When the rig runs for 5 s")));
         }
         let (name, Ok(Loaded { motion, files })) = motion? else { return None };
         let (length_step, ticks) = length?;
         if let Some(available) = motion.ticks().filter(|available| *available < ticks) {
-            let problem = Problem::new(format!("the run is longer than \"{name}\", which lasts {}", show_tick(available)))
-                .help("shorten the run, or repeat the recording in a motion file");
+            let problem = Problem::new(format!(
+                "the run is longer than \"{name}\", which lasts {}",
+                show_tick(available)
+            ))
+            .help("shorten the run, or repeat the recording in a motion file");
             problems.push(at_step(scenario, length_step, problem));
         }
-        problems.extend(speed.and_then(|(step, speed_m_s)| Some(at_step(scenario, step, unfit_speed(&motion, name, speed_m_s)?))));
+        problems.extend(speed.and_then(|(step, speed_m_s)| {
+            Some(at_step(scenario, step, unfit_speed(&motion, name, speed_m_s)?))
+        }));
         inputs.extend(files);
         let speed_m_s = speed.map(|(_, speed_m_s)| speed_m_s);
-        Some(Plan { motion, speed_m_s, seed, ticks, settings, parameters, actions: Vec::new(), checks: Vec::new(), inputs })
+        Some(Plan {
+            motion,
+            speed_m_s,
+            seed,
+            ticks,
+            settings,
+            parameters,
+            actions: Vec::new(),
+            checks: Vec::new(),
+            inputs,
+        })
     }
 }
 
 /// Reads the `Then` steps, of which there must be one.
-pub fn plan_checks(scenario: &Scenario, vocabulary: &Vocabulary, project: &Project) -> Result<Vec<PlannedCheck>, Vec<Problem>> {
+pub fn plan_checks(
+    scenario: &Scenario,
+    vocabulary: &Vocabulary,
+    project: &Project,
+) -> Result<Vec<PlannedCheck>, Vec<Problem>> {
     let (mut checks, mut problems, mut snapshots) = (Vec::new(), Vec::new(), 0..);
     for step in scenario.steps.iter().filter(|step| step.is_check) {
         match parse_judgement(&step.text, vocabulary) {
             Ok(judgement) => {
-                let ordinal = matches!(judgement.claim, Claim::Snapshot(_)).then(|| snapshots.next()).flatten();
+                let ordinal = matches!(judgement.claim, Claim::Snapshot(_))
+                    .then(|| snapshots.next())
+                    .flatten();
                 let snapshot = ordinal.map(|ordinal| snapshot::path(project, scenario, ordinal));
                 checks.push(PlannedCheck { step: step.clone(), judgement, snapshot });
             }
@@ -119,7 +170,12 @@ pub fn plan_checks(scenario: &Scenario, vocabulary: &Vocabulary, project: &Proje
 }
 
 /// A scenario may override its background, but not contradict itself.
-fn record<'a>(givens: &mut Givens<'a>, step: &'a Step, given: Given, scenario: &Scenario) -> Option<Problem> {
+fn record<'a>(
+    givens: &mut Givens<'a>,
+    step: &'a Step,
+    given: Given,
+    scenario: &Scenario,
+) -> Option<Problem> {
     let subject = match &given {
         Given::Motion(_) | Given::Recording(_) => "motion".to_owned(),
         Given::Model(name) => format!("model {name}"),
@@ -129,8 +185,10 @@ fn record<'a>(givens: &mut Givens<'a>, step: &'a Step, given: Given, scenario: &
         Given::Seed(_) => "seed".to_owned(),
         Given::Length { .. } => "length".to_owned(),
     };
-    let (earlier, _) = givens.insert(subject, (step, given)).filter(|(earlier, _)| earlier.block == step.block)?;
-    let problem = Problem::new(format!("line {} has set this already", earlier.line)).help("keep one of the two");
+    let (earlier, _) =
+        givens.insert(subject, (step, given)).filter(|(earlier, _)| earlier.block == step.block)?;
+    let problem = Problem::new(format!("line {} has set this already", earlier.line))
+        .help("keep one of the two");
     Some(at_step(scenario, step, problem))
 }
 
@@ -139,9 +197,15 @@ fn unfit_speed(motion: &gaitrig_motion::Motion, name: &str, speed_m_s: f64) -> O
         Some(range) if range.contains(&speed_m_s) => None,
         Some(range) => {
             let [lowest, highest] = [range.start(), range.end()].map(|it| show(*it, "m/s"));
-            Some(Problem::new("this speed is outside the model").help(format!("choose from {lowest} to {highest}")))
+            Some(
+                Problem::new("this speed is outside the model")
+                    .help(format!("choose from {lowest} to {highest}")),
+            )
         }
-        None => Some(Problem::new(format!("\"{name}\" has no speed to set")).help("use a modelled walk, such as \"level-walk\"")),
+        None => Some(
+            Problem::new(format!("\"{name}\" has no speed to set"))
+                .help("use a modelled walk, such as \"level-walk\""),
+        ),
     }
 }
 

@@ -29,10 +29,21 @@ pub enum Named {
 impl Named {
     /// Looks for `name` in a folder below the project's `scenarios/`, then among the bundled files.
     /// A name that is a file's is looked for beside the feature file first, then in the project.
-    pub fn find(project: &Project, scenario: &Scenario, folder: &str, name: &str, what: &str) -> Result<Self, Problem> {
+    pub fn find(
+        project: &Project,
+        scenario: &Scenario,
+        folder: &str,
+        name: &str,
+        what: &str,
+    ) -> Result<Self, Problem> {
         let own_folder = project.root.join(SCENARIOS).join(folder);
         let file_name = format!("{name}.toml");
-        let places = [own_folder.join(&file_name), beside(scenario, name), project.root.join(name), own_folder.join(name)];
+        let places = [
+            own_folder.join(&file_name),
+            beside(scenario, name),
+            project.root.join(name),
+            own_folder.join(name),
+        ];
         if let Some(path) = places.into_iter().find(|path| path.is_file()) {
             return Ok(Self::OnDisk(path));
         }
@@ -41,11 +52,14 @@ impl Named {
             return Ok(Self::Bundled { path: Path::new("(bundled)").join(inner), text });
         }
         let own = std::fs::read_dir(own_folder).into_iter().flatten().flatten();
-        let mut known: Vec<String> = own.filter_map(|it| Some(it.file_name().to_str()?.strip_suffix(".toml")?.into())).collect();
+        let mut known: Vec<String> = own
+            .filter_map(|it| Some(it.file_name().to_str()?.strip_suffix(".toml")?.into()))
+            .collect();
         known.extend(bundled::names(folder).into_iter().map(String::from));
         known.sort();
         known.dedup();
-        Err(Problem::new(format!("there is no {what} \"{name}\"")).help(did_you_mean(name, known.iter().map(String::as_str))))
+        Err(Problem::new(format!("there is no {what} \"{name}\""))
+            .help(did_you_mean(name, known.iter().map(String::as_str))))
     }
 
     pub fn path(&self) -> &Path {
@@ -66,10 +80,17 @@ impl Named {
 }
 
 impl Library {
-    pub fn motion(&self, project: &Project, scenario: &Scenario, name: &str) -> Result<Loaded, Problem> {
+    pub fn motion(
+        &self,
+        project: &Project,
+        scenario: &Scenario,
+        name: &str,
+    ) -> Result<Loaded, Problem> {
         match Named::find(project, scenario, "", name, "motion")? {
             Named::OnDisk(path) => self.file(path),
-            Named::Bundled { path, text } => self.load(&path, None, || Motion::from_toml(text, &path)),
+            Named::Bundled { path, text } => {
+                self.load(&path, None, || Motion::from_toml(text, &path))
+            }
         }
     }
 
@@ -86,14 +107,25 @@ impl Library {
         self.load(&path, Some(path.clone()), || Motion::from_recording(&path))
     }
 
-    fn load(&self, key: &Path, file: Option<PathBuf>, read: impl FnOnce() -> Result<Motion, Problem>) -> Result<Loaded, Problem> {
+    fn load(
+        &self,
+        key: &Path,
+        file: Option<PathBuf>,
+        read: impl FnOnce() -> Result<Motion, Problem>,
+    ) -> Result<Loaded, Problem> {
         let load = || {
             let motion = read()?;
-            let mut files: Vec<PathBuf> = file.into_iter().chain(motion.files().iter().cloned()).collect();
+            let mut files: Vec<PathBuf> =
+                file.into_iter().chain(motion.files().iter().cloned()).collect();
             files.dedup();
             Ok(Loaded { motion: Arc::new(motion), files })
         };
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key.to_owned()).or_insert_with(load).clone()
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(key.to_owned())
+            .or_insert_with(load)
+            .clone()
     }
 }
 

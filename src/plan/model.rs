@@ -36,9 +36,15 @@ struct Stored {
     parameters: BTreeMap<String, Spanned<Value>>,
 }
 
-pub fn load(project: &Project, scenario: &Scenario, name: &str, vocabulary: &Vocabulary) -> Result<Model, Problem> {
+pub fn load(
+    project: &Project,
+    scenario: &Scenario,
+    name: &str,
+    vocabulary: &Vocabulary,
+) -> Result<Model, Problem> {
     let named = Named::find(project, scenario, "models", name, "model")?;
-    let parameters = parse(&named.text()?, vocabulary).map_err(|problem| problem.in_file(named.path()))?;
+    let parameters =
+        parse(&named.text()?, vocabulary).map_err(|problem| problem.in_file(named.path()))?;
     Ok(Model { parameters, file: named.file() })
 }
 
@@ -46,17 +52,26 @@ fn parse(text: &str, vocabulary: &Vocabulary) -> Result<Vec<(u8, Vec<f32>)>, Pro
     expect_format(parse_toml::<Versioned>(text)?.format)?;
     let stored: Stored = parse_toml(text)?;
     if stored.parameters.is_empty() {
-        return Err(Problem::new("this model sets no parameter").help("make it again with `gaitrig fit`"));
+        return Err(
+            Problem::new("this model sets no parameter").help("make it again with `gaitrig fit`")
+        );
     }
     let read = |(name, value): (&String, &Spanned<Value>)| {
         let mut declared = (0..=u8::MAX).zip(&vocabulary.parameters);
-        let Some((index, parameter)) = declared.find(|(_, it)| it.name.eq_ignore_ascii_case(name)) else {
+        let Some((index, parameter)) = declared.find(|(_, it)| it.name.eq_ignore_ascii_case(name))
+        else {
             let help = did_you_mean(name, vocabulary.parameters.iter().map(|it| it.name.as_str()));
-            return Err(Problem::new(format!("the firmware has no parameter \"{name}\"")).help(help));
+            return Err(
+                Problem::new(format!("the firmware has no parameter \"{name}\"")).help(help)
+            );
         };
         Ok((index, numbers(value.get_ref(), parameter)?))
     };
-    stored.parameters.iter().map(|entry| read(entry).map_err(|it| it.at_span(text, entry.1.span()))).collect()
+    stored
+        .parameters
+        .iter()
+        .map(|entry| read(entry).map_err(|it| it.at_span(text, entry.1.span())))
+        .collect()
 }
 
 fn numbers(value: &Value, parameter: &DeclaredParameter) -> Result<Vec<f32>, Problem> {
@@ -68,7 +83,9 @@ fn numbers(value: &Value, parameter: &DeclaredParameter) -> Result<Vec<f32>, Pro
     };
     let numbers: Option<Vec<f32>> = values.iter().map(number).collect();
     numbers.filter(|numbers| numbers.len() == usize::from(*elements)).ok_or_else(|| {
-        Problem::new(format!("\"{name}\" takes {elements} number(s), each from {lowest} to {highest}"))
-            .help("correct it, or make the model again with `gaitrig fit`")
+        Problem::new(format!(
+            "\"{name}\" takes {elements} number(s), each from {lowest} to {highest}"
+        ))
+        .help("correct it, or make the model again with `gaitrig fit`")
     })
 }

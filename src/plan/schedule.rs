@@ -19,12 +19,14 @@ pub fn events(plan: &Plan) -> (Vec<Event>, Vec<String>) {
     let depends_on_gait = |(_, it): &(_, TimedAction)| {
         it.start.depends_on_gait() || matches!(&it.ending, Ending::At(end) if end.depends_on_gait())
     };
-    let mut markers = if plan.actions.iter().any(depends_on_gait) { gait_markers(plan) } else { Vec::new() };
+    let mut markers =
+        if plan.actions.iter().any(depends_on_gait) { gait_markers(plan) } else { Vec::new() };
     let (mut events, mut unreached) = (Vec::new(), Vec::new());
     for (step, timed) in &plan.actions {
         match place(timed, &mut markers, plan.ticks) {
             Ok(event) => events.push(event),
-            Err(reason) => unreached.push(format!("`{}` (line {}) does not happen: {reason}", step.text, step.line)),
+            Err(reason) => unreached
+                .push(format!("`{}` (line {}) does not happen: {reason}", step.text, step.line)),
         }
     }
     events.sort_by_key(|event| event.tick);
@@ -56,7 +58,9 @@ fn place(timed: &TimedAction, markers: &mut Vec<Marker>, ticks: u32) -> Result<E
 
 fn gait_markers(plan: &Plan) -> Vec<Marker> {
     let samples = plan.motion.play(Playback { seed: plan.seed, speed_m_s: plan.speed_m_s });
-    let events = (0..plan.ticks + LOOK_AHEAD_TICKS).zip(samples).filter_map(|(tick, sample)| Some((tick, sample.event?)));
+    let events = (0..plan.ticks + LOOK_AHEAD_TICKS)
+        .zip(samples)
+        .filter_map(|(tick, sample)| Some((tick, sample.event?)));
     let kind = |event| match event {
         GaitEvent::HeelStrike => MarkerKind::HeelStrike,
         GaitEvent::ToeOff => MarkerKind::ToeOff,

@@ -17,7 +17,8 @@ pub fn text(path: &str) -> Option<&'static str> {
 
 /// The names of the TOML files in a folder below `scenarios/`; `""` is that folder itself.
 pub fn names(folder: &str) -> Vec<&'static str> {
-    let folder = if folder.is_empty() { Some(&SCENARIO_FILES) } else { SCENARIO_FILES.get_dir(folder) };
+    let folder =
+        if folder.is_empty() { Some(&SCENARIO_FILES) } else { SCENARIO_FILES.get_dir(folder) };
     let files = folder.into_iter().flat_map(Dir::files);
     files.filter_map(|file| file.path().file_name()?.to_str()?.strip_suffix(".toml")).collect()
 }

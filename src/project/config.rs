@@ -43,7 +43,8 @@ impl Config {
         if path.symlink_metadata().is_err() {
             return Ok(Self::default());
         }
-        Self::parse(&read_text(&path, MAX_TOML_BYTES)?, root).map_err(|problem| problem.in_file(path))
+        Self::parse(&read_text(&path, MAX_TOML_BYTES)?, root)
+            .map_err(|problem| problem.in_file(path))
     }
 
     fn parse(text: &str, root: &Path) -> Result<Self, Problem> {
@@ -51,12 +52,15 @@ impl Config {
         expect_format(stored.format.unwrap_or(1))?;
         let mut settings = Settings::default();
         for (name, value) in &stored.settings {
-            let written = value.get_ref().as_str().map_or_else(|| value.get_ref().to_string(), String::from);
-            let (setting, number) = setting_value(name, &written)
-                .map_err(|flaw| Problem::new(flaw.message).at_span(text, value.span()).help(flaw.help))?;
+            let written =
+                value.get_ref().as_str().map_or_else(|| value.get_ref().to_string(), String::from);
+            let (setting, number) = setting_value(name, &written).map_err(|flaw| {
+                Problem::new(flaw.message).at_span(text, value.span()).help(flaw.help)
+            })?;
             settings.set(setting, number);
         }
-        let [firmware, rig, out] = [stored.firmware, stored.rig, stored.out].map(|path| Some(root.join(path?)));
+        let [firmware, rig, out] =
+            [stored.firmware, stored.rig, stored.out].map(|path| Some(root.join(path?)));
         Ok(Self { seed: stored.seed, target: stored.target, firmware, rig, out, settings })
     }
 }

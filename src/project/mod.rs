@@ -42,7 +42,12 @@ impl Project {
         }
         let unpacked = bundled::unpack()?;
         let root = unpacked.path().to_owned();
-        Ok(Self { paths: vec![root.join(FEATURES)], root, config, unpacked: Some(Arc::new(unpacked)) })
+        Ok(Self {
+            paths: vec![root.join(FEATURES)],
+            root,
+            config,
+            unpacked: Some(Arc::new(unpacked)),
+        })
     }
 
     pub fn is_bundled(&self) -> bool {
@@ -85,7 +90,8 @@ pub fn files_under(path: &Path, suffix: &str) -> Result<Vec<PathBuf>, Problem> {
     let mut files = Vec::new();
     // macOS leaves `._name` beside the files that it copies, and editors leave `.#name`.
     let is_litter = |entry: &walkdir::DirEntry| {
-        entry.depth() > 0 && ["._", ".#"].iter().any(|it| entry.file_name().to_string_lossy().starts_with(it))
+        entry.depth() > 0
+            && ["._", ".#"].iter().any(|it| entry.file_name().to_string_lossy().starts_with(it))
     };
     let walk = WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter();
     for entry in walk.filter_entry(|entry| !is_litter(entry)) {
@@ -95,7 +101,8 @@ pub fn files_under(path: &Path, suffix: &str) -> Result<Vec<PathBuf>, Problem> {
                 .in_file(error.path().unwrap_or(path))
                 .help("check the name and the permissions")
         })?;
-        let is_meant = entry.depth() == 0 || entry.file_name().to_string_lossy().to_lowercase().ends_with(suffix);
+        let is_meant = entry.depth() == 0
+            || entry.file_name().to_string_lossy().to_lowercase().ends_with(suffix);
         if is_meant && !entry.file_type().is_dir() {
             files.push(entry.into_path());
         }

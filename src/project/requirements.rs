@@ -63,16 +63,22 @@ impl Requirements {
         let mut seen = BTreeSet::new();
         let hazard_ids = || hazards.iter().map(|hazard| hazard.id.as_str());
         for id in hazard_ids().chain(requirements.iter().map(|it| it.id.as_str())) {
-            if id.is_empty() || id.contains(|letter: char| letter.is_whitespace() || letter == '@') {
-                return Err(at_last(id, format!("\"{id}\" cannot be a tag")).help("use no spaces and no @"));
+            if id.is_empty() || id.contains(|letter: char| letter.is_whitespace() || letter == '@')
+            {
+                return Err(
+                    at_last(id, format!("\"{id}\" cannot be a tag")).help("use no spaces and no @")
+                );
             }
             if !seen.insert(id.to_lowercase()) {
-                return Err(at_last(id, format!("the ID {id} is used twice")).help("give each its own"));
+                return Err(
+                    at_last(id, format!("the ID {id} is used twice")).help("give each its own")
+                );
             }
         }
         let mut named = requirements.iter().flat_map(|requirement| &requirement.hazards);
         if let Some(id) = named.find(|id| !hazard_ids().any(|known| known == *id)) {
-            return Err(at_last(id, format!("there is no hazard {id}")).help(did_you_mean(id, hazard_ids())));
+            return Err(at_last(id, format!("there is no hazard {id}"))
+                .help(did_you_mean(id, hazard_ids())));
         }
         Ok(Self { hazards, requirements })
     }

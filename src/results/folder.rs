@@ -26,7 +26,9 @@ impl OutFolder {
     /// Takes the folder, and removes an earlier run's files from it: if this run were refused or
     /// killed, they would pass for its own.
     pub fn claim(path: &Path) -> Result<Self, Stop> {
-        let broken = |error: io::Error| Stop::Broken(format!("cannot use the folder {}: {error}", path.display()));
+        let broken = |error: io::Error| {
+            Stop::Broken(format!("cannot use the folder {}: {error}", path.display()))
+        };
         fs::create_dir_all(path).map_err(broken)?;
         let lock = File::open(path).ok();
         if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
@@ -79,9 +81,12 @@ impl Results {
         let path = folder.join(RESULTS);
         let bytes = read_bytes(&path, MAX_RESULTS_BYTES)?;
         let damaged = |what: String| {
-            Problem::new(format!("these results are damaged: {what}")).in_file(&path).help("run again to make them anew")
+            Problem::new(format!("these results are damaged: {what}"))
+                .in_file(&path)
+                .help("run again to make them anew")
         };
-        let unreadable = |error: serde_json::Error| damaged(error.to_string()).at_line(error.line());
+        let unreadable =
+            |error: serde_json::Error| damaged(error.to_string()).at_line(error.line());
         let Versioned { format } = serde_json::from_slice(&bytes).map_err(unreadable)?;
         expect_format(format).map_err(|problem| problem.in_file(&path))?;
         let results: Self = serde_json::from_slice(&bytes).map_err(unreadable)?;

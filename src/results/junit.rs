@@ -26,7 +26,10 @@ pub fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
     }
     if !results.complete && results.count(Outcome::Error) == 0 {
         let mut suite = TestSuite::new("gaitrig");
-        suite.add_test_case(TestCase::new("the run finishes", TestCaseStatus::non_success(NonSuccessKind::Error)));
+        suite.add_test_case(TestCase::new(
+            "the run finishes",
+            TestCaseStatus::non_success(NonSuccessKind::Error),
+        ));
         report.add_test_suite(suite);
     }
     report.serialize(out).map_err(io::Error::other)
@@ -36,7 +39,9 @@ fn test_case(scenario: &ScenarioResult) -> TestCase {
     // Not `skipped` for a scenario that showed nothing: CI servers paint that green.
     let mut status = match scenario.outcome {
         Outcome::Passed => TestCaseStatus::success(),
-        Outcome::Failed | Outcome::NotExercised => TestCaseStatus::non_success(NonSuccessKind::Failure),
+        Outcome::Failed | Outcome::NotExercised => {
+            TestCaseStatus::non_success(NonSuccessKind::Failure)
+        }
         Outcome::Error => TestCaseStatus::non_success(NonSuccessKind::Error),
     };
     let complaints = scenario.complaints();

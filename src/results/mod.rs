@@ -23,7 +23,9 @@ pub fn expect_format(format: u32) -> Result<(), Problem> {
     if format == FORMAT {
         return Ok(());
     }
-    let problem = Problem::new(format!("this file has format {format}, and this gaitrig reads format {FORMAT}"));
+    let problem = Problem::new(format!(
+        "this file has format {format}, and this gaitrig reads format {FORMAT}"
+    ));
     Err(problem.help("use the gaitrig that wrote it, or a later one"))
 }
 
@@ -164,7 +166,9 @@ pub struct Timing {
 
 impl Timing {
     pub fn of(trace: &Trace, stack_bytes: Option<u32>) -> Option<Self> {
-        let extreme = |name: &str, pick: fn(f32, f32) -> f32| trace.channel(name)?.values.iter().copied().reduce(pick);
+        let extreme = |name: &str, pick: fn(f32, f32) -> f32| {
+            trace.channel(name)?.values.iter().copied().reduce(pick)
+        };
         Some(Self {
             worst_tick_us: extreme("tick time", f32::max)?,
             shortest_period_us: extreme("tick period", f32::min),
@@ -210,7 +214,8 @@ impl ScenarioResult {
     /// Everything that kept it from passing, a sentence each.
     pub fn complaints(&self) -> Vec<String> {
         let broken = self.checks.iter().filter(|check| !check.verdict.outcome.is_pass());
-        let of_checks = broken.map(|it| format!("{}:{}: {}: {}", self.file, it.line, it.step, it.verdict.detail));
+        let of_checks = broken
+            .map(|it| format!("{}:{}: {}: {}", self.file, it.line, it.step, it.verdict.detail));
         self.reasons.iter().cloned().chain(of_checks).collect()
     }
 }

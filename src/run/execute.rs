@@ -31,7 +31,8 @@ pub fn execute(context: &Context, case: &Case, planned: &ScenarioResult) -> Fini
     let mut points = Vec::new();
     for point in &case.points {
         let (result, trace) = run_point(context, point, planned);
-        let (values, outcome, trace_hash) = (point.values.clone(), result.outcome, result.trace_hash.clone());
+        let (values, outcome, trace_hash) =
+            (point.values.clone(), result.outcome, result.trace_hash.clone());
         points.extend((!values.is_empty()).then_some(PointResult { values, outcome, trace_hash }));
         if worst.as_ref().is_none_or(|(so_far, ..)| badness(&result) > badness(so_far)) {
             worst = Some((result, trace, point));
@@ -64,13 +65,19 @@ fn badness(result: &ScenarioResult) -> (Outcome, f64) {
     (result.outcome, -margins.fold(f64::INFINITY, f64::min))
 }
 
-fn run_point(context: &Context, Point { scenario, plan, .. }: &Point, planned: &ScenarioResult) -> (ScenarioResult, Trace) {
+fn run_point(
+    context: &Context,
+    Point { scenario, plan, .. }: &Point,
+    planned: &ScenarioResult,
+) -> (ScenarioResult, Trace) {
     let (mut setup, mut reasons) = plan.setup();
     setup.realtime = context.rig.is_realtime(scenario);
     let Run { trace, error, stack_bytes } = context.rig.run(&setup);
     let is_whole = error.is_none() && trace.ticks() == plan.ticks;
-    let mut checks = judge_checks(&plan.checks, &trace, Some(plan.seed), context.propose_snapshots && is_whole);
-    let mut outcomes = vec![if reasons.is_empty() && is_whole { Outcome::Passed } else { Outcome::NotExercised }];
+    let mut checks =
+        judge_checks(&plan.checks, &trace, Some(plan.seed), context.propose_snapshots && is_whole);
+    let mut outcomes =
+        vec![if reasons.is_empty() && is_whole { Outcome::Passed } else { Outcome::NotExercised }];
     if let Some(error) = error {
         outcomes.push(outcome_of(&error));
         reasons.insert(0, error.to_string());
@@ -82,7 +89,8 @@ fn run_point(context: &Context, Point { scenario, plan, .. }: &Point, planned: &
         }
     }
     let result = ScenarioResult {
-        outcome: Outcome::worst(outcomes).max(Outcome::worst(checks.iter().map(|check| check.verdict.outcome))),
+        outcome: Outcome::worst(outcomes)
+            .max(Outcome::worst(checks.iter().map(|check| check.verdict.outcome))),
         reasons,
         steps: scenario.arrangement(),
         ticks: trace.ticks(),
@@ -97,15 +105,26 @@ fn run_point(context: &Context, Point { scenario, plan, .. }: &Point, planned: &
 }
 
 /// Evaluates every check, also after one has failed. `seed` is the trace's, where it is known.
-pub fn judge_checks(checks: &[PlannedCheck], trace: &Trace, seed: Option<u64>, propose_snapshots: bool) -> Vec<CheckResult> {
+pub fn judge_checks(
+    checks: &[PlannedCheck],
+    trace: &Trace,
+    seed: Option<u64>,
+    propose_snapshots: bool,
+) -> Vec<CheckResult> {
     let judge = |PlannedCheck { step, judgement, snapshot }: &PlannedCheck| {
-        let verdict = judge_within(trace, &judgement.clauses, |window| match (&judgement.claim, snapshot) {
-            (Claim::Check(check), _) => check.judge(trace, window),
-            (Claim::Snapshot(tolerance), Some(path)) => {
-                snapshot::judge(trace, window, tolerance, &snapshot::Place { path, seed, propose: propose_snapshots })
-            }
-            (Claim::Snapshot(_), None) => Err(Verdict::not_exercised("there is no place for a snapshot")),
-        });
+        let verdict =
+            judge_within(trace, &judgement.clauses, |window| match (&judgement.claim, snapshot) {
+                (Claim::Check(check), _) => check.judge(trace, window),
+                (Claim::Snapshot(tolerance), Some(path)) => snapshot::judge(
+                    trace,
+                    window,
+                    tolerance,
+                    &snapshot::Place { path, seed, propose: propose_snapshots },
+                ),
+                (Claim::Snapshot(_), None) => {
+                    Err(Verdict::not_exercised("there is no place for a snapshot"))
+                }
+            });
         CheckResult { step: step.text.clone(), line: step.line, verdict }
     };
     checks.iter().map(judge).collect()

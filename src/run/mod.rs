@@ -60,24 +60,38 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
         Err(_) if !layout_problems.is_empty() => return Err(layout_problems.into()),
         Err(error) => {
             let planned = scenarios.iter().enumerate().filter(|(position, _)| in_shard(*position));
-            results.scenarios = planned.map(|(at, it)| ScenarioResult::planned(it, at, &results.requirements)).collect();
+            results.scenarios = planned
+                .map(|(at, it)| ScenarioResult::planned(it, at, &results.requirements))
+                .collect();
             return end_unstarted(results, &error, &out, progress);
         }
     };
     let suite = Suite::plan(project, scenarios, layout_problems, &rig, request.seed)?;
     results.caveats = rig.caveats();
     results.left_out = suite.left_out(&results.requirements);
-    (results.scope.scenario_count, results.scope.suite_hash) = (suite.cases.len(), suite.hash(project)?);
-    let cases: Vec<_> = suite.cases.into_iter().enumerate().filter(|(position, _)| in_shard(*position)).collect();
+    (results.scope.scenario_count, results.scope.suite_hash) =
+        (suite.cases.len(), suite.hash(project)?);
+    let cases: Vec<_> =
+        suite.cases.into_iter().enumerate().filter(|(position, _)| in_shard(*position)).collect();
     if cases.is_empty() {
-        let problem = Problem::new(format!("no scenario selected: the {} are in other shards", results.scope.scenario_count));
+        let problem = Problem::new(format!(
+            "no scenario selected: the {} are in other shards",
+            results.scope.scenario_count
+        ));
         return Err(problem.help("use fewer shards").into());
     }
-    results.scenarios = cases.iter().map(|(at, it)| ScenarioResult::planned(&it.scenario, *at, &results.requirements)).collect();
+    results.scenarios = cases
+        .iter()
+        .map(|(at, it)| ScenarioResult::planned(&it.scenario, *at, &results.requirements))
+        .collect();
     out.write(&results)?;
 
     progress.begin(&results, project);
-    let context = execute::Context { rig, out: request.out.clone(), propose_snapshots: request.propose_snapshots };
+    let context = execute::Context {
+        rig,
+        out: request.out.clone(),
+        propose_snapshots: request.propose_snapshots,
+    };
     let jobs = request.jobs.min(context.rig.max_jobs());
     let work = cases.into_iter().map(|(_, case)| case).zip(results.scenarios.clone()).collect();
     let mut has_run = vec![false; results.scenarios.len()];
@@ -96,7 +110,8 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
         go_on
     })?;
 
-    let stopped_early = request.fail_fast && results.scenarios.iter().zip(&has_run).any(|(it, ran)| *ran && !it.outcome.is_pass());
+    let stopped_early = request.fail_fast
+        && results.scenarios.iter().zip(&has_run).any(|(it, ran)| *ran && !it.outcome.is_pass());
     for (scenario, _) in results.scenarios.iter_mut().zip(has_run).filter(|(_, has_run)| !has_run) {
         if interrupted() {
             scenario.end(Outcome::Error, "not run: interrupted");
@@ -108,14 +123,23 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
 }
 
 /// The firmware never answered, so that is every scenario's outcome.
-fn end_unstarted(mut results: Results, error: &TargetError, out: &OutFolder, progress: &mut Progress) -> Result<Results, Stop> {
+fn end_unstarted(
+    mut results: Results,
+    error: &TargetError,
+    out: &OutFolder,
+    progress: &mut Progress,
+) -> Result<Results, Stop> {
     let outcome = execute::outcome_of(error);
     results.scenarios.iter_mut().for_each(|scenario| scenario.end(outcome, error.to_string()));
     progress.explain(outcome, Problem::new("no scenario could start").note(error.to_string()));
     conclude(results, out, progress)
 }
 
-fn conclude(mut results: Results, out: &OutFolder, progress: &mut Progress) -> Result<Results, Stop> {
+fn conclude(
+    mut results: Results,
+    out: &OutFolder,
+    progress: &mut Progress,
+) -> Result<Results, Stop> {
     results.conclude();
     let written = out.write(&results);
     progress.show_failures();

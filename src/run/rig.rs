@@ -37,7 +37,10 @@ pub struct Rig {
 impl Rig {
     /// Opens the target and shakes hands, and notes in `firmware` all that it learns on the way.
     /// The inner error is a target that was rightly asked for, but did not answer.
-    pub fn open(choice: &TargetChoice, firmware: &mut Firmware) -> Result<Result<Self, TargetError>, Problem> {
+    pub fn open(
+        choice: &TargetChoice,
+        firmware: &mut Firmware,
+    ) -> Result<Result<Self, TargetError>, Problem> {
         let kind = match choice.name {
             TargetName::Sim => TargetKind::Sim,
             TargetName::Exec => TargetKind::Exec,
@@ -45,14 +48,20 @@ impl Rig {
             TargetName::Board => TargetKind::Board,
         };
         let (file, rig) = (choice.firmware.clone(), choice.rig.clone());
-        let launcher = match gaitrig_targets::open(&Options { kind, firmware: file, rig, cancel: Arc::clone(&INTERRUPTED) }) {
+        let launcher = match gaitrig_targets::open(&Options {
+            kind,
+            firmware: file,
+            rig,
+            cancel: Arc::clone(&INTERRUPTED),
+        }) {
             Ok(launcher) => launcher,
             Err(OpenError::Refused(problem)) => return Err(problem),
             Err(OpenError::Target(error)) => return Ok(Err(error)),
         };
         if let Some(path) = &choice.firmware {
             firmware.file = path.file_name().map(|name| name.to_string_lossy().into_owned());
-            firmware.sha256 = Some(hex::encode(Sha256::digest(read_bytes(path, MAX_FIRMWARE_BYTES)?)));
+            firmware.sha256 =
+                Some(hex::encode(Sha256::digest(read_bytes(path, MAX_FIRMWARE_BYTES)?)));
         }
         firmware.flash_bytes = launcher.footprint().map(|footprint| footprint.flash_bytes);
         firmware.ram_bytes = launcher.footprint().map(|footprint| footprint.ram_bytes);
@@ -64,16 +73,26 @@ impl Rig {
         firmware.build_id = Some(declaration.build_id).filter(|id| *id != [0; 20]).map(hex::encode);
         firmware.clock_hz = Some(declaration.clock_hz).filter(|rate_hz| *rate_hz > 0);
         if choice.realtime && declaration.queue_ticks == 0 {
-            let problem = Problem::new(format!("this firmware on {} has no timer to pace itself by", choice.name));
+            let problem = Problem::new(format!(
+                "this firmware on {} has no timer to pace itself by",
+                choice.name
+            ));
             return Err(problem.help("leave out --realtime, or use the emu or board target"));
         }
         let vocabulary = Vocabulary::of_firmware(&declaration);
-        Ok(Ok(Self { idle: Mutex::new(vec![target]), launcher, declaration, vocabulary, realtime: choice.realtime }))
+        Ok(Ok(Self {
+            idle: Mutex::new(vec![target]),
+            launcher,
+            declaration,
+            vocabulary,
+            realtime: choice.realtime,
+        }))
     }
 
     /// For a command that has no results in which to record a silent target.
     pub fn open_or_stop(choice: &TargetChoice) -> Result<Self, Stop> {
-        Self::open(choice, &mut Firmware::default())?.map_err(|error| Stop::Broken(error.to_string()))
+        Self::open(choice, &mut Firmware::default())?
+            .map_err(|error| Stop::Broken(error.to_string()))
     }
 
     pub fn max_jobs(&self) -> usize {
@@ -102,7 +121,9 @@ impl Rig {
         let idle = self.idle().pop();
         let mut target = match idle.map_or_else(|| self.launcher.launch(), Ok) {
             Ok(target) => target,
-            Err(error) => return Run { trace: Trace::default(), error: Some(error), stack_bytes: None },
+            Err(error) => {
+                return Run { trace: Trace::default(), error: Some(error), stack_bytes: None };
+            }
         };
         let run = gaitrig_bench::run(setup, &self.declaration, &mut *target, &INTERRUPTED);
         self.idle().push(target);

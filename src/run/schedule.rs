@@ -48,8 +48,14 @@ impl World for Bench {
 }
 
 /// Runs `jobs` scenarios at a time. `take` gets each as it ends, and says whether to start more.
-pub fn run_all(context: Arc<Context>, work: Work, jobs: usize, mut take: impl FnMut(usize, Finished) -> bool) -> io::Result<()> {
-    let features: Vec<_> = work.iter().enumerate().map(|(index, (case, _))| Ok(as_feature(index, case))).collect();
+pub fn run_all(
+    context: Arc<Context>,
+    work: Work,
+    jobs: usize,
+    mut take: impl FnMut(usize, Finished) -> bool,
+) -> io::Result<()> {
+    let features: Vec<_> =
+        work.iter().enumerate().map(|(index, (case, _))| Ok(as_feature(index, case))).collect();
     let (work, go_on) = (Arc::new(work), Rc::new(Cell::new(true)));
     let (sender, mut finished) = mpsc::unbounded();
     let any_text = Regex::new("").map_err(io::Error::other)?;
@@ -62,13 +68,22 @@ pub fn run_all(context: Arc<Context>, work: Work, jobs: usize, mut take: impl Fn
         .when(any_text.clone(), already_planned)
         .then(any_text, run_once)
         .before(move |_, _, scenario, bench| {
-            let (work, context, go_on) = (Arc::clone(&work), Arc::clone(&context_for_jobs), Rc::clone(&for_jobs));
-            bench.0 = Some(Job { index: scenario.span.start, work, context, go_on, finished: sender.clone() });
+            let (work, context, go_on) =
+                (Arc::clone(&work), Arc::clone(&context_for_jobs), Rc::clone(&for_jobs));
+            bench.0 = Some(Job {
+                index: scenario.span.start,
+                work,
+                context,
+                go_on,
+                finished: sender.clone(),
+            });
             async {}.boxed_local()
         });
-    let runtime = tokio::runtime::Builder::new_current_thread().max_blocking_threads(jobs.max(1)).build()?;
+    let runtime =
+        tokio::runtime::Builder::new_current_thread().max_blocking_threads(jobs.max(1)).build()?;
     runtime.block_on(async {
-        let mut events = runner.run(stream::iter(features), cucumber::runner::basic::Cli::default());
+        let mut events =
+            runner.run(stream::iter(features), cucumber::runner::basic::Cli::default());
         let mut take_finished = || {
             while let Ok((index, scenario)) = finished.try_recv() {
                 go_on.set(take(index, scenario) && go_on.get());
@@ -89,7 +104,11 @@ pub fn run_all(context: Arc<Context>, work: Work, jobs: usize, mut take: impl Fn
 fn as_feature(index: usize, case: &Case) -> gherkin::Feature {
     let step = |step: &crate::feature::Step| {
         let kind = if step.is_check { StepType::Then } else { StepType::Given };
-        gherkin::Step::builder().keyword(step.keyword.clone()).ty(kind).value(step.text.clone()).build()
+        gherkin::Step::builder()
+            .keyword(step.keyword.clone())
+            .ty(kind)
+            .value(step.text.clone())
+            .build()
     };
     let scenario = gherkin::Scenario::builder()
         .keyword("Scenario".to_owned())
@@ -97,7 +116,11 @@ fn as_feature(index: usize, case: &Case) -> gherkin::Feature {
         .steps(case.scenario.steps.iter().map(step).collect())
         .span(gherkin::Span { start: index, end: index })
         .build();
-    gherkin::Feature::builder().keyword("Feature".to_owned()).name(case.scenario.feature.clone()).scenarios(vec![scenario]).build()
+    gherkin::Feature::builder()
+        .keyword("Feature".to_owned())
+        .name(case.scenario.feature.clone())
+        .scenarios(vec![scenario])
+        .build()
 }
 
 fn already_planned(_: &mut Bench, _: step::Context) -> LocalBoxFuture<'_, ()> {
@@ -113,8 +136,11 @@ fn run_once(bench: &mut Bench, _: step::Context) -> LocalBoxFuture<'_, ()> {
             return;
         }
         let for_worker = Arc::clone(&work);
-        let worker = tokio::task::spawn_blocking(move || execute(&context, &for_worker[index].0, &for_worker[index].1));
-        let scenario = worker.await.unwrap_or_else(|panic| crashed(&work[index], &panic.to_string()));
+        let worker = tokio::task::spawn_blocking(move || {
+            execute(&context, &for_worker[index].0, &for_worker[index].1)
+        });
+        let scenario =
+            worker.await.unwrap_or_else(|panic| crashed(&work[index], &panic.to_string()));
         drop(finished.unbounded_send((index, scenario)));
     }
     .boxed_local()

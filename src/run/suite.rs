@@ -21,7 +21,10 @@ pub struct Suite {
 
 /// The selected scenarios, and the problems of the files, which [`Suite::plan`] reports together
 /// with those of the steps.
-pub fn select(project: &Project, selection: &Selection) -> Result<(Vec<Scenario>, Vec<Problem>), Vec<Problem>> {
+pub fn select(
+    project: &Project,
+    selection: &Selection,
+) -> Result<(Vec<Scenario>, Vec<Problem>), Vec<Problem>> {
     let (scenarios, problems) = feature::read_all(project);
     match selection.apply(scenarios) {
         Ok(scenarios) => Ok((scenarios, problems)),
@@ -32,8 +35,15 @@ pub fn select(project: &Project, selection: &Selection) -> Result<(Vec<Scenario>
 
 impl Suite {
     /// Refuses with every problem that there is, those in `problems` included.
-    pub fn plan(project: &Project, scenarios: Vec<Scenario>, mut problems: Vec<Problem>, rig: &Rig, seed: u64) -> Result<Self, Vec<Problem>> {
-        let planner = Planner { project, vocabulary: &rig.vocabulary, library: &Library::default(), seed };
+    pub fn plan(
+        project: &Project,
+        scenarios: Vec<Scenario>,
+        mut problems: Vec<Problem>,
+        rig: &Rig,
+        seed: u64,
+    ) -> Result<Self, Vec<Problem>> {
+        let planner =
+            Planner { project, vocabulary: &rig.vocabulary, library: &Library::default(), seed };
         let mut suite = Self { cases: Vec::new(), left_out: Vec::new() };
         for scenario in scenarios {
             match Case::new(scenario, &planner) {
@@ -44,8 +54,11 @@ impl Suite {
                 Err(mut found) => problems.append(&mut found),
             }
         }
-        if let Some((_, reason)) = suite.left_out.first().filter(|_| suite.cases.is_empty() && problems.is_empty()) {
-            let problem = Problem::new(format!("no scenario selected: each is left out, as {reason}"));
+        if let Some((_, reason)) =
+            suite.left_out.first().filter(|_| suite.cases.is_empty() && problems.is_empty())
+        {
+            let problem =
+                Problem::new(format!("no scenario selected: each is left out, as {reason}"));
             problems.push(problem.help("use --target emu or --target board"));
         }
         if problems.is_empty() { Ok(suite) } else { Err(problems) }
@@ -65,12 +78,17 @@ impl Suite {
 
     /// The motion files, models and recordings on disk that the scenarios read.
     pub fn inputs(&self) -> BTreeSet<&PathBuf> {
-        self.cases.iter().flat_map(|case| &case.points).flat_map(|point| &point.plan.inputs).collect()
+        self.cases
+            .iter()
+            .flat_map(|case| &case.points)
+            .flat_map(|point| &point.plan.inputs)
+            .collect()
     }
 
     /// The snapshots that the scenarios compare with, whether or not they exist.
     pub fn snapshots(&self) -> BTreeSet<&PathBuf> {
-        let checks = self.cases.iter().flat_map(|case| &case.points).flat_map(|point| &point.plan.checks);
+        let checks =
+            self.cases.iter().flat_map(|case| &case.points).flat_map(|point| &point.plan.checks);
         checks.flat_map(|check| &check.snapshot).collect()
     }
 
@@ -79,13 +97,23 @@ impl Suite {
         let mut hasher = Sha256::new();
         for Case { scenario, .. } in &self.cases {
             let steps: Vec<String> = scenario.steps.iter().map(|step| step.sentence()).collect();
-            hasher.update(format!("{}\0{}\0{}\0", scenario.id, scenario.tags.join(" "), steps.join("\n")));
+            hasher.update(format!(
+                "{}\0{}\0{}\0",
+                scenario.id,
+                scenario.tags.join(" "),
+                steps.join("\n")
+            ));
         }
         for setting in SETTINGS {
             hasher.update(project.config.settings.get(setting).to_le_bytes());
         }
-        let files = self.inputs().into_iter().chain(self.snapshots().into_iter().filter(|path| path.exists()));
-        let digests: Result<BTreeSet<_>, Problem> = files.map(|path| Ok(hex::encode(Sha256::digest(read_bytes(path, u64::MAX)?)))).collect();
+        let files = self
+            .inputs()
+            .into_iter()
+            .chain(self.snapshots().into_iter().filter(|path| path.exists()));
+        let digests: Result<BTreeSet<_>, Problem> = files
+            .map(|path| Ok(hex::encode(Sha256::digest(read_bytes(path, u64::MAX)?))))
+            .collect();
         digests?.into_iter().for_each(|digest| hasher.update(digest));
         Ok(hex::encode(hasher.finalize()))
     }

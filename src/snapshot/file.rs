@@ -76,13 +76,19 @@ impl Snapshot {
         expect_format(parse_toml::<Versioned>(text)?.format)?;
         let snapshot: Self = parse_toml(text)?;
         let is_sound = |section: &Section| {
-            let is_finite = |row: &Row| [row.first, row.lowest, row.highest].iter().all(|it| it.is_finite());
+            let is_finite =
+                |row: &Row| [row.first, row.lowest, row.highest].iter().all(|it| it.is_finite());
             section.rows.first().is_some_and(|row| row.at_ms == 0)
                 && section.rows.is_sorted_by_key(|row| row.at_ms)
                 && section.rows.iter().all(is_finite)
         };
-        if snapshot.row_ms == 0 || snapshot.signals.is_empty() || !snapshot.signals.iter().all(is_sound) {
-            return Err(Problem::new("rows are missing or out of order").help("accept the snapshot anew"));
+        if snapshot.row_ms == 0
+            || snapshot.signals.is_empty()
+            || !snapshot.signals.iter().all(is_sound)
+        {
+            return Err(
+                Problem::new("rows are missing or out of order").help("accept the snapshot anew")
+            );
         }
         Ok(snapshot)
     }
@@ -91,25 +97,51 @@ impl Snapshot {
 impl fmt::Display for Snapshot {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let quoted = |text: &str| Value::from(text).to_string();
-        writeln!(out, "# A gaitrig snapshot. Change it with `gaitrig snapshot review`, not by hand.")?;
+        writeln!(
+            out,
+            "# A gaitrig snapshot. Change it with `gaitrig snapshot review`, not by hand."
+        )?;
         writeln!(out, "format = {}", self.format)?;
         self.seed.iter().try_for_each(|seed| writeln!(out, "seed = {seed}"))?;
-        writeln!(out, "ticks = {}\nhash = \"{}\"\nrow_ms = {}", self.ticks, self.hash, self.row_ms)?;
+        writeln!(
+            out,
+            "ticks = {}\nhash = \"{}\"\nrow_ms = {}",
+            self.ticks, self.hash, self.row_ms
+        )?;
         writeln!(out, "\nevents = [ # ms, subject, what")?;
         for Event { at_ms, subject, what } in &self.events {
             writeln!(out, "[{at_ms:6}, {}, {}],", quoted(subject), quoted(what))?;
         }
-        writeln!(out, "]\n\nstrides = [ # start ms, length ms, lowest and highest knee angle deg, peak current A")?;
-        for Stride { start_ms, length_ms, lowest_knee_deg, highest_knee_deg, peak_current_a } in &self.strides {
-            writeln!(out, "[{start_ms:6}, {length_ms:5}, {lowest_knee_deg:6.1}, {highest_knee_deg:6.1}, {peak_current_a:5.1}],")?;
+        writeln!(
+            out,
+            "]\n\nstrides = [ # start ms, length ms, lowest and highest knee angle deg, peak current A"
+        )?;
+        for Stride { start_ms, length_ms, lowest_knee_deg, highest_knee_deg, peak_current_a } in
+            &self.strides
+        {
+            writeln!(
+                out,
+                "[{start_ms:6}, {length_ms:5}, {lowest_knee_deg:6.1}, {highest_knee_deg:6.1}, {peak_current_a:5.1}],"
+            )?;
         }
         writeln!(out, "]")?;
         for Section { name, unit, decimals, rows } in &self.signals {
-            writeln!(out, "\n[[signal]]\nname = {}\nunit = {}\ndecimals = {decimals}", quoted(name), quoted(unit))?;
-            writeln!(out, "rows = [ # ms, value then, lowest and highest up to the next row, digest")?;
+            writeln!(
+                out,
+                "\n[[signal]]\nname = {}\nunit = {}\ndecimals = {decimals}",
+                quoted(name),
+                quoted(unit)
+            )?;
+            writeln!(
+                out,
+                "rows = [ # ms, value then, lowest and highest up to the next row, digest"
+            )?;
             let decimals = usize::from(*decimals);
             for Row { at_ms, first, lowest, highest, digest } in rows {
-                writeln!(out, "[{at_ms:6}, {first:6.decimals$}, {lowest:6.decimals$}, {highest:6.decimals$}, \"{digest}\"],")?;
+                writeln!(
+                    out,
+                    "[{at_ms:6}, {first:6.decimals$}, {lowest:6.decimals$}, {highest:6.decimals$}, \"{digest}\"],"
+                )?;
             }
             writeln!(out, "]")?;
         }

@@ -31,7 +31,10 @@ pub enum Tolerance {
     Exact,
     /// Only signals of the kinds that `values` name are compared, and those with labels. With no
     /// values, all are, to the digits stored.
-    Within { values: Vec<(f64, String)>, ticks: u32 },
+    Within {
+        values: Vec<(f64, String)>,
+        ticks: u32,
+    },
 }
 
 pub static FORMS: &[Form<Claim>] = &[Form {
@@ -54,15 +57,29 @@ fn tolerance(args: &mut Args) -> Result<Tolerance, Flaw> {
         let (size, unit) = args.quantity();
         let is_alike = |other: &str| convert(1.0, &unit, other).is_some();
         if size < 0.0 || units.iter().any(|other| is_alike(other)) {
-            return Err(args.flaw("this tolerance is negative, or the second of its kind", "give one of each kind"));
+            return Err(args.flaw(
+                "this tolerance is negative, or the second of its kind",
+                "give one of each kind",
+            ));
         }
         units.push(unit.clone());
         match convert(size, &unit, "ms") {
             Some(time_ms) => ticks = (time_ms + 1e-6) as u32,
-            None if args.vocabulary.signals.iter().any(|it| it.labels.is_empty() && is_alike(&it.unit)) && !unit.is_empty() => {
+            None if args
+                .vocabulary
+                .signals
+                .iter()
+                .any(|it| it.labels.is_empty() && is_alike(&it.unit))
+                && !unit.is_empty() =>
+            {
                 values.push((size, unit));
             }
-            None => return Err(args.flaw("no signal is measured in this unit", "write a unit such as deg, A or ms")),
+            None => {
+                return Err(args.flaw(
+                    "no signal is measured in this unit",
+                    "write a unit such as deg, A or ms",
+                ));
+            }
         }
     }
     Ok(Tolerance::Within { values, ticks })
@@ -82,18 +99,30 @@ pub struct Place<'a> {
     pub propose: bool,
 }
 
-pub fn judge(trace: &Trace, window: &Window, tolerance: &Tolerance, place: &Place) -> Result<Verdict, Verdict> {
+pub fn judge(
+    trace: &Trace,
+    window: &Window,
+    tolerance: &Tolerance,
+    place: &Place,
+) -> Result<Verdict, Verdict> {
     for channel in trace.channels.iter().filter(|channel| channel.signal.source != Source::Target) {
         Series::of(channel.signal.clone()).samples_in(trace, window)?;
     }
     let part = part_in(trace, window);
     let fresh = summary::summarise(&part, place.seed);
-    let in_whole_trace = |tick: u32| window.ticks().nth(tick as usize).map_or(window.last(), |it| it as u32);
+    let in_whole_trace =
+        |tick: u32| window.ticks().nth(tick as usize).map_or(window.last(), |it| it as u32);
     let mut verdict = match stored(place.path) {
         Ok(stored) => {
             let mut verdict = compare::compare(&stored, &fresh, &part, tolerance, &in_whole_trace);
-            if let Some((then, now)) = stored.seed.zip(place.seed).filter(|(then, now)| then != now && !verdict.outcome.is_pass()) {
-                verdict.detail += &format!(" (the snapshot was made with seed {then}, and this run has seed {now})");
+            if let Some((then, now)) = stored
+                .seed
+                .zip(place.seed)
+                .filter(|(then, now)| then != now && !verdict.outcome.is_pass())
+            {
+                verdict.detail += &format!(
+                    " (the snapshot was made with seed {then}, and this run has seed {now})"
+                );
             }
             verdict
         }
@@ -133,13 +162,21 @@ fn part_in<'a>(trace: &'a Trace, window: &Window) -> Cow<'a, Trace> {
     if window.sample_count() == trace.ticks() as usize {
         return Cow::Borrowed(trace);
     }
-    let channel = |whole: &Channel| Channel { signal: whole.signal.clone(), values: window.ticks().map(|tick| whole.values[tick]).collect() };
+    let channel = |whole: &Channel| Channel {
+        signal: whole.signal.clone(),
+        values: window.ticks().map(|tick| whole.values[tick]).collect(),
+    };
     let (mut markers, mut start_in_part) = (Vec::new(), 0);
     for span in window.spans() {
         let from = trace.markers.partition_point(|marker| (marker.tick as usize) < span.start);
-        let inside = trace.markers[from..].iter().take_while(|marker| (marker.tick as usize) < span.end);
+        let inside =
+            trace.markers[from..].iter().take_while(|marker| (marker.tick as usize) < span.end);
         let moved = |tick: u32| tick - span.start as u32 + start_in_part;
-        markers.extend(inside.map(|it| Marker { tick: moved(it.tick), end_tick: it.end_tick.map(moved), ..it.clone() }));
+        markers.extend(inside.map(|it| Marker {
+            tick: moved(it.tick),
+            end_tick: it.end_tick.map(moved),
+            ..it.clone()
+        }));
         start_in_part += span.len() as u32;
     }
     Cow::Owned(Trace { channels: trace.channels.iter().map(channel).collect(), markers })

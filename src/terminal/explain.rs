@@ -13,7 +13,12 @@ use crate::results::{Outcome, ScenarioResult};
 const CONTEXT_TICKS: u32 = 500;
 
 /// `values` are those that the scenario's ranges had.
-pub fn explain(scenario: &Scenario, values: &[String], result: &ScenarioResult, trace: &Trace) -> Vec<(Outcome, Problem)> {
+pub fn explain(
+    scenario: &Scenario,
+    values: &[String],
+    result: &ScenarioResult,
+    trace: &Trace,
+) -> Vec<(Outcome, Problem)> {
     let title = match values {
         [] => scenario.name.clone(),
         _ => format!("{}, at {}", scenario.name, values.join(" and ")),
@@ -37,7 +42,8 @@ pub fn explain(scenario: &Scenario, values: &[String], result: &ScenarioResult, 
         if let Some(plot) = plot(verdict, trace) {
             problem = problem.note(plot);
         }
-        explanations.push((verdict.outcome, scenario.problem_at(step, 0..step.text.len(), problem)));
+        explanations
+            .push((verdict.outcome, scenario.problem_at(step, 0..step.text.len(), problem)));
     }
     explanations
 }
@@ -47,17 +53,26 @@ fn plot(verdict: &Verdict, trace: &Trace) -> Option<String> {
     let picture = verdict.picture.as_ref()?;
     let channels: Vec<_> = picture.signals.iter().filter_map(|name| trace.channel(name)).collect();
     let (signal, last_tick) = (&channels.first()?.signal, trace.ticks().checked_sub(1)?);
-    let (first, last) = match verdict.at_s.map(|at_s| (at_s * f64::from(TICKS_PER_S)).round() as u32) {
-        Some(tick) => (tick.saturating_sub(CONTEXT_TICKS).min(last_tick), (tick + CONTEXT_TICKS).min(last_tick)),
-        None => (0, last_tick),
-    };
+    let (first, last) =
+        match verdict.at_s.map(|at_s| (at_s * f64::from(TICKS_PER_S)).round() as u32) {
+            Some(tick) => (
+                tick.saturating_sub(CONTEXT_TICKS).min(last_tick),
+                (tick + CONTEXT_TICKS).min(last_tick),
+            ),
+            None => (0, last_tick),
+        };
     let plot = Plot {
-        curves: channels.iter().map(|channel| &channel.values[first as usize..=last as usize]).collect(),
+        curves: channels
+            .iter()
+            .map(|channel| &channel.values[first as usize..=last as usize])
+            .collect(),
         from_s: seconds(first),
         to_s: seconds(last),
         levels: picture.limits.clone(),
         mark_s: verdict.at_s,
-        axis_label: &|value| signal.label(value as f32).map_or_else(|| show(value, &signal.unit), String::from),
+        axis_label: &|value| {
+            signal.label(value as f32).map_or_else(|| show(value, &signal.unit), String::from)
+        },
     };
     Some(format!("{}\n{plot}", picture.signals.join(" and ")))
 }

@@ -19,8 +19,10 @@ pub fn say(line: impl std::fmt::Display) {
 
 /// Prints problems to standard error, each once and in the order of their places.
 pub fn complain(mut problems: Vec<Problem>) -> usize {
-    problems.sort_by(|a, b| (a.file(), a.line(), a.message()).cmp(&(b.file(), b.line(), b.message())));
-    problems.dedup_by(|a, b| (a.file(), a.line(), a.message()) == (b.file(), b.line(), b.message()));
+    problems
+        .sort_by(|a, b| (a.file(), a.line(), a.message()).cmp(&(b.file(), b.line(), b.message())));
+    problems
+        .dedup_by(|a, b| (a.file(), a.line(), a.message()) == (b.file(), b.line(), b.message()));
     for problem in &problems {
         drop(writeln!(std::io::stderr(), "{}\n", problem.render(console::colors_enabled_stderr())));
     }

@@ -38,10 +38,16 @@ impl Progress {
         }
         let origin = if project.is_bundled() { " of the bundled suite" } else { "" };
         let (count, firmware) = (results.scenarios.len(), plain(&results.firmware.name));
-        say(format!("running {}{origin} on {}: {firmware}, seed {}", counted(count, "scenario"), results.target, results.seed));
+        say(format!(
+            "running {}{origin} on {}: {firmware}, seed {}",
+            counted(count, "scenario"),
+            results.target,
+            results.seed
+        ));
         if std::io::stdout().is_terminal() && std::env::var_os("CI").is_none() {
             let look = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {wide_msg}");
-            let bar = ProgressBar::with_draw_target(Some(count as u64), ProgressDrawTarget::stdout());
+            let bar =
+                ProgressBar::with_draw_target(Some(count as u64), ProgressDrawTarget::stdout());
             bar.set_style(look.unwrap_or_else(|_| ProgressStyle::default_bar()));
             bar.enable_steady_tick(std::time::Duration::from_millis(250));
             self.bar = Some(bar).filter(|bar| !bar.is_hidden());
@@ -52,11 +58,14 @@ impl Progress {
         if self.is_silent {
             return;
         }
-        self.explanations.extend(explanations.iter().map(|(outcome, problem)| (index, *outcome, problem.clone())));
+        self.explanations.extend(
+            explanations.iter().map(|(outcome, problem)| (index, *outcome, problem.clone())),
+        );
         self.explanations.sort_by_key(|(index, ..)| *index);
         self.explanations.truncate(MAX_EXPLANATIONS + 1);
         let name = plain(&format!("{}: {}", result.feature, result.name));
-        let line = format!("{:>13}  {name}", look_of(result.outcome).apply_to(result.outcome.name()));
+        let line =
+            format!("{:>13}  {name}", look_of(result.outcome).apply_to(result.outcome.name()));
         match &self.bar {
             Some(bar) => {
                 if !result.outcome.is_pass() {
@@ -76,9 +85,14 @@ impl Progress {
 
     pub fn show_failures(&mut self) {
         self.bar.take().inspect(|bar| bar.finish_and_clear());
-        for (shown, (_, outcome, problem)) in self.explanations.drain(..).enumerate().filter(|_| !self.is_silent) {
+        for (shown, (_, outcome, problem)) in
+            self.explanations.drain(..).enumerate().filter(|_| !self.is_silent)
+        {
             match shown < MAX_EXPLANATIONS {
-                true => say(format!("\n{}", problem.render_as(outcome.name(), console::colors_enabled()))),
+                true => say(format!(
+                    "\n{}",
+                    problem.render_as(outcome.name(), console::colors_enabled())
+                )),
                 false => say("\n… and more, which the results list."),
             }
         }
@@ -89,16 +103,28 @@ impl Progress {
             return;
         }
         say("");
-        let notes: BTreeSet<&String> = results.scenarios.iter().flat_map(|scenario| &scenario.notes).collect();
-        notes.into_iter().chain(&results.caveats).for_each(|note| say(format!("note: {}", plain(note))));
+        let notes: BTreeSet<&String> =
+            results.scenarios.iter().flat_map(|scenario| &scenario.notes).collect();
+        notes
+            .into_iter()
+            .chain(&results.caveats)
+            .for_each(|note| say(format!("note: {}", plain(note))));
         target_figures(results).into_iter().for_each(say);
         if let Some(first) = results.left_out.first() {
-            say(format!("left out: {}, {}", counted(results.left_out.len(), "scenario"), first.reason));
+            say(format!(
+                "left out: {}, {}",
+                counted(results.left_out.len(), "scenario"),
+                first.reason
+            ));
         }
         let counts = Outcome::ALL.map(|outcome| (results.count(outcome), outcome));
-        let counts = counts.iter().filter(|(count, _)| *count > 0).map(|(count, it)| format!("{count} {}", it.name()));
+        let counts = counts
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, it)| format!("{count} {}", it.name()));
         let ticks_of = |it: &ScenarioResult| u64::from(it.ticks) * it.points.len().max(1) as u64;
-        let simulated_s = results.scenarios.iter().map(ticks_of).sum::<u64>() / u64::from(TICKS_PER_S);
+        let simulated_s =
+            results.scenarios.iter().map(ticks_of).sum::<u64>() / u64::from(TICKS_PER_S);
         say(format!(
             "{}: {}; {simulated_s} s of gait in {:.1} s",
             look_of(results.outcome).bold().apply_to(results.outcome.name().to_uppercase()),
@@ -124,8 +150,13 @@ fn target_figures(results: &Results) -> Vec<String> {
     let timings = || results.scenarios.iter().filter_map(|scenario| scenario.timing);
     let worst = |of: fn(Timing) -> Option<f32>| timings().filter_map(of).reduce(f32::max);
     let mut lines = Vec::new();
-    if let Some((tick_us, clock_hz)) = worst(|it| Some(it.worst_tick_us)).zip(results.firmware.clock_hz) {
-        let mut line = format!("worst tick: {tick_us:.1} us ({:.0} cycles)", f64::from(tick_us) * f64::from(clock_hz) / 1e6);
+    if let Some((tick_us, clock_hz)) =
+        worst(|it| Some(it.worst_tick_us)).zip(results.firmware.clock_hz)
+    {
+        let mut line = format!(
+            "worst tick: {tick_us:.1} us ({:.0} cycles)",
+            f64::from(tick_us) * f64::from(clock_hz) / 1e6
+        );
         if let Some(jitter_us) = worst(|it| it.worst_jitter_us) {
             let overruns: u32 = timings().filter_map(|it| it.overruns).sum();
             line += &format!(", worst jitter: {jitter_us:.1} us, overruns: {overruns}");
@@ -133,8 +164,15 @@ fn target_figures(results: &Results) -> Vec<String> {
         lines.push(line);
     }
     let stack_bytes = timings().filter_map(|it| it.stack_bytes).max();
-    let sizes = [("flash", results.firmware.flash_bytes), ("RAM", results.firmware.ram_bytes), ("stack", stack_bytes)];
-    let sizes: Vec<String> = sizes.iter().filter_map(|(name, bytes)| Some(format!("{name}: {} bytes", (*bytes)?))).collect();
+    let sizes = [
+        ("flash", results.firmware.flash_bytes),
+        ("RAM", results.firmware.ram_bytes),
+        ("stack", stack_bytes),
+    ];
+    let sizes: Vec<String> = sizes
+        .iter()
+        .filter_map(|(name, bytes)| Some(format!("{name}: {} bytes", (*bytes)?)))
+        .collect();
     lines.extend((!sizes.is_empty()).then(|| sizes.join(", ")));
     lines
 }
