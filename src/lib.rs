@@ -7,6 +7,7 @@ mod feature;
 mod language;
 mod plan;
 mod project;
+mod report;
 mod results;
 mod run;
 mod snapshot;

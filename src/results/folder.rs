@@ -8,11 +8,11 @@ use gaitrig_text::{Problem, read_bytes, write_atomically};
 use serde::Deserialize;
 
 use super::{Results, expect_format, junit};
+use crate::report::{self, Extras};
 use crate::stop::Stop;
 
 pub const RESULTS: &str = "results.json";
 const JUNIT: &str = "junit.xml";
-const REPORT: &str = "report.html";
 const TRACES: &str = "traces";
 const MAX_RESULTS_BYTES: u64 = 1 << 30;
 
@@ -37,7 +37,7 @@ impl OutFolder {
         }
         let earlier = Results::load(path).map(|results| results.scenarios).unwrap_or_default();
         let traces = earlier.iter().map(|scenario| Self::trace_name(&scenario.id));
-        let names = [RESULTS, JUNIT, REPORT].map(String::from).into_iter().chain(traces);
+        let names = [RESULTS, JUNIT, report::FILE].map(String::from).into_iter().chain(traces);
         for name in names.filter(|name| stays_inside(name)) {
             match fs::remove_file(path.join(name)) {
                 Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(broken(error)),
@@ -58,6 +58,14 @@ impl OutFolder {
 
     /// Writes the results so far, or with `complete`, for good.
     pub fn write(&self, results: &Results) -> io::Result<()> {
+        self.write_with(results, &Extras::default())
+    }
+
+    /// Only complete results get a report, and so only they show `extras`.
+    pub fn write_with(&self, results: &Results, extras: &Extras) -> io::Result<()> {
+        if results.complete {
+            report::write(&self.path, results, extras)?;
+        }
         write_atomically(&self.path.join(JUNIT), |file| junit::write(results, file))?;
         // Last, so that it never says `complete` of a folder that is not.
         write_atomically(&self.path.join(RESULTS), |file| {
