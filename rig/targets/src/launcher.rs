@@ -7,6 +7,7 @@ use std::sync::atomic::AtomicBool;
 use gaitrig_bench::{Target, TargetError};
 use gaitrig_text::Problem;
 
+use crate::board::BoardLauncher;
 use crate::emu::EmuLauncher;
 use crate::exec::ExecLauncher;
 use crate::sim::SimLauncher;
@@ -71,7 +72,10 @@ pub fn open(options: &Options) -> Result<Box<dyn Launcher>, OpenError> {
         TargetKind::Sim => Box::new(SimLauncher),
         TargetKind::Exec => Box::new(ExecLauncher::open(options.firmware("PROGRAM")?)?),
         TargetKind::Emu => Box::new(EmuLauncher::open(options.firmware("FILE.elf")?)?),
-        kind => return Err(Problem::new(format!("this build has no {kind:?} target")).into()),
+        TargetKind::Board => {
+            let (rig, firmware) = (options.rig()?, options.firmware("FILE.elf")?);
+            Box::new(BoardLauncher::open(rig, firmware, options.cancel.clone())?)
+        }
     })
 }
 
@@ -87,6 +91,14 @@ impl Options {
                 .help("add --target exec for a program, or --target emu or board for an ELF"));
         }
         Ok(())
+    }
+
+    fn rig(&self) -> Result<&Path, Problem> {
+        self.rig.as_deref().ok_or_else(|| {
+            Problem::new("the board target needs a rig file").help(
+                "add --rig FILE; with no hardware, `gaitrig virtual-board --rig-out FILE` makes one",
+            )
+        })
     }
 
     fn firmware(&self, placeholder: &str) -> Result<&Path, Problem> {

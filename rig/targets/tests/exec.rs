@@ -111,6 +111,8 @@ fn a_file_that_cannot_run_is_refused(#[case] text: &str, #[case] mode: &str, #[c
 #[case(TargetKind::Sim, None, Some("rig.toml"), "--rig has no meaning")]
 #[case(TargetKind::Emu, Some("knee.elf"), Some("rig.toml"), "--rig has no meaning")]
 #[case(TargetKind::Exec, None, None, "add --firmware PROGRAM")]
+#[case(TargetKind::Board, Some("knee.elf"), None, "add --rig FILE")]
+#[case(TargetKind::Board, None, Some("rig.toml"), "add --firmware FILE.elf")]
 #[case::a_folder(TargetKind::Exec, Some("src"), None, "the path of the program")]
 #[case::only_on_the_path(TargetKind::Exec, Some("cat"), None, "the path of the program")]
 fn options_that_do_not_fit_are_refused(

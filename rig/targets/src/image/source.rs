@@ -39,6 +39,10 @@ impl Frame {
 }
 
 impl Image {
+    pub fn address_of(&self, symbol: &str) -> Option<u32> {
+        self.elf()?.symbol_by_name(symbol)?.address().try_into().ok()
+    }
+
     /// `registers` are r0 to r15 of a stopped core, and `read` gives a word of its memory.
     pub fn backtrace(&self, registers: [u32; 16], read: ReadWord) -> Backtrace {
         let mut frames = Vec::new();

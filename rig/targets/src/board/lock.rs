@@ -1,0 +1,87 @@
+//! One run at a time on a rig. The lock is the kernel's, so it dies with its holder.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Read, Write};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use rustix::fs::OFlags;
+
+use super::deadline::{CANCELLED, POLL_PERIOD};
+use super::rig_file::Limit;
+
+pub(super) struct Lock {
+    _file: File,
+}
+
+/// The lock, or a name for whoever has it.
+type Attempt = Result<Lock, String>;
+
+impl Lock {
+    pub fn wait(path: &Path, limit: Limit, cancel: &AtomicBool) -> Result<Self, String> {
+        let (start, mut announced) = (Instant::now(), false);
+        loop {
+            let holder = match Self::attempt(path)? {
+                Ok(lock) => return Ok(lock),
+                Err(holder) => holder,
+            };
+            if start.elapsed() >= limit.0 {
+                return Err(format!(
+                    "the rig is still in use by {holder} after {limit}; \
+                     `lock_s` in the rig file's [limits] sets how long to wait"
+                ));
+            }
+            if cancel.load(Ordering::Relaxed) {
+                return Err(CANCELLED.into());
+            }
+            if !std::mem::replace(&mut announced, true) {
+                let _ =
+                    writeln!(io::stderr(), "waiting up to {limit} for the rig, which {holder} has");
+            }
+            std::thread::sleep(POLL_PERIOD);
+        }
+    }
+
+    pub fn attempt(path: &Path) -> Result<Attempt, String> {
+        Self::try_lock(path).map_err(|error| format!("cannot lock {}: {error}", path.display()))
+    }
+
+    fn try_lock(path: &Path) -> io::Result<Attempt> {
+        let mut file = open(path)?;
+        match file.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::Error(error)) => return Err(error),
+            Err(TryLockError::WouldBlock) => {
+                let mut text = String::new();
+                let pid =
+                    file.take(16).read_to_string(&mut text).map(|_| text.trim().parse::<u32>());
+                return Ok(Err(match pid {
+                    Ok(Ok(pid)) => format!("process {pid}"),
+                    _ => "another run".into(),
+                }));
+            }
+        }
+        // The number is a courtesy. It goes only into a file that holds nothing else.
+        if file.metadata()?.size() <= 11 {
+            let _ = write!(file, "{:<10}\n", std::process::id());
+        }
+        Ok(Ok(Self { _file: file }))
+    }
+}
+
+/// The file is never removed, since a waiter could then lock it while a newcomer locks another.
+fn open(path: &Path) -> io::Result<File> {
+    let mut options = File::options();
+    options.read(true).custom_flags((OFlags::NOFOLLOW | OFlags::NONBLOCK).bits().cast_signed());
+    match options.clone().write(true).create_new(true).open(path) {
+        Ok(file) => {
+            // Other users of the rig must be able to open it, whatever this one's umask.
+            let _ = file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+            Ok(file)
+        }
+        Err(error) if fs::symlink_metadata(path).is_err() => Err(error),
+        Err(_) => options.clone().write(true).open(path).or_else(|_| options.open(path)),
+    }
+}
