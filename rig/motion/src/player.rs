@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::clip::{Clip, LOOK_AHEAD_TICKS};
 use crate::model::{self, Cycle, Gait, Walker};
-use crate::pose::{Channel, GRAVITY_M_S2, Pose, TICKS_PER_S, ease};
+use crate::pose::{CONTACT_PCT, Channel, GRAVITY_M_S2, Pose, TICKS_PER_S, ease};
 use crate::{GaitEvent, Sample};
 
 /// From the hip down to the thigh's accelerometer.
@@ -89,6 +89,7 @@ pub struct Player {
     tick: i64,
     poses: [Pose; 3],
     event: Option<GaitEvent>,
+    last_event: Option<GaitEvent>,
     segment: usize,
     segment_start: i64,
     stage: Stage,
@@ -106,6 +107,7 @@ impl Player {
             tick: -2,
             poses: Default::default(),
             event: None,
+            last_event: None,
             segment: 0,
             segment_start: 0,
             stage: stage(&plan.segments[0].source, playback.speed_m_s),
@@ -118,6 +120,7 @@ impl Player {
             player.walker.jump_to(FIRST_PHASE, cycle);
         }
         player.advance();
+        player.last_event = None;
         player.advance();
         player
     }
@@ -137,7 +140,24 @@ impl Player {
         }
         let (pose, event) = self.blended_pose();
         self.poses = [self.poses[1], self.poses[2], pose];
-        self.event = event;
+        self.event = event.or_else(|| self.event_at_seam()).filter(|event| {
+            let is_in_air = self.last_event.map(|last| last != GaitEvent::HeelStrike);
+            match event {
+                GaitEvent::ToeOff => is_in_air != Some(true),
+                _ => is_in_air != Some(false) && self.last_event != Some(*event),
+            }
+        });
+        self.last_event = self.event.or(self.last_event);
+    }
+
+    /// A seam may cut an event out, or join a swing to a stance. The load shows it all the same.
+    fn event_at_seam(&self) -> Option<GaitEvent> {
+        let Some(Blend::Seam { .. }) = self.blend else { return None };
+        match [1, 2].map(|index| self.poses[index][Channel::FootLoad] > CONTACT_PCT) {
+            [false, true] => Some(GaitEvent::HeelStrike),
+            [true, false] => Some(GaitEvent::ToeOff),
+            _ => None,
+        }
     }
 
     /// Waits for the last blend, and a stop for a heel strike. Later segments keep their times.

@@ -4,6 +4,8 @@ use std::ops::{Index, IndexMut};
 
 pub const TICKS_PER_S: f64 = 1000.0;
 pub const GRAVITY_M_S2: f64 = 9.806_65;
+/// The load that tells a foot on the ground from one in the air.
+pub const CONTACT_PCT: f64 = 5.0;
 
 /// A column of the plain recording.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

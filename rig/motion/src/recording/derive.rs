@@ -4,12 +4,12 @@
 //! load and none for events, holds all of a motion.
 
 use super::signal::{derivative, low_pass, range};
-use super::swings::{self, CONTACT_PCT, Place, Swing};
-use super::{Channels, Recording};
+use super::swings::{self, Place, Swing};
+use super::{Channels, Recording, Remarks};
 use crate::GaitEvent;
 use crate::model::{Cycle, STANDING};
 use crate::pose::Channel::{self, *};
-use crate::pose::{Pose, ease};
+use crate::pose::{CONTACT_PCT, Pose, ease};
 
 /// Nm/kg at full load, for each unit of the sine of half the knee's angle: the load line passes
 /// that far behind the knee. It gives Bovi's peaks on the level and on stairs within a tenth.
@@ -23,7 +23,7 @@ pub fn complete(recording: &mut Recording, marks: &[(f64, bool)], from_force_pla
     let (rows, rate_hz) = (recording.rows(), recording.rate_hz);
     let mut missing = Channel::ALL.to_vec();
     missing.retain(|channel| !recording.channels.contains_key(channel));
-    let (channels, notes) = (&mut recording.channels, &mut recording.remarks.notes);
+    let Recording { channels, remarks: Remarks { notes, warnings }, .. } = recording;
 
     if echo_sound_leg(channels, rate_hz) {
         notes.push(
@@ -31,11 +31,19 @@ pub fn complete(recording: &mut Recording, marks: &[(f64, bool)], from_force_pla
                 .to_owned(),
         );
     }
-    let (seen, source) = seen_swings(channels, rate_hz);
-    let (seen, marks_used) = swings::marked(&seen, marks);
+    let (mut seen, source) = seen_swings(channels, rate_hz);
+    let mut marks_used = 0;
+    let is_inside = |mark: &&(f64, bool)| (0.0..rows as f64 / rate_hz).contains(&mark.0);
+    let marks: Vec<_> = marks.iter().filter(is_inside).copied().collect();
+    match swings::marked(&seen, &marks) {
+        Some(marked) => (seen, marks_used) = marked,
+        None => {
+            warnings.push(format!("the file's events are not used: they disagree with {source}"))
+        }
+    }
     for &channel in from_force_plates {
         if !covers_every_step(channels, channel, &seen, rate_hz) {
-            recording.remarks.warnings.push(format!(
+            warnings.push(format!(
                 "the force plates' {} is not used: it misses steps, or is not believable",
                 channel.name()
             ));

@@ -3,10 +3,8 @@
 use std::ops::Range;
 
 use super::signal::{derivative, low_pass, median, range, runs};
-use crate::pose::ease;
+use crate::pose::{CONTACT_PCT, ease};
 
-/// The load that tells a foot on the ground from one in the air.
-pub const CONTACT_PCT: f64 = 5.0;
 const SHORTEST_SWING_S: f64 = 0.15;
 const LONGEST_SWING_S: f64 = 2.0;
 const USUAL_STANCE_S: f64 = 0.7;
@@ -105,34 +103,37 @@ fn tidy(swings: impl Iterator<Item = Swing>) -> Vec<Swing> {
 }
 
 /// Moves events to where the lab marked them, and adds swings that only the marks show. A mark is
-/// its time and whether it is a strike. Also gives how many were used.
-pub fn marked(swings: &[Swing], marks: &[(f64, bool)]) -> (Vec<Swing>, usize) {
+/// its time and whether it is a strike. Also gives how many were used; or nothing, if most marks
+/// lie far from any event that was seen.
+pub fn marked(swings: &[Swing], marks: &[(f64, bool)]) -> Option<(Vec<Swing>, usize)> {
     let mut marks = marks.to_vec();
     marks.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let nearest = |time_s: f64, is_strike: bool| {
+    let mut used = 0;
+    let mut nearest = |time_s: f64, is_strike: bool| {
         let from = marks.partition_point(|mark| mark.0 < time_s - MARK_REACH_S);
         let near = marks[from..].iter().take_while(|mark| mark.0 <= time_s + MARK_REACH_S);
         let times = near.filter(|mark| mark.1 == is_strike).map(|mark| mark.0);
-        times.min_by(|a, b| (a - time_s).abs().total_cmp(&(b - time_s).abs())).unwrap_or(time_s)
+        let nearest = times.min_by(|a, b| (a - time_s).abs().total_cmp(&(b - time_s).abs()));
+        nearest.inspect(|_| used += 1).unwrap_or(time_s)
     };
     let moved = swings.iter().map(|swing| Swing {
         toe_off_s: nearest(swing.toe_off_s, false),
         strike_s: nearest(swing.strike_s, true),
     });
+    let mut all: Vec<Swing> = moved.collect();
+    if !swings.is_empty() && 2 * used < marks.len() {
+        return None;
+    }
     let pairs = marks.windows(2).filter(|pair| !pair[0].1 && pair[1].1);
-    let pairs =
-        pairs.map(|pair| Swing { toe_off_s: pair[0].0, strike_s: pair[1].0 }).filter(|pair| {
-            let next = swings.get(swings.partition_point(|swing| swing.strike_s < pair.toe_off_s));
-            pair.strike_s - pair.toe_off_s < LONGEST_SWING_S / 2.0
-                && next.is_none_or(|next| next.toe_off_s > pair.strike_s)
-        });
-    let mut all: Vec<Swing> = moved.chain(pairs).collect();
+    let pairs = pairs.map(|pair| Swing { toe_off_s: pair[0].0, strike_s: pair[1].0 });
+    all.extend(pairs.filter(|pair| {
+        let next = swings.get(swings.partition_point(|swing| swing.strike_s < pair.toe_off_s));
+        pair.strike_s - pair.toe_off_s < LONGEST_SWING_S / 2.0
+            && next.is_none_or(|next| next.toe_off_s > pair.strike_s)
+    }));
+    used += 2 * (all.len() - swings.len());
     all.sort_by(|a, b| a.toe_off_s.total_cmp(&b.toe_off_s));
-    let all = tidy(all.into_iter());
-    let is_mark = |time_s: &f64| marks.binary_search_by(|mark| mark.0.total_cmp(time_s)).is_ok();
-    let used =
-        all.iter().flat_map(|swing| [swing.toe_off_s, swing.strike_s]).filter(is_mark).count();
-    (all, used)
+    Some((tidy(all.into_iter()), used))
 }
 
 /// The usual time from one swing to the next.
