@@ -15,6 +15,8 @@ pub const CONFIG_FILE: &str = "gaitrig.toml";
 
 #[derive(Clone, Debug, Default)]
 pub struct Config {
+    /// Where it was read from, if the project has the file.
+    pub file: Option<PathBuf>,
     pub seed: Option<u64>,
     pub target: Option<TargetName>,
     pub firmware: Option<PathBuf>,
@@ -61,6 +63,7 @@ impl Config {
         }
         let [firmware, rig, out] =
             [stored.firmware, stored.rig, stored.out].map(|path| Some(root.join(path?)));
-        Ok(Self { seed: stored.seed, target: stored.target, firmware, rig, out, settings })
+        let file = Some(root.join(CONFIG_FILE));
+        Ok(Self { file, seed: stored.seed, target: stored.target, firmware, rig, out, settings })
     }
 }

@@ -50,6 +50,11 @@ impl Project {
         })
     }
 
+    /// The project in `root`, whatever lies above it.
+    pub fn at(root: PathBuf, paths: Vec<PathBuf>) -> Result<Self, Problem> {
+        Ok(Self { config: Config::load(&root)?, root, paths, unpacked: None })
+    }
+
     pub fn is_bundled(&self) -> bool {
         self.unpacked.is_some()
     }
@@ -68,7 +73,9 @@ impl Project {
     /// The name under which results know a file: from the root, with `/` between folders.
     pub fn name_of(&self, path: &Path) -> String {
         let whole = resolved(path);
-        let name = whole.strip_prefix(resolved(&self.root)).unwrap_or(path);
+        // A linked folder may lead out of the project, and its files still belong to it.
+        let name = whole.strip_prefix(resolved(&self.root)).or(path.strip_prefix(&self.root));
+        let name = name.unwrap_or(path);
         name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
     }
 

@@ -12,6 +12,8 @@ use crate::report::{self, Extras};
 use crate::stop::Stop;
 
 pub const RESULTS: &str = "results.json";
+/// What makes a folder a gate's bundle.
+pub const SIGNATURE: &str = "manifest.json.minisig";
 const JUNIT: &str = "junit.xml";
 const TRACES: &str = "traces";
 const MAX_RESULTS_BYTES: u64 = 1 << 30;
@@ -29,6 +31,10 @@ impl OutFolder {
         let broken = |error: io::Error| {
             Stop::Broken(format!("cannot use the folder {}: {error}", path.display()))
         };
+        if path.join(SIGNATURE).exists() {
+            let problem = Problem::new("this folder holds a signed bundle");
+            return Err(problem.in_file(path).help("give another --out").into());
+        }
         fs::create_dir_all(path).map_err(broken)?;
         let lock = File::open(path).ok();
         if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {

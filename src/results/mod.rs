@@ -8,7 +8,7 @@ use gaitrig_text::Problem;
 use gaitrig_trace::Trace;
 use serde::{Deserialize, Serialize};
 
-pub use folder::OutFolder;
+pub use folder::{OutFolder, RESULTS, SIGNATURE};
 pub use outcome::Outcome;
 
 use crate::check::Verdict;

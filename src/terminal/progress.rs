@@ -32,6 +32,11 @@ impl Progress {
         Self { is_silent: false, bar: None, started: Instant::now(), explanations: Vec::new() }
     }
 
+    /// For a run whose results another command reads.
+    pub fn silent() -> Self {
+        Self { is_silent: true, ..Self::new() }
+    }
+
     pub fn begin(&mut self, results: &Results, project: &Project) {
         if self.is_silent {
             return;
