@@ -42,17 +42,20 @@ impl GoniometerMonitor {
 
     #[inline]
     pub fn fails(&mut self, joint: &Joint, elapsed_s: f32) -> bool {
-        let last = self.last.replace(*joint).unwrap_or(*joint);
-        let turned_deg = joint.speed_dps * elapsed_s;
-        self.slip_deg =
-            lag(self.slip_deg, 0.0, SLIP_TICKS) + (joint.angle_deg - last.angle_deg) - turned_deg;
-        let doubtful =
-            joint.split_deg.abs() >= SPLIT_LIMIT_DEG || self.slip_deg.abs() >= SLIP_LIMIT_DEG;
+        let repeated = self.last == Some(*joint);
+        let agree = joint.split_deg.abs() <= SPLIT_LIMIT_DEG;
+        // A reading with split potentiometers is left out, so that a dropout leaves no slip behind.
+        let last = core::mem::replace(&mut self.last, agree.then_some(*joint));
+        if let (Some(last), Some(now)) = (last, self.last) {
+            let slipped_deg = now.angle_deg - last.angle_deg - now.speed_dps * elapsed_s;
+            self.slip_deg = lag(self.slip_deg, 0.0, SLIP_TICKS) + slipped_deg;
+        }
+        let doubtful = !agree || self.slip_deg.abs() >= SLIP_LIMIT_DEG;
         if !doubtful {
             self.trusted = *joint;
         }
         self.failed |= self.doubt.prevails(doubtful, DOUBT_TICKS);
-        self.failed |= self.frozen.lasts(*joint == last, FROZEN_TICKS);
+        self.failed |= self.frozen.lasts(repeated, FROZEN_TICKS);
         self.failed
     }
 }
