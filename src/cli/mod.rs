@@ -1,6 +1,7 @@
 //! The command line. Each command has a file, with its arguments and a `run`.
 
 mod check;
+mod doctor;
 mod export;
 mod init;
 mod lint;
@@ -8,6 +9,7 @@ mod options;
 mod run;
 mod snapshot;
 mod steps;
+mod virtual_board;
 mod watch;
 
 use std::process::ExitCode;
@@ -48,6 +50,10 @@ enum Command {
     Check(check::Args),
     /// Convert a trace to CSV, MCAP or MDF 4
     Export(export::Args),
+    /// List probes and ports, and explain what is wrong with a rig
+    Doctor(doctor::Args),
+    /// Serve an emulated board, with a debug probe and a serial port, for --target board
+    VirtualBoard(virtual_board::Args),
     /// Print a script that completes gaitrig's commands in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -69,6 +75,8 @@ fn dispatch(command: Command) -> Result<Outcome, Stop> {
         Command::Snapshot(args) => snapshot::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Export(args) => export::run(&args),
+        Command::Doctor(args) => doctor::run(&args),
+        Command::VirtualBoard(args) => virtual_board::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "gaitrig", &mut script);

@@ -1,0 +1,41 @@
+//! `gaitrig virtual-board`.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use gaitrig_targets::{BoardFault, VirtualBoard};
+
+use super::options::write_to;
+use crate::results::Outcome;
+use crate::run::{interrupted, watch_for_signals};
+use crate::stop::Stop;
+use crate::terminal::{plain, say};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Where to write the rig file, once the board is ready
+    #[arg(long, value_name = "FILE")]
+    rig_out: PathBuf,
+    /// Break in this way; a fault in mid-run strikes once, 100 ms into a scenario
+    #[arg(long, value_name = "KIND", value_parser = fault_parser())]
+    fault: Option<BoardFault>,
+}
+
+fn fault_parser() -> impl TypedValueParser<Value = BoardFault> {
+    let kinds = BoardFault::ALL.map(|(_, name, about)| PossibleValue::new(name).help(about));
+    PossibleValuesParser::new(kinds).try_map(|name| {
+        BoardFault::ALL.iter().find(|it| it.1 == name).map(|it| it.0).ok_or("no such fault")
+    })
+}
+
+pub fn run(args: &Args) -> Result<Outcome, Stop> {
+    watch_for_signals()?;
+    let mut board = VirtualBoard::new(args.fault)?;
+    let rig_file = board.rig_file()?;
+    write_to(Some(&args.rig_out), |file| file.write_all(rig_file.as_bytes()))?;
+    let path = plain(&args.rig_out.to_string_lossy());
+    say("A virtual STM32F407 with empty flash is ready, until Ctrl-C. In another terminal:");
+    say(format!("  gaitrig run --target board --rig {path} --firmware FILE.elf"));
+    board.serve(interrupted)?;
+    Ok(Outcome::Passed)
+}
