@@ -7,6 +7,7 @@ use crate::Trace;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Csv,
+    /// With a message for each tick, which viewers can plot.
     Mcap,
     /// ASAM MDF 4.1.
     Mf4,
@@ -18,7 +19,7 @@ pub fn export(trace: &Trace, format: Format, out: &mut dyn Write) -> io::Result<
     let mut out = io::BufWriter::with_capacity(1 << 16, out);
     match format {
         Format::Csv => crate::csv::write(trace, &mut out),
-        Format::Mcap => crate::mcap::write(trace, &mut out),
+        Format::Mcap => crate::mcap::write(trace, crate::mcap::Layout::Rows, &mut out),
         Format::Mf4 => crate::mdf::write(trace, &mut out),
     }?;
     out.flush()

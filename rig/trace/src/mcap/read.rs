@@ -10,14 +10,14 @@ use mcap::McapError;
 use mcap::records::{Record, op};
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
-use super::{FORMAT, METADATA, NS_PER_TICK, SIGNALS_CHANNEL};
+use super::{FORMAT, Layout, METADATA, NS_PER_TICK, SIGNALS_CHANNEL};
 use crate::{Channel, Signal, Trace};
 
 const MAX_RECORD_BYTES: u64 = 64 << 20;
 const LZ4_BEST_RATIO: u64 = 255;
 
 impl Trace {
-    /// Reads a file that [`Trace::save`] wrote.
+    /// Reads a file that [`Trace::save`] or [`crate::export`] wrote.
     pub fn load(path: &Path) -> Result<Self, Problem> {
         let unreadable = |error| {
             Problem::new(format!("cannot read this trace: {error}"))
@@ -90,6 +90,7 @@ fn read(mut file: impl Read, file_bytes: u64) -> Result<Trace, Problem> {
 
 struct Loading {
     trace: Trace,
+    layout: Layout,
     ticks: u32,
     hash: String,
 }
@@ -106,6 +107,7 @@ impl Loading {
             ))
             .help("open it with the version of gaitrig that wrote it"));
         }
+        let layout = serde_json::from_str(entry("layout")?).map_err(damaged)?;
         let ticks: u32 = entry("ticks")?.parse().map_err(damaged)?;
         let signals: Vec<Signal> = serde_json::from_str(entry("signals")?).map_err(damaged)?;
         let markers = serde_json::from_str(entry("markers")?).map_err(damaged)?;
@@ -120,17 +122,24 @@ impl Loading {
             })?;
             channels.push(Channel { signal, values });
         }
-        Ok(Self { trace: Trace { channels, markers }, ticks, hash: entry("hash")?.clone() })
+        Ok(Self { trace: Trace { channels, markers }, layout, ticks, hash: entry("hash")?.clone() })
     }
 
-    fn push(&mut self, time_ns: u64, row: &[u8]) -> Result<(), Problem> {
-        let tick = self.trace.ticks();
-        let is_next = tick < self.ticks && time_ns == u64::from(tick) * NS_PER_TICK;
-        if !is_next || row.len() != 4 * self.trace.channels.len() {
-            return Err(damaged(format!("tick {tick} is not as its metadata says")));
+    fn push(&mut self, time_ns: u64, message: &[u8]) -> Result<(), Problem> {
+        let start = self.trace.ticks();
+        let ticks = self.layout.message_ticks().min(self.ticks - start);
+        let prefix = self.layout.prefix(ticks);
+        let field_words = prefix.as_slice().len() + ticks as usize;
+        let is_next = ticks > 0 && time_ns == u64::from(start) * NS_PER_TICK;
+        if !is_next || message.len() != 4 * field_words * self.trace.channels.len() {
+            return Err(damaged(format!("from tick {start}, it is not as its metadata says")));
         }
-        for (channel, bytes) in self.trace.channels.iter_mut().zip(row.as_chunks().0) {
-            channel.values.push(f32::from_le_bytes(*bytes));
+        for (channel, field) in
+            self.trace.channels.iter_mut().zip(message.as_chunks().0.chunks(field_words))
+        {
+            channel
+                .values
+                .extend(field[prefix.as_slice().len()..].iter().map(|it| f32::from_le_bytes(*it)));
         }
         Ok(())
     }

@@ -8,7 +8,8 @@ use mcap::records::{MessageHeader, Metadata};
 use mcap::write::NoSeek;
 use mcap::{Compression, McapError, McapResult, WriteOptions};
 
-use super::{FORMAT, METADATA, NS_PER_TICK, SIGNALS_CHANNEL};
+use super::{FORMAT, Layout, METADATA, NS_PER_TICK, SIGNALS_CHANNEL};
+use crate::hash::portable_bytes;
 use crate::{Marker, Trace};
 
 const MARKER_SCHEMA: &str = "string kind\nstring text\nuint32 duration_ms  # 0: it does not end\n";
@@ -17,57 +18,71 @@ impl Trace {
     /// Writes an MCAP file that is whole or absent.
     pub fn save(&self, path: &Path) -> io::Result<()> {
         self.check_shape()?;
-        gaitrig_text::write_atomically(path, |file| write(self, file))
+        gaitrig_text::write_atomically(path, |file| write(self, Layout::Columns, file))
     }
 }
 
-pub fn write(trace: &Trace, out: &mut dyn Write) -> io::Result<()> {
-    write_records(trace, out).map_err(|error| match error {
+pub fn write(trace: &Trace, layout: Layout, out: &mut dyn Write) -> io::Result<()> {
+    write_records(trace, layout, out).map_err(|error| match error {
         McapError::Io(error) => error,
         error => io::Error::other(error),
     })
 }
 
-fn write_records(trace: &Trace, out: &mut dyn Write) -> McapResult<()> {
+fn write_records(trace: &Trace, layout: Layout, out: &mut dyn Write) -> McapResult<()> {
     let mut writer = WriteOptions::new()
         .profile("ros1")
         .library("gaitrig")
         .compression(Some(Compression::Lz4))
         .disable_seeking(true)
         .create(NoSeek::new(out))?;
-    writer.write_metadata(&metadata(trace).map_err(io::Error::from)?)?;
-    let schema =
-        writer.add_schema("gaitrig/Signals", "ros1msg", signals_schema(trace).as_bytes())?;
+    writer.write_metadata(&metadata(trace, layout).map_err(io::Error::from)?)?;
+    let schema = writer.add_schema(
+        "gaitrig/Signals",
+        "ros1msg",
+        signals_schema(trace, layout).as_bytes(),
+    )?;
     writer.add_channel_with_id(SIGNALS_CHANNEL, schema, "/signals", "ros1", &BTreeMap::new())?;
     let schema = writer.add_schema("gaitrig/Marker", "ros1msg", MARKER_SCHEMA.as_bytes())?;
     let markers_channel = writer.add_channel(schema, "/markers", "ros1", &BTreeMap::new())?;
 
-    let mut markers = (0..).zip(&trace.markers).peekable();
-    let mut row = vec![[0; 4]; trace.channels.len()];
-    for tick in 0..trace.ticks() {
+    let header = |channel_id, sequence, tick| {
         let time = u64::from(tick) * NS_PER_TICK;
-        let header = |channel_id, sequence| MessageHeader {
-            channel_id,
-            sequence,
-            log_time: time,
-            publish_time: time,
-        };
-        for (bytes, channel) in row.iter_mut().zip(&trace.channels) {
-            *bytes = crate::hash::portable_bytes(channel.values[tick as usize]);
+        MessageHeader { channel_id, sequence, log_time: time, publish_time: time }
+    };
+    let mut markers = (0..).zip(&trace.markers).peekable();
+    let mut words = Vec::new();
+    for (sequence, start) in (0..).zip((0..trace.ticks()).step_by(layout.message_ticks() as usize))
+    {
+        let ticks = layout.message_ticks().min(trace.ticks() - start);
+        words.clear();
+        for channel in &trace.channels {
+            words.extend(layout.prefix(ticks));
+            words.extend(
+                channel.values[start as usize..][..ticks as usize]
+                    .iter()
+                    .map(|it| portable_bytes(*it)),
+            );
         }
-        writer.write_to_known_channel(&header(SIGNALS_CHANNEL, tick), row.as_flattened())?;
-        while let Some((index, marker)) = markers.next_if(|(_, marker)| marker.tick <= tick) {
-            writer
-                .write_to_known_channel(&header(markers_channel, index), &marker_message(marker))?;
+        writer.write_to_known_channel(
+            &header(SIGNALS_CHANNEL, sequence, start),
+            words.as_flattened(),
+        )?;
+        while let Some((index, marker)) = markers.next_if(|(_, it)| it.tick < start + ticks) {
+            writer.write_to_known_channel(
+                &header(markers_channel, index, marker.tick),
+                &marker_message(marker),
+            )?;
         }
     }
     writer.finish().map(drop)
 }
 
-fn metadata(trace: &Trace) -> serde_json::Result<Metadata> {
+fn metadata(trace: &Trace, layout: Layout) -> serde_json::Result<Metadata> {
     let signals: Vec<_> = trace.channels.iter().map(|channel| &channel.signal).collect();
     let entries = [
         ("format", FORMAT.to_string()),
+        ("layout", serde_json::to_string(&layout)?),
         ("ticks", trace.ticks().to_string()),
         ("hash", trace.hash()),
         ("signals", serde_json::to_string(&signals)?),
@@ -80,7 +95,7 @@ fn metadata(trace: &Trace) -> serde_json::Result<Metadata> {
 }
 
 /// Labels become constants in front of their field, which is how ROS tools find them.
-fn signals_schema(trace: &Trace) -> String {
+fn signals_schema(trace: &Trace, layout: Layout) -> String {
     let mut taken = BTreeSet::new();
     let mut unique = |text: String| {
         let mut name = identifier(&text);
@@ -89,13 +104,15 @@ fn signals_schema(trace: &Trace) -> String {
         }
         name
     };
+    let brackets = if layout == Layout::Columns { "[]" } else { "" };
     let mut schema = String::new();
     for signal in trace.channels.iter().map(|channel| &channel.signal) {
         for (index, label) in signal.labels.iter().enumerate() {
             let constant = unique(format!("{} {label}", signal.name)).to_uppercase();
             schema += &format!("float32 {constant}={index}\n");
         }
-        schema += &format!("float32 {}\n", unique(format!("{} {}", signal.name, signal.unit)));
+        schema +=
+            &format!("float32{brackets} {}\n", unique(format!("{} {}", signal.name, signal.unit)));
     }
     schema
 }

@@ -1,5 +1,6 @@
 use std::fs::File;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::Command;
 
 use gaitrig_trace::{Format, Trace, export};
@@ -17,14 +18,10 @@ fn exported(trace: &Trace, format: Format, suffix: &str) -> tempfile::TempPath {
 }
 
 /// What the format's own Python library finds in the example.
-fn read_back(format: Format, suffix: &str) -> Value {
+fn read_back(path: &Path) -> Value {
     let python = std::env::var_os("GAITRIG_PYTHON").unwrap_or("python3".into());
-    let path = exported(&example(TICKS), format, suffix);
-    let output = Command::new(python)
-        .args(["-c", include_str!("read_back.py")])
-        .arg(&path)
-        .output()
-        .unwrap();
+    let output =
+        Command::new(python).args(["-c", include_str!("read_back.py")]).arg(path).output().unwrap();
     assert!(
         output.status.success(),
         "GAITRIG_PYTHON must name a Python with xtask/requirements.txt installed:\n{}",
@@ -36,9 +33,14 @@ fn read_back(format: Format, suffix: &str) -> Value {
     found
 }
 
-#[test]
-fn pythons_mcap_reads_an_export() {
-    let found = read_back(Format::Mcap, ".mcap");
+#[rstest]
+fn pythons_mcap_reads_an_export_and_a_saved_trace(#[values(false, true)] is_saved: bool) {
+    let path = exported(&example(TICKS), Format::Mcap, ".mcap");
+    if is_saved {
+        example(TICKS).save(&path).unwrap();
+    }
+    let found = read_back(&path);
+    assert_eq!(found["messages"], if is_saved { TICKS / 1000 } else { TICKS });
     assert_eq!(found["hash"], example(TICKS).hash());
     assert_eq!(found["fields"], json!(["knee_speed_deg_s", "state", "tick_time_us"]));
     assert_eq!(found["active"], 0.0);
@@ -52,7 +54,7 @@ fn pythons_mcap_reads_an_export() {
 
 #[test]
 fn asammdf_reads_an_export() {
-    let found = read_back(Format::Mf4, ".mf4");
+    let found = read_back(&exported(&example(TICKS), Format::Mf4, ".mf4"));
     assert_eq!(
         found["units"],
         json!({"time": "s", "knee speed": "deg/s", "state": "", "tick time": "us"})

@@ -4,6 +4,8 @@ import json
 import math
 import sys
 
+import numpy
+
 
 def numbers(values):
     return [None if math.isnan(value) else float(value) for value in values]
@@ -17,10 +19,16 @@ def read_mcap(path):
         reader = make_reader(file, validate_crcs=True, decoder_factories=[DecoderFactory()])
         rows = list(reader.iter_decoded_messages(topics=["/signals"]))
         markers = list(reader.iter_decoded_messages(topics=["/markers"]))
+        samples = [
+            (row.message.log_time + at * 10**6, speed)
+            for row in rows
+            for at, speed in enumerate(numpy.atleast_1d(row.decoded_message.knee_speed_deg_s))
+        ]
         return {
             "hash": next(reader.iter_metadata()).metadata["hash"],
-            "times_s": [row.message.log_time / 1e9 for row in rows],
-            "speeds": numbers(row.decoded_message.knee_speed_deg_s for row in rows),
+            "messages": len(rows),
+            "times_s": [time_ns / 1e9 for time_ns, _ in samples],
+            "speeds": numbers(speed for _, speed in samples),
             "fields": rows[0].decoded_message.__slots__,
             "active": rows[0].decoded_message.STATE_ACTIVE,
             "markers": [

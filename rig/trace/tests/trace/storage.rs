@@ -6,10 +6,16 @@ use rstest::rstest;
 
 use crate::{example, printed};
 
-fn bytes(trace: &Trace) -> Vec<u8> {
+fn exported(trace: &Trace) -> Vec<u8> {
     let mut bytes = Vec::new();
     export(trace, Format::Mcap, &mut bytes).unwrap();
     bytes
+}
+
+fn saved(trace: &Trace) -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    trace.save(&folder.path().join("walk.mcap")).unwrap();
+    fs::read(folder.path().join("walk.mcap")).unwrap()
 }
 
 fn load(bytes: &[u8]) -> Result<Trace, Problem> {
@@ -21,18 +27,19 @@ fn load(bytes: &[u8]) -> Result<Trace, Problem> {
 #[rstest]
 #[case::nothing(Trace::default())]
 #[case::no_ticks(Trace { markers: Vec::new(), ..example(0) })]
-#[case::several_chunks(example(60_000))]
+#[case::several_chunks(example(100_001))]
 fn a_saved_trace_loads_as_it_was_and_its_bytes_repeat(#[case] trace: Trace) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("new/walk.mcap");
     trace.save(&path).unwrap();
     assert!(printed(&Trace::load(&path).unwrap()) == printed(&trace));
-    assert!(fs::read(&path).unwrap() == bytes(&trace));
+    assert!(fs::read(&path).unwrap() == saved(&trace));
+    assert!(printed(&load(&exported(&trace)).unwrap()) == printed(&trace));
 }
 
 #[test]
 fn no_cut_and_no_changed_byte_gives_another_trace() {
-    let whole = bytes(&example(20));
+    let whole = saved(&example(20));
     for at in 0..whole.len() {
         assert!(load(&whole[..at]).is_err(), "cut at {at}");
         for mask in [0x01, 0xFF] {
@@ -49,7 +56,7 @@ fn no_cut_and_no_changed_byte_gives_another_trace() {
 
 /// Writes the file anew with one entry of its metadata changed, and with CRCs that hold.
 fn forged(key: &str, value: &str) -> Vec<u8> {
-    let original = bytes(&example(20));
+    let original = exported(&example(20));
     let mut writer = mcap::Writer::new(std::io::Cursor::new(Vec::new())).unwrap();
     for record in mcap::read::LinearReader::new(&original).unwrap() {
         if let mcap::records::Record::Metadata(mut metadata) = record.unwrap() {
@@ -70,6 +77,7 @@ fn forged(key: &str, value: &str) -> Vec<u8> {
 #[case("ticks", "21", "20 of its 21 ticks")]
 #[case("ticks", "19", "tick 19")]
 #[case("ticks", "4000000000", "more ticks than it can hold")]
+#[case("layout", "\"columns\"", "tick 0")]
 #[case("signals", "[]", "tick 0")]
 fn metadata_that_does_not_fit_the_content_is_refused(
     #[case] key: &str,
