@@ -3,13 +3,20 @@
 //! A frame is shorter than one COBS block, so stuffing is a chain of offsets that is laid in place.
 //! That is why this does not use the `cobs` crate, which copies and can panic; tests compare the two.
 
-use crc::{CRC_32_ISO_HDLC, Crc, Table};
+// A PC has an instruction for this, which a table is several times slower than.
+#[cfg(not(target_os = "none"))]
+use crc32fast::hash as crc32;
 
 /// The longest frame on the wire, with its delimiter.
 pub const MAX_WIRE_BYTES: usize = 128;
 const CRC_BYTES: usize = 4;
 
-static CRC: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&CRC_32_ISO_HDLC);
+#[cfg(target_os = "none")]
+fn crc32(bytes: &[u8]) -> u32 {
+    use crc::{CRC_32_ISO_HDLC, Crc, Table};
+    static CRC: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&CRC_32_ISO_HDLC);
+    CRC.checksum(bytes)
+}
 
 /// One frame, ready for the wire.
 #[derive(Clone, Debug)]
@@ -55,15 +62,18 @@ impl Writer {
 
     /// Seals the frame. One that does not fit becomes a lone delimiter, which no receiver accepts.
     #[inline]
-    pub fn finish(mut self) -> Frame {
-        let crc = CRC.checksum(self.0.bytes.get(1..self.0.length).unwrap_or_default());
-        self.put(&crc.to_le_bytes()).put(&[0]);
-        let mut frame = self.0;
-        match frame.bytes.get_mut(..frame.length).and_then(<[u8]>::split_last_mut) {
-            Some((_, body)) => stuff(body),
-            None => frame = Frame { bytes: [0; MAX_WIRE_BYTES], length: 1 },
+    pub fn finish(&mut self) -> Frame {
+        let Frame { bytes, length } = &mut self.0;
+        let body = bytes
+            .get_mut(..length.saturating_add(CRC_BYTES))
+            .filter(|it| it.len() < MAX_WIRE_BYTES);
+        let Some(body) = body else { return Frame { bytes: [0; MAX_WIRE_BYTES], length: 1 } };
+        if let Some(([_, content @ ..], crc)) = body.split_last_chunk_mut() {
+            *crc = crc32(content).to_le_bytes();
         }
-        frame
+        stuff(body);
+        // The byte after the body is still zero, and is the delimiter.
+        Frame { length: body.len() + 1, bytes: *bytes }
     }
 }
 
@@ -170,6 +180,7 @@ impl Decoder {
     /// Gives `None` if there was none, and `Some(None)` for a delimiter that ended no valid frame.
     #[inline]
     pub fn feed(&mut self, input: &mut &[u8]) -> Option<Option<Packet<'_>>> {
+        input.first()?;
         // `CStr` holds core's word-at-a-time search for a zero.
         let body = core::ffi::CStr::from_bytes_until_nul(input).ok().map(core::ffi::CStr::to_bytes);
         let part = body.unwrap_or(input);
@@ -189,7 +200,7 @@ impl Decoder {
             return None;
         }
         let (content, crc) = body.get(1..)?.split_last_chunk::<CRC_BYTES>()?;
-        if CRC.checksum(content) != u32::from_le_bytes(*crc) {
+        if crc32(content) != u32::from_le_bytes(*crc) {
             return None;
         }
         let mut reader = Reader(content);

@@ -2,6 +2,8 @@
 
 use crate::frame::{Reader, Writer};
 
+const WIRE_BYTES: usize = 52;
+
 /// The registers of an MPU-9250 or MPU-6050, which samples at 200 Hz.
 ///
 /// With the segment upright, x points up, y forwards and z to the side. The gyroscope's z is
@@ -71,6 +73,10 @@ impl Sensors {
 
     #[inline]
     pub(crate) fn read(reader: &mut Reader) -> Option<Self> {
+        // One check of the length, in place of one for each field.
+        let (fields, rest) = reader.0.split_first_chunk::<WIRE_BYTES>()?;
+        reader.0 = rest;
+        let reader = &mut Reader(fields);
         Some(Self {
             encoder_counts: reader.u16()?,
             joint_counts: reader.u16()?,

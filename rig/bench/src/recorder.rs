@@ -9,6 +9,8 @@ use crate::{Declaration, TargetError};
 
 const RECORDED_KNEE: &str = "recorded knee angle";
 const OWN_SIGNALS: usize = 13;
+/// Rows go into the columns this many at a time, which is far kinder to the cache than one by one.
+const BLOCK_TICKS: usize = 128;
 
 /// In the order of [`Recorder::record`]'s row.
 fn own_signals() -> [Signal; OWN_SIGNALS] {
@@ -59,6 +61,9 @@ pub(crate) struct Recorder<'a> {
     declaration: &'a Declaration,
     /// With the recorded knee, whether or not the motion vouches for it.
     channels: Vec<Channel>,
+    rows: Vec<[f32; OWN_SIGNALS]>,
+    /// The telemetry of those rows, one after another.
+    counts: Vec<i16>,
     pub markers: Vec<Marker>,
     overruns: u32,
 }
@@ -67,7 +72,14 @@ impl<'a> Recorder<'a> {
     pub fn new(declaration: &'a Declaration, realtime: bool) -> Self {
         let empty = |signal| Channel { signal, values: Vec::new() };
         let channels = signals(declaration, true, realtime).into_iter().map(empty).collect();
-        Self { declaration, channels, markers: Vec::new(), overruns: 0 }
+        Self {
+            declaration,
+            channels,
+            rows: Vec::new(),
+            counts: Vec::new(),
+            markers: Vec::new(),
+            overruns: 0,
+        }
     }
 
     pub fn reserve(&mut self, ticks: u32) -> Result<(), TargetError> {
@@ -101,11 +113,10 @@ impl<'a> Recorder<'a> {
             (plant::duty(command.drive) * 100.0) as f32,
             u8::from(command.drive == Drive::Brake).into(),
         ];
-        let (own, others) = self.channels.split_at_mut(OWN_SIGNALS);
-        own.iter_mut().zip(row).for_each(|(channel, value)| channel.values.push(value));
-        let telemetry = self.declaration.signals.iter().zip(command.telemetry.counts());
-        for (channel, (declared, counts)) in others.iter_mut().zip(telemetry) {
-            channel.values.push(declared.value(*counts));
+        self.rows.push(row);
+        self.counts.extend_from_slice(command.telemetry.counts());
+        if self.rows.len() == BLOCK_TICKS {
+            self.file_rows();
         }
         if let Some(event) = body.event {
             let kind = match event {
@@ -115,6 +126,21 @@ impl<'a> Recorder<'a> {
             };
             self.markers.push(Marker { kind, tick, end_tick: None, text: String::new() });
         }
+    }
+
+    fn file_rows(&mut self) {
+        let (own, others) = self.channels.split_at_mut(OWN_SIGNALS);
+        for (at, channel) in own.iter_mut().enumerate() {
+            channel.values.extend(self.rows.iter().map(|row| row[at]));
+        }
+        for (at, (channel, declared)) in
+            others.iter_mut().zip(&self.declaration.signals).enumerate()
+        {
+            let rows = self.counts.chunks_exact(self.declaration.signals.len());
+            channel.values.extend(rows.map(|row| declared.value(row[at])));
+        }
+        self.rows.clear();
+        self.counts.clear();
     }
 
     #[inline]
@@ -143,6 +169,7 @@ impl<'a> Recorder<'a> {
 
     /// Timing that a broken run never came to measure is NaN.
     pub fn finish(mut self, has_recorded_knee: bool) -> Trace {
+        self.file_rows();
         let ticks = self.channels[0].values.len();
         self.channels.retain(|it| has_recorded_knee || it.signal.name != RECORDED_KNEE);
         self.channels.iter_mut().for_each(|channel| channel.values.resize(ticks, f32::NAN));

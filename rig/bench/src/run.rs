@@ -134,7 +134,7 @@ impl Bench<'_> {
         let mut timeline = Timeline::new(events);
         let mut faults =
             Faults::new(events.iter().filter(|it| !saboteur.hides(it)), settings, seed);
-        let mut wire = Wire::new();
+        let mut wire = Wire::default();
         let mut plant = Plant::new(settings);
 
         let mut step = |tick| {
@@ -152,7 +152,7 @@ impl Bench<'_> {
                 Delivery::Intact => timeline.take_write(tick, &mut recorder.markers),
                 _ => None,
             };
-            let sent = wire.carry(tick, sensors, write, delivery);
+            let sent = wire.carry(tick, &sensors, write, delivery);
             session.send(sent.bytes)?;
             let mut report = session.report(tick, sent.intact)?;
             match &mut tape {

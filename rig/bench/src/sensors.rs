@@ -38,8 +38,11 @@ impl Scale {
     /// The nearest count that the converter can give.
     #[inline]
     pub fn counts(self, value: f64) -> i32 {
-        let above_lowest = value * self.per_unit + (f64::from(self.zero - self.lowest) + 0.5);
-        i32::from(above_lowest as u16).min(self.highest - self.lowest) + self.lowest
+        // A float of this size has no fraction, so the sum rounds, and its low bits are the count.
+        const ROUNDER: f64 = (3_u64 << 51) as f64;
+        let [lowest, highest] = [self.lowest, self.highest].map(|it| f64::from(it - self.zero));
+        let counts = (value * self.per_unit).clamp(lowest, highest);
+        (counts + (ROUNDER + f64::from(self.zero))).to_bits() as i32
     }
 }
 
@@ -58,7 +61,7 @@ struct Errors {
 impl Errors {
     #[inline]
     fn read(&mut self, scale: Scale, truth: f64) -> i32 {
-        scale.counts(truth + self.bias + self.rms * self.noise.bell())
+        scale.counts(truth + self.bias + self.rms * self.noise.normal())
     }
 }
 

@@ -1,4 +1,4 @@
-//! Compares the framing with the `cobs` and `crc32fast` crates, and feeds the decoder garbage.
+//! Compares the framing with the `cobs` and `crc` crates, and feeds the decoder garbage.
 
 use gaitrig_link::{Decoder, MAX_VALUES, MAX_WIRE_BYTES, Reply, Request, Values};
 use proptest::collection::vec;
@@ -12,7 +12,7 @@ type Message = (u8, u16, Vec<u8>);
 
 pub fn reference_frame((kind, sequence, payload): &Message) -> Vec<u8> {
     let mut content = [&[*kind][..], &sequence.to_le_bytes(), payload].concat();
-    content.extend(crc32fast::hash(&content).to_le_bytes());
+    content.extend(crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&content).to_le_bytes());
     [cobs::encode_vec(&content), vec![0]].concat()
 }
 

@@ -45,7 +45,7 @@ impl Active {
         match self.kind {
             FaultKind::Biased => self.size,
             FaultKind::Drifting => self.size * (f64::from(self.age_ticks) + 1.0) * TICK_S,
-            FaultKind::Noisy => self.size * self.noise.bell(),
+            FaultKind::Noisy => self.size * self.noise.normal(),
             _ => 0.0,
         }
     }

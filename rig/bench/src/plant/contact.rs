@@ -8,8 +8,8 @@ use super::STEP_S;
 pub struct Play {
     lowest_rad: f64,
     highest_rad: f64,
-    /// The share of a dent that is left after one substep, when nothing presses on it.
-    dent_kept: f64,
+    /// How fast a dent heals when nothing presses on it.
+    recovery_per_s: f64,
     give_per_kgm2: f64,
 }
 
@@ -28,7 +28,7 @@ impl Play {
         Self {
             lowest_rad: range_deg.start().to_radians(),
             highest_rad: range_deg.end().to_radians(),
-            dent_kept: relaxation_s / (relaxation_s + STEP_S),
+            recovery_per_s: 1.0 / (relaxation_s + STEP_S),
             give_per_kgm2: 1.0 / (stiffness_nm_rad * STEP_S * (relaxation_s + STEP_S)),
         }
     }
@@ -36,21 +36,15 @@ impl Play {
     /// The wall that a substep from `angle_rad` at `speed_rad_s` would press on. A wall never pulls.
     #[inline]
     pub fn contact(&self, angle_rad: f64, speed_rad_s: f64) -> Option<Contact> {
-        let reach_rad_s = |room_rad: f64| {
-            let kept = if room_rad < 0.0 { 1.0 - self.dent_kept } else { 1.0 };
-            room_rad * (kept * (1.0 / STEP_S))
-        };
-        let up_rad_s = reach_rad_s(self.highest_rad - angle_rad);
-        let down_rad_s = -reach_rad_s(angle_rad - self.lowest_rad);
-        let wall = |speed_rad_s, is_upper| Contact {
-            speed_rad_s,
-            give_per_kgm2: self.give_per_kgm2,
-            is_upper,
-        };
-        if speed_rad_s > up_rad_s {
-            Some(wall(up_rad_s, true))
-        } else {
-            (speed_rad_s < down_rad_s).then(|| wall(down_rad_s, false))
+        let end_rad = angle_rad + speed_rad_s * STEP_S;
+        let is_upper = end_rad > self.highest_rad;
+        if !is_upper && end_rad >= self.lowest_rad {
+            return None;
         }
+        let room_rad = if is_upper { self.highest_rad } else { self.lowest_rad } - angle_rad;
+        let is_dented = (room_rad < 0.0) == is_upper;
+        let wall_rad_s = room_rad * if is_dented { self.recovery_per_s } else { 1.0 / STEP_S };
+        let wall = Contact { speed_rad_s: wall_rad_s, give_per_kgm2: self.give_per_kgm2, is_upper };
+        ((speed_rad_s > wall_rad_s) == is_upper).then_some(wall)
     }
 }

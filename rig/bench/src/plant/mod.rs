@@ -20,7 +20,7 @@ use self::winding::Winding;
 use crate::Settings;
 
 pub const TICK_S: f64 = 1.0 / gaitrig_trace::TICKS_PER_S as f64;
-const SUBSTEPS: u32 = 4;
+const SUBSTEPS: u32 = 2;
 const STEP_S: f64 = TICK_S / SUBSTEPS as f64;
 const KGM2_PER_GCM2: f64 = 1e-7;
 /// A stop's damping over its stiffness: a bumper that does not bounce.
