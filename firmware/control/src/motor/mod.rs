@@ -87,7 +87,7 @@ impl Motor {
         let emf_v = EMF_V_PER_DPS * knee.speed_dps;
         let winding_v = self.applied_v() - emf_v;
         self.thermal.heat(current_a, readings.elapsed_s);
-        self.thermal.measure(winding_v, current_a, knee.speed_dps);
+        self.thermal.measure(winding_v, current_a, emf_v);
         self.limit_a = highest_current_a * derating(self.winding_degc(), supply_v);
         Status {
             driving: self.duty.is_some(),

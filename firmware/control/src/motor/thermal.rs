@@ -18,11 +18,10 @@ const HOUSING_K_PER_W: f32 = 4.65;
 const WINDING_J_PER_K: f32 = 22.18;
 const HOUSING_J_PER_K: f32 = 174.0;
 
-/// The resistance shows only where its voltage is large and the back-EMF small.
+/// The resistance shows only where its voltage is large, and larger than the back-EMF.
 const MEASURING_A: f32 = 3.0;
-const MEASURING_DPS: f32 = 30.0;
 /// How much of each measurement's surprise is believed.
-const MEASURING_GAIN: f32 = 0.02;
+const MEASURING_GAIN: f32 = 0.03;
 /// From -45 °C to 240 °C. Anything else is a faulty sensor, which must not be explained away.
 const POSSIBLE_OHM: RangeInclusive<f32> = 0.22..=0.55;
 
@@ -57,10 +56,10 @@ impl Thermal {
     }
 
     /// `winding_v` is the applied voltage less the back-EMF.
-    pub fn measure(&mut self, winding_v: f32, current_a: f32, speed_dps: f32) {
+    pub fn measure(&mut self, winding_v: f32, current_a: f32, emf_v: f32) {
         let ohm = winding_v / current_a;
         if current_a.abs() >= MEASURING_A
-            && speed_dps.abs() <= MEASURING_DPS
+            && emf_v.abs() <= winding_v.abs()
             && POSSIBLE_OHM.contains(&ohm)
         {
             self.excess_k += (ohm - self.resistance_ohm()) * (MEASURING_GAIN / OHM_PER_K);

@@ -12,6 +12,8 @@ use crate::sensing::Readings;
 /// gearhead's twist by about 0.5° more.
 const DISAGREEMENT_DEG: f32 = 2.5;
 const DISAGREEMENT_TICKS: u16 = 3;
+/// Just beyond the mechanical stops. The two agree on such an angle if homing believed a dead sensor.
+const POSSIBLE_DEG: RangeInclusive<f32> = -10.0..=115.0;
 
 /// Under drive only: the shorted windings of a fast knee carry far more.
 const OVER_CURRENT_A: f32 = 15.0;
@@ -61,7 +63,8 @@ impl DriveMonitor {
     #[inline]
     pub fn check(&mut self, readings: &Readings, motor: &Status) -> Option<Fault> {
         let Readings { knee, current_a, supply_v, .. } = *readings;
-        let disagrees = (knee.angle_deg - knee.joint_deg).abs() >= DISAGREEMENT_DEG;
+        let disagrees = (knee.angle_deg - knee.joint_deg).abs() >= DISAGREEMENT_DEG
+            || !POSSIBLE_DEG.contains(&knee.joint_deg);
         let frozen = core::mem::replace(&mut self.last_current_a, current_a) == current_a;
         let allowance_v = UNEXPLAINED_V + UNEXPLAINED_EMF_SHARE * motor.emf_v.abs();
         let unexplained = motor.driving && motor.unexplained_v.abs() >= allowance_v;

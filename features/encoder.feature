@@ -1,0 +1,58 @@
+Feature: The encoder and the joint sensor
+  Each checks the other. A loop that is closed on a false angle runs away, so the knee brakes.
+
+  @REQ-ENCODER @REQ-LATCHED
+  Scenario Outline: The <device> is <fault> for 200 ms, at <phase> of a stride
+    Given the motion "level-walk"
+    When the <device> is <fault> from <phase> of stride 1 for 200 ms
+    And the rig runs for 2.7 s
+    Then the drive becomes "brake" within 100 ms of the fault
+    And from 100 ms after the fault, the drive stays "brake"
+    And from 100 ms after the fault, the state stays "stopped"
+    And from the fault, the size of the knee speed stays below 480 deg/s
+    And the knee angle stays between -5.5 deg and 80 deg
+
+    Examples:
+      | device       | fault        | phase |
+      | encoder      | stuck        | 50 %  |
+      | encoder      | stuck        | 70 %  |
+      | encoder      | stuck        | 85 %  |
+      | encoder      | silent       | 60 %  |
+      | encoder      | reversed     | 55 %  |
+      | encoder      | reversed     | 85 %  |
+      | encoder      | intermittent | 85 %  |
+      | encoder      | delayed      | 60 %  |
+      | encoder      | noisy        | 20 %  |
+      | encoder      | garbled      | 30 %  |
+      | joint sensor | stuck        | 55 %  |
+      | joint sensor | stuck        | 85 %  |
+      | joint sensor | silent       | 20 %  |
+      | joint sensor | saturated    | 75 %  |
+      | joint sensor | reversed     | 70 %  |
+      | joint sensor | noisy        | 30 %  |
+
+  @REQ-ENCODER
+  Scenario Outline: The <device> is <fault>, and the knee has not gone far
+    Given the motion "standing"
+    When the knee reference is forced to 40 deg at 0.2 s
+    And the <device> is <fault> from 1 s
+    And the rig runs for 1.6 s
+    Then the drive becomes "brake" within <deadline> of the fault
+    And at the end, the fault code is "encoder"
+    And from the fault to <deadline> after the fault, the knee angle is 40 deg within 6 deg
+
+    Examples:
+      | device       | fault                 | deadline |
+      | encoder      | biased by 4 deg       | 5 ms     |
+      | joint sensor | biased by -4 deg      | 5 ms     |
+      | encoder      | drifting by 10 deg/s  | 400 ms   |
+      | encoder      | drifting by -10 deg/s | 400 ms   |
+
+  @REQ-NO-FALSE-ALARM
+  Scenario: Glitches of the joint sensor and a small offset do not trip
+    Given the motion "level-walk"
+    When the joint sensor is silent from 1 s for 2 ms
+    And the joint sensor is saturated from 1.1 s for 2 ms
+    And the joint sensor is biased by 0.7 deg from 1.2 s
+    And the rig runs for 3 s
+    Then from 200 ms, the state stays "active"
