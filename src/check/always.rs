@@ -53,7 +53,7 @@ impl Check for Always {
             (true, Some(tick)) => {
                 let broken_ms =
                     window.ticks().filter(|tick| !limit.holds(values[*tick])).count() as f64;
-                let detail = format!("{series} is {}, and must be {limit}", seen(tick));
+                let detail = format!("{series} is {}, and {}", seen(tick), limit.demand());
                 Verdict::new(false, tick, detail).with_margin(
                     -broken_ms,
                     "ms",
@@ -63,7 +63,7 @@ impl Check for Always {
             (false, _) => {
                 let (worst, _) = lowest_by(window.ticks(), |tick| limit.margin(values[tick]));
                 let tick = broken.unwrap_or(worst);
-                let mut detail = format!("{series} is {}, and must be {limit}", seen(tick));
+                let mut detail = format!("{series} is {}, and {}", seen(tick), limit.demand());
                 if tick != worst {
                     detail += &format!("; at its worst it is {}", seen(worst));
                 }

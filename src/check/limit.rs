@@ -142,6 +142,11 @@ impl Limit {
         Ok(Self { is_outside: !self.is_outside, text, ..self })
     }
 
+    /// `must be below 5 deg`, `must not be "lockout"`.
+    pub fn demand(&self) -> String {
+        self.text.strip_prefix("not ").map_or_else(|| format!("must be {self}"), |text| format!("must not be {text}"))
+    }
+
     pub fn is_label(&self) -> bool {
         self.is_label
     }
@@ -188,7 +193,7 @@ impl Limit {
     /// Judges one figure, such as a mean, which `what` names.
     pub fn judge_figure(&self, what: &str, figure: f64, tick: u32) -> Verdict {
         let held = figure.is_finite() && self.holds(figure as f32);
-        let detail = format!("{what} is {}, and must be {self}", show(figure, &self.unit));
+        let detail = format!("{what} is {}, and {}", show(figure, &self.unit), self.demand());
         let verdict = Verdict::new(held, tick, detail);
         if figure.is_finite() { self.measure(verdict, figure as f32, 0.0) } else { verdict }
     }

@@ -11,7 +11,7 @@ use crate::language::units::show;
 use crate::plan::plan_checks;
 use crate::project::{Project, Requirements};
 use crate::results::{CheckResult, FORMAT, Outcome, ScenarioResult};
-use crate::run::{Finished, Rig, judge_checks, select};
+use crate::run::{Finished, Rig, Snapshots, judge_checks, select};
 use crate::stop::Stop;
 use crate::terminal::{Progress, counted, explain, plain, say};
 
@@ -50,7 +50,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let mut progress = Progress::new();
     let mut results = Vec::new();
     for (position, (scenario, checks)) in planned.into_iter().enumerate() {
-        let checks = judge_checks(&checks, &trace, None, false);
+        let checks = judge_checks(&checks, &trace, None, Snapshots::Compare);
         let result = ScenarioResult {
             outcome: Outcome::worst(checks.iter().map(|check| check.verdict.outcome)),
             reasons: Vec::new(),

@@ -5,8 +5,10 @@ mod doctor;
 mod export;
 mod init;
 mod lint;
+mod mutate;
 mod options;
 mod run;
+mod search;
 mod snapshot;
 mod steps;
 mod virtual_board;
@@ -54,6 +56,10 @@ enum Command {
     Doctor(doctor::Args),
     /// Serve an emulated board, with a debug probe and a serial port, for --target board
     VirtualBoard(virtual_board::Args),
+    /// Hunt through scenarios' ranges for values that break a check
+    Search(search::Args),
+    /// Plant bugs at the link, and see which scenarios notice
+    Mutate(mutate::Args),
     /// Print a script that completes gaitrig's commands in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -77,6 +83,8 @@ fn dispatch(command: Command) -> Result<Outcome, Stop> {
         Command::Export(args) => export::run(&args),
         Command::Doctor(args) => doctor::run(&args),
         Command::VirtualBoard(args) => virtual_board::run(&args),
+        Command::Search(args) => search::run(&args),
+        Command::Mutate(args) => mutate::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "gaitrig", &mut script);

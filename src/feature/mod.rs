@@ -90,15 +90,6 @@ impl Scenario {
         }
         Ok(ranges)
     }
-
-    /// The plain scenario in which each of its `ranges` is the value at its share, from 0 to 1.
-    pub fn at_point(&self, ranges: &[(usize, NumberRange)], shares: &[f64]) -> Self {
-        let mut plain = self.clone();
-        for ((index, range), share) in ranges.iter().zip(shares).rev() {
-            plain.steps[*index].text.replace_range(range.span.clone(), &range.text_at(*share));
-        }
-        plain
-    }
 }
 
 /// Up to 60 letters and digits of `text` in lower case, with dashes between its words.

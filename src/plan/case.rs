@@ -6,6 +6,7 @@ use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
 use super::{Plan, Planner};
 use crate::feature::Scenario;
+use crate::language::NumberRange;
 
 const SEEDED_POINTS: usize = 3;
 /// With more ranges than this, the corners are too many to try them all.
@@ -25,19 +26,26 @@ pub struct Point {
     pub plan: Plan,
 }
 
+impl Point {
+    /// `scenario` with each of its `ranges` at its share of the way, from 0 to 1.
+    pub fn new(scenario: &Scenario, ranges: &[(usize, NumberRange)], shares: &[f64], planner: &Planner) -> Result<Self, Vec<Problem>> {
+        let values: Vec<String> = ranges.iter().zip(shares).map(|((_, range), share)| range.text_at(*share)).collect();
+        let mut scenario = scenario.clone();
+        for ((index, range), value) in ranges.iter().zip(&values).rev() {
+            scenario.steps[*index].text.replace_range(range.span.clone(), value);
+        }
+        Ok(Self { values, plan: planner.plan(&scenario)?, scenario })
+    }
+}
+
 impl Case {
     pub fn new(scenario: Scenario, planner: &Planner) -> Result<Self, Vec<Problem>> {
         let ranges = scenario.ranges().map_err(|problem| vec![problem])?;
         let mut points: Vec<Point> = Vec::new();
         for shares in shares(ranges.len(), planner.seed) {
-            let values = ranges
-                .iter()
-                .zip(&shares)
-                .map(|((_, range), share)| range.text_at(*share))
-                .collect();
-            if points.iter().all(|point| point.values != values) {
-                let plain = scenario.at_point(&ranges, &shares);
-                points.push(Point { values, plan: planner.plan(&plain)?, scenario: plain });
+            let point = Point::new(&scenario, &ranges, &shares, planner)?;
+            if points.iter().all(|earlier| earlier.values != point.values) {
+                points.push(point);
             }
         }
         let snapshot = points

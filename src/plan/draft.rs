@@ -53,6 +53,7 @@ impl Planner<'_> {
                 .help("use a recording of both legs");
             problems.push(at_step(scenario, &check.step, problem));
         }
+        plan.deciding_lines.extend(actions.iter().map(|(step, _)| step.line));
         (plan.actions, plan.checks) = (actions, checks);
         if problems.is_empty() { Ok(plan) } else { Err(problems) }
     }
@@ -70,7 +71,7 @@ impl Planner<'_> {
         ordered.sort_by_key(|(step, given)| {
             (!matches!(given, Given::Model(_)), step.block, step.line)
         });
-        let (mut seed, mut settings) = (self.seed, self.project.config.settings.clone());
+        let (mut own_seed, mut settings) = (None, self.project.config.settings.clone());
         let (mut motion, mut speed, mut length) = (None, None, None);
         let (mut parameters, mut inputs) = (Vec::new(), Vec::new());
         for (step, given) in ordered {
@@ -97,7 +98,7 @@ impl Planner<'_> {
                 Given::WalkingSpeed { speed_m_s } => speed = Some((*step, *speed_m_s)),
                 Given::Parameter { index, value } => parameters.push((*index, vec![*value])),
                 Given::Setting(setting, value) => settings.set(setting, *value),
-                Given::Seed(fixed) => seed = *fixed,
+                Given::Seed(fixed) => own_seed = Some(*fixed),
                 Given::Length { ticks } => length = Some((*step, *ticks)),
             }
         }
@@ -131,8 +132,10 @@ impl Planner<'_> {
         Some(Plan {
             motion,
             speed_m_s,
-            seed,
+            seed: own_seed.unwrap_or(self.seed),
+            has_own_seed: own_seed.is_some(),
             ticks,
+            deciding_lines: givens.values().map(|(step, _)| step.line).collect(),
             settings,
             parameters,
             actions: Vec::new(),

@@ -24,7 +24,11 @@ pub struct Plan {
     pub motion: Arc<Motion>,
     speed_m_s: Option<f64>,
     pub seed: u64,
+    /// Whether a step has fixed the seed.
+    pub has_own_seed: bool,
     pub ticks: u32,
+    /// The lines of the `Given` and `When` steps that no later step overrides.
+    pub deciding_lines: Vec<usize>,
     settings: Settings,
     parameters: Vec<(u8, Vec<f32>)>,
     actions: Vec<(Step, TimedAction)>,

@@ -1,5 +1,6 @@
 //! Runs a project's scenarios on a target, and writes the results as they come.
 
+mod attempt;
 mod execute;
 mod interrupt;
 mod rig;
@@ -13,7 +14,8 @@ use std::time::{Duration, Instant};
 use gaitrig_bench::TargetError;
 use gaitrig_text::Problem;
 
-pub use execute::{Finished, judge_checks};
+pub use attempt::{Attempt, Snapshots, attempt, judge_checks};
+pub use execute::Finished;
 pub use interrupt::{interrupted, watch_for_signals};
 pub use rig::{Rig, TargetChoice};
 pub use suite::{Suite, select};
@@ -95,27 +97,27 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
     let jobs = request.jobs.min(context.rig.max_jobs());
     let work = cases.into_iter().map(|(_, case)| case).zip(results.scenarios.clone()).collect();
     let mut has_run = vec![false; results.scenarios.len()];
-    let mut next_write = Instant::now();
-    schedule::run_all(Arc::new(context), work, jobs, |index, finished| {
-        progress.finish(index, &finished);
-        let go_on = finished.result.outcome.is_pass() || !request.fail_fast;
-        (results.scenarios[index], has_run[index]) = (finished.result, true);
+    let (mut next_write, mut is_written, mut go_on) = (Instant::now(), true, true);
+    schedule::run_all(Arc::new(context), work, jobs, |finished| {
+        for (index, scenario) in finished {
+            progress.finish(index, &scenario);
+            go_on &= scenario.result.outcome.is_pass() || !request.fail_fast;
+            (results.scenarios[index], has_run[index], is_written) = (scenario.result, true, false);
+        }
         let now = Instant::now();
-        if now >= next_write {
+        if !is_written && now >= next_write {
             // If the disk is full, the last write below says so.
-            drop(out.write(&results));
+            is_written = out.write(&results).is_ok();
             // Spaced out, so that a large suite spends a small share of its time on this.
             next_write = Instant::now() + WRITE_INTERVAL.max(now.elapsed() * 20);
         }
         go_on
     })?;
 
-    let stopped_early = request.fail_fast
-        && results.scenarios.iter().zip(&has_run).any(|(it, ran)| *ran && !it.outcome.is_pass());
     for (scenario, _) in results.scenarios.iter_mut().zip(has_run).filter(|(_, has_run)| !has_run) {
         if interrupted() {
             scenario.end(Outcome::Error, "not run: interrupted");
-        } else if stopped_early {
+        } else if !go_on {
             scenario.end(Outcome::NotExercised, "not run: --fail-fast");
         }
     }
@@ -129,7 +131,7 @@ fn end_unstarted(
     out: &OutFolder,
     progress: &mut Progress,
 ) -> Result<Results, Stop> {
-    let outcome = execute::outcome_of(error);
+    let outcome = attempt::outcome_of(error);
     results.scenarios.iter_mut().for_each(|scenario| scenario.end(outcome, error.to_string()));
     progress.explain(outcome, Problem::new("no scenario could start").note(error.to_string()));
     conclude(results, out, progress)

@@ -7,6 +7,7 @@ use gaitrig_bench::{Declaration, Run, Session, Setup, Target, TargetError};
 use gaitrig_targets::{Launcher, OpenError, Options, TargetKind};
 use gaitrig_text::{Problem, read_bytes};
 use gaitrig_trace::Trace;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use sha2::{Digest, Sha256};
 
 use super::interrupt::INTERRUPTED;
@@ -93,6 +94,16 @@ impl Rig {
     pub fn open_or_stop(choice: &TargetChoice) -> Result<Self, Stop> {
         Self::open(choice, &mut Firmware::default())?
             .map_err(|error| Stop::Broken(error.to_string()))
+    }
+
+    /// Threads for as many runs at once as `jobs` and the target allow.
+    pub fn workers(&self, jobs: usize) -> Result<ThreadPool, Stop> {
+        let pool = ThreadPoolBuilder::new().num_threads(jobs.min(self.max_jobs())).build();
+        pool.map_err(|error| Stop::Broken(format!("cannot start the workers: {error}")))
+    }
+
+    pub fn declaration(&self) -> &Declaration {
+        &self.declaration
     }
 
     pub fn max_jobs(&self) -> usize {

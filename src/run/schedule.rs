@@ -10,6 +10,7 @@ use std::convert::Infallible;
 use std::io;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 use cucumber::gherkin::{self, StepType};
 use cucumber::runner::{Basic, ScenarioType};
@@ -24,6 +25,9 @@ use super::execute::{Context, Finished, execute};
 use super::interrupted;
 use crate::plan::Case;
 use crate::results::{Outcome, ScenarioResult};
+
+/// How soon a result that is waiting to be written gets its turn while long scenarios run.
+const IDLE_INTERVAL: Duration = Duration::from_millis(200);
 
 type Work = Vec<(Case, ScenarioResult)>;
 
@@ -47,12 +51,13 @@ impl World for Bench {
     }
 }
 
-/// Runs `jobs` scenarios at a time. `take` gets each as it ends, and says whether to start more.
+/// Runs `jobs` scenarios at a time. `take` is called often, with those that have ended since, and
+/// says whether to start more.
 pub fn run_all(
     context: Arc<Context>,
     work: Work,
     jobs: usize,
-    mut take: impl FnMut(usize, Finished) -> bool,
+    mut take: impl FnMut(Vec<(usize, Finished)>) -> bool,
 ) -> io::Result<()> {
     let features: Vec<_> =
         work.iter().enumerate().map(|(index, (case, _))| Ok(as_feature(index, case))).collect();
@@ -80,19 +85,17 @@ pub fn run_all(
             async {}.boxed_local()
         });
     let runtime =
-        tokio::runtime::Builder::new_current_thread().max_blocking_threads(jobs.max(1)).build()?;
+        tokio::runtime::Builder::new_current_thread().max_blocking_threads(jobs.max(1)).enable_time().build()?;
     runtime.block_on(async {
         let mut events =
             runner.run(stream::iter(features), cucumber::runner::basic::Cli::default());
-        let mut take_finished = || {
-            while let Ok((index, scenario)) = finished.try_recv() {
-                go_on.set(take(index, scenario) && go_on.get());
+        loop {
+            let event = tokio::time::timeout(IDLE_INTERVAL, events.next()).await;
+            go_on.set(take(std::iter::from_fn(|| finished.try_recv().ok()).collect()));
+            if matches!(event, Ok(None)) {
+                break;
             }
-        };
-        while events.next().await.is_some() {
-            take_finished();
         }
-        take_finished();
     });
     // A board's target blocks as it brakes, which it may not do inside a runtime.
     drop(runtime);

@@ -10,11 +10,16 @@ use gaitrig_text::Problem;
 
 pub use explain::explain;
 pub use plot::Plot;
-pub use progress::Progress;
+pub use progress::{Progress, look_of};
 
 /// Prints a line to standard output.
 pub fn say(line: impl std::fmt::Display) {
     drop(writeln!(std::io::stdout(), "{line}"));
+}
+
+/// Prints a line of progress to standard error.
+pub fn status(line: impl std::fmt::Display) {
+    drop(writeln!(std::io::stderr(), "{line}"));
 }
 
 /// Prints problems to standard error, each once and in the order of their places.
@@ -24,7 +29,7 @@ pub fn complain(mut problems: Vec<Problem>) -> usize {
     problems
         .dedup_by(|a, b| (a.file(), a.line(), a.message()) == (b.file(), b.line(), b.message()));
     for problem in &problems {
-        drop(writeln!(std::io::stderr(), "{}\n", problem.render(console::colors_enabled_stderr())));
+        status(problem.render(console::colors_enabled_stderr()) + "\n");
     }
     problems.len()
 }

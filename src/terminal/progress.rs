@@ -142,7 +142,7 @@ impl Progress {
     }
 }
 
-fn look_of(outcome: Outcome) -> Style {
+pub fn look_of(outcome: Outcome) -> Style {
     match outcome {
         Outcome::Passed => Style::new().green(),
         Outcome::NotExercised => Style::new().yellow(),

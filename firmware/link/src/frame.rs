@@ -13,8 +13,8 @@ const CRC_BYTES: usize = 4;
 
 #[cfg(target_os = "none")]
 fn crc32(bytes: &[u8]) -> u32 {
-    use crc::{CRC_32_ISO_HDLC, Crc, Table};
-    static CRC: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&CRC_32_ISO_HDLC);
+    // One table: sixteen would take 16 kB, and bring in a panic path.
+    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
     CRC.checksum(bytes)
 }
 

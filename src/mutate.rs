@@ -1,0 +1,113 @@
+//! Would this suite notice? Runs every scenario under every sabotage.
+//!
+//! A scenario catches a sabotage if it passes without it and fails with it. Snapshots are left out,
+//! since they would fail for any change at all.
+
+use std::path::Path;
+
+use gaitrig_bench::{SABOTAGES, Sabotage};
+use gaitrig_text::{Problem, read_bytes};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::plan::Case;
+use crate::report;
+use crate::results::{FORMAT, Firmware, Outcome, Results, Scope, TargetName, expect_format};
+use crate::run::{Rig, Snapshots, attempt};
+use crate::stop::Stop;
+
+pub const FILE: &str = "mutation.json";
+const MAX_FILE_BYTES: u64 = 256 << 20;
+
+/// The content of [`FILE`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Matrix {
+    pub format: u32,
+    pub target: TargetName,
+    pub seed: u64,
+    pub firmware: Firmware,
+    pub scope: Scope,
+    /// Survivors first.
+    pub sabotages: Vec<Row>,
+    /// Those that need a signal that this firmware does not declare.
+    pub not_applicable: Vec<String>,
+    /// The IDs of the scenarios that do not pass as they are, and so can catch nothing.
+    pub not_counted: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Row {
+    pub name: String,
+    pub about: String,
+    /// The IDs of the scenarios.
+    pub caught_by: Vec<String>,
+}
+
+impl Matrix {
+    /// `plain` are the results of the same `cases` with no sabotage. `tell` gets each row as it ends.
+    pub fn measure(rig: &Rig, cases: &[Case], plain: &Results, jobs: usize, mut tell: impl FnMut(&Row)) -> Result<Self, Stop> {
+        let workers = rig.workers(jobs)?;
+        let with_outcome = |cases: &[&Case], sabotage, wanted: Outcome| -> Result<Vec<String>, Stop> {
+            let outcomes: Result<Vec<_>, _> = workers.install(|| cases.par_iter().map(|case| outcome(rig, case, sabotage)).collect());
+            let ids = cases.iter().zip(outcomes?).filter(|(_, outcome)| *outcome == wanted);
+            Ok(ids.map(|(case, _)| case.scenario.id.clone()).collect())
+        };
+        let has_more_than_snapshots = |case: &&Case| case.points.iter().flat_map(|it| &it.plan.checks).any(|it| it.snapshot.is_none());
+        let candidates: Vec<&Case> = cases.iter().filter(has_more_than_snapshots).collect();
+        let passing: std::collections::BTreeSet<String> = with_outcome(&candidates, None, Outcome::Passed)?.into_iter().collect();
+        let (counted, not_counted): (Vec<&Case>, Vec<&Case>) = candidates.iter().partition(|case| passing.contains(&case.scenario.id));
+        let (applicable, not_applicable): (Vec<_>, Vec<_>) = SABOTAGES.iter().partition(|it| it.applies_to(rig.declaration()));
+        let mut sabotages = Vec::new();
+        for sabotage in applicable {
+            let caught_by = with_outcome(&counted, Some(sabotage), Outcome::Failed)?;
+            let row = Row { name: sabotage.name.to_owned(), about: sabotage.about.to_owned(), caught_by };
+            tell(&row);
+            sabotages.push(row);
+        }
+        sabotages.sort_by_key(|row| row.caught_by.len());
+        Ok(Self {
+            format: FORMAT,
+            target: plain.target,
+            seed: plain.seed,
+            firmware: plain.firmware.clone(),
+            scope: plain.scope.clone(),
+            sabotages,
+            not_applicable: not_applicable.iter().map(|sabotage| sabotage.name.to_owned()).collect(),
+            not_counted: not_counted.iter().map(|case| case.scenario.id.clone()).collect(),
+        })
+    }
+
+    /// Reads the matrix in `folder`.
+    pub fn load(folder: &Path) -> Result<Self, Problem> {
+        let path = folder.join(FILE);
+        let matrix: Self = serde_json::from_slice(&read_bytes(&path, MAX_FILE_BYTES)?).map_err(|error| {
+            let problem = Problem::new(format!("this matrix cannot be read: {error}")).in_file(&path);
+            problem.at_line(error.line()).help("make it again with `gaitrig mutate`")
+        })?;
+        expect_format(matrix.format).map_err(|problem| problem.in_file(&path))?;
+        Ok(matrix)
+    }
+
+    pub fn survivors(&self) -> usize {
+        self.sabotages.iter().filter(|row| row.caught_by.is_empty()).count()
+    }
+
+    pub fn for_report(&self) -> Vec<report::Sabotage> {
+        let convert = |Row { name, about, caught_by }| report::Sabotage { name, about, caught_by, error: None };
+        self.sabotages.iter().cloned().map(convert).collect()
+    }
+}
+
+/// The worst outcome of the case's points. A broken rig catches nothing, and ends the whole.
+fn outcome(rig: &Rig, case: &Case, sabotage: Option<&'static Sabotage>) -> Result<Outcome, Stop> {
+    let mut worst = Outcome::Passed;
+    for point in &case.points {
+        let attempt = attempt(rig, point, sabotage, Snapshots::Ignore);
+        match attempt.outcome {
+            Outcome::Error => return Err(Stop::Broken(format!("{}: {}", case.scenario.name, attempt.reasons.join("; ")))),
+            Outcome::Failed => return Ok(Outcome::Failed),
+            outcome => worst = worst.max(outcome),
+        }
+    }
+    Ok(worst)
+}
