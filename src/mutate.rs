@@ -45,22 +45,37 @@ pub struct Row {
 
 impl Matrix {
     /// `plain` are the results of the same `cases` with no sabotage. `tell` gets each row as it ends.
-    pub fn measure(rig: &Rig, cases: &[Case], plain: &Results, jobs: usize, mut tell: impl FnMut(&Row)) -> Result<Self, Stop> {
+    pub fn measure(
+        rig: &Rig,
+        cases: &[Case],
+        plain: &Results,
+        jobs: usize,
+        mut tell: impl FnMut(&Row),
+    ) -> Result<Self, Stop> {
         let workers = rig.workers(jobs)?;
-        let with_outcome = |cases: &[&Case], sabotage, wanted: Outcome| -> Result<Vec<String>, Stop> {
-            let outcomes: Result<Vec<_>, _> = workers.install(|| cases.par_iter().map(|case| outcome(rig, case, sabotage)).collect());
-            let ids = cases.iter().zip(outcomes?).filter(|(_, outcome)| *outcome == wanted);
-            Ok(ids.map(|(case, _)| case.scenario.id.clone()).collect())
+        let with_outcome =
+            |cases: &[&Case], sabotage, wanted: Outcome| -> Result<Vec<String>, Stop> {
+                let outcomes: Result<Vec<_>, _> = workers.install(|| {
+                    cases.par_iter().map(|case| outcome(rig, case, sabotage)).collect()
+                });
+                let ids = cases.iter().zip(outcomes?).filter(|(_, outcome)| *outcome == wanted);
+                Ok(ids.map(|(case, _)| case.scenario.id.clone()).collect())
+            };
+        let has_more_than_snapshots = |case: &&Case| {
+            case.points.iter().flat_map(|it| &it.plan.checks).any(|it| it.snapshot.is_none())
         };
-        let has_more_than_snapshots = |case: &&Case| case.points.iter().flat_map(|it| &it.plan.checks).any(|it| it.snapshot.is_none());
         let candidates: Vec<&Case> = cases.iter().filter(has_more_than_snapshots).collect();
-        let passing: std::collections::BTreeSet<String> = with_outcome(&candidates, None, Outcome::Passed)?.into_iter().collect();
-        let (counted, not_counted): (Vec<&Case>, Vec<&Case>) = candidates.iter().partition(|case| passing.contains(&case.scenario.id));
-        let (applicable, not_applicable): (Vec<_>, Vec<_>) = SABOTAGES.iter().partition(|it| it.applies_to(rig.declaration()));
+        let passing: std::collections::BTreeSet<String> =
+            with_outcome(&candidates, None, Outcome::Passed)?.into_iter().collect();
+        let (counted, not_counted): (Vec<&Case>, Vec<&Case>) =
+            candidates.iter().partition(|case| passing.contains(&case.scenario.id));
+        let (applicable, not_applicable): (Vec<_>, Vec<_>) =
+            SABOTAGES.iter().partition(|it| it.applies_to(rig.declaration()));
         let mut sabotages = Vec::new();
         for sabotage in applicable {
             let caught_by = with_outcome(&counted, Some(sabotage), Outcome::Failed)?;
-            let row = Row { name: sabotage.name.to_owned(), about: sabotage.about.to_owned(), caught_by };
+            let row =
+                Row { name: sabotage.name.to_owned(), about: sabotage.about.to_owned(), caught_by };
             tell(&row);
             sabotages.push(row);
         }
@@ -72,7 +87,10 @@ impl Matrix {
             firmware: plain.firmware.clone(),
             scope: plain.scope.clone(),
             sabotages,
-            not_applicable: not_applicable.iter().map(|sabotage| sabotage.name.to_owned()).collect(),
+            not_applicable: not_applicable
+                .iter()
+                .map(|sabotage| sabotage.name.to_owned())
+                .collect(),
             not_counted: not_counted.iter().map(|case| case.scenario.id.clone()).collect(),
         })
     }
@@ -80,10 +98,12 @@ impl Matrix {
     /// Reads the matrix in `folder`.
     pub fn load(folder: &Path) -> Result<Self, Problem> {
         let path = folder.join(FILE);
-        let matrix: Self = serde_json::from_slice(&read_bytes(&path, MAX_FILE_BYTES)?).map_err(|error| {
-            let problem = Problem::new(format!("this matrix cannot be read: {error}")).in_file(&path);
-            problem.at_line(error.line()).help("make it again with `gaitrig mutate`")
-        })?;
+        let matrix: Self =
+            serde_json::from_slice(&read_bytes(&path, MAX_FILE_BYTES)?).map_err(|error| {
+                let problem =
+                    Problem::new(format!("this matrix cannot be read: {error}")).in_file(&path);
+                problem.at_line(error.line()).help("make it again with `gaitrig mutate`")
+            })?;
         expect_format(matrix.format).map_err(|problem| problem.in_file(&path))?;
         Ok(matrix)
     }
@@ -93,7 +113,12 @@ impl Matrix {
     }
 
     pub fn for_report(&self) -> Vec<report::Sabotage> {
-        let convert = |Row { name, about, caught_by }| report::Sabotage { name, about, caught_by, error: None };
+        let convert = |Row { name, about, caught_by }| report::Sabotage {
+            name,
+            about,
+            caught_by,
+            error: None,
+        };
         self.sabotages.iter().cloned().map(convert).collect()
     }
 }
@@ -104,7 +129,13 @@ fn outcome(rig: &Rig, case: &Case, sabotage: Option<&'static Sabotage>) -> Resul
     for point in &case.points {
         let attempt = attempt(rig, point, sabotage, Snapshots::Ignore);
         match attempt.outcome {
-            Outcome::Error => return Err(Stop::Broken(format!("{}: {}", case.scenario.name, attempt.reasons.join("; ")))),
+            Outcome::Error => {
+                return Err(Stop::Broken(format!(
+                    "{}: {}",
+                    case.scenario.name,
+                    attempt.reasons.join("; ")
+                )));
+            }
             Outcome::Failed => return Ok(Outcome::Failed),
             outcome => worst = worst.max(outcome),
         }

@@ -144,7 +144,9 @@ impl Limit {
 
     /// `must be below 5 deg`, `must not be "lockout"`.
     pub fn demand(&self) -> String {
-        self.text.strip_prefix("not ").map_or_else(|| format!("must be {self}"), |text| format!("must not be {text}"))
+        self.text
+            .strip_prefix("not ")
+            .map_or_else(|| format!("must be {self}"), |text| format!("must not be {text}"))
     }
 
     pub fn is_label(&self) -> bool {

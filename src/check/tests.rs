@@ -10,9 +10,20 @@ use crate::language::{Vocabulary, parse_judgement};
 use crate::results::Outcome::{self, Failed, NotExercised, Passed};
 
 fn trace(x: &[f32], y: &[f32], markers: &[(MarkerKind, u32)]) -> Trace {
-    let channel = |name, values: &[f32]| Channel { signal: Signal::quantity(name, Source::Plant, "deg"), values: values.to_vec() };
-    let marker = |&(kind, tick): &(MarkerKind, u32)| Marker { kind, tick, end_tick: None, text: String::new() };
-    Trace { channels: vec![channel("x", x), channel("y", y)], markers: markers.iter().map(marker).collect() }
+    let channel = |name, values: &[f32]| Channel {
+        signal: Signal::quantity(name, Source::Plant, "deg"),
+        values: values.to_vec(),
+    };
+    let marker = |&(kind, tick): &(MarkerKind, u32)| Marker {
+        kind,
+        tick,
+        end_tick: None,
+        text: String::new(),
+    };
+    Trace {
+        channels: vec![channel("x", x), channel("y", y)],
+        markers: markers.iter().map(marker).collect(),
+    }
 }
 
 fn judge(step: &str, trace: &Trace) -> Verdict {
@@ -36,19 +47,23 @@ impl Sample {
         // Long enough to cross the 64-sample blocks in which the checks scan.
         let pairs = prop::collection::vec((-4..=4_i8, -4..=4_i8, 1..12_usize), 1..25);
         (pairs, 0..40_usize, 0..170_usize, -5..=3_i8).prop_map(|(pairs, from, until, y_above)| {
-            let held = pairs.iter().flat_map(|&(x, y, ticks)| vec![(f32::from(x), f32::from(y)); ticks]);
+            let held =
+                pairs.iter().flat_map(|&(x, y, ticks)| vec![(f32::from(x), f32::from(y)); ticks]);
             let (x, y) = held.unzip();
             Self { x, y, from, until, y_above }
         })
     }
 
     fn ticks(&self) -> Vec<usize> {
-        (self.from..self.until.min(self.x.len())).filter(|tick| self.y[*tick] > self.y_above.into()).collect()
+        (self.from..self.until.min(self.x.len()))
+            .filter(|tick| self.y[*tick] > self.y_above.into())
+            .collect()
     }
 
     fn judge(&self, claim: &str) -> Verdict {
         let Self { from, until, y_above, .. } = self;
-        let step = format!("from {from} ms until {until} ms, while the y is above {y_above} deg, {claim}");
+        let step =
+            format!("from {from} ms until {until} ms, while the y is above {y_above} deg, {claim}");
         judge(&step, &trace(&self.x, &self.y, &[]))
     }
 
@@ -170,7 +185,8 @@ fn a_sample_with_no_value_fails_every_check(
 #[test]
 fn a_number_that_is_no_label_fails() {
     let signal = Signal::labelled("state", Source::Firmware, &["active", "lockout"]);
-    let trace = Trace { channels: vec![Channel { signal, values: vec![0.0, 7.0] }], markers: Vec::new() };
+    let trace =
+        Trace { channels: vec![Channel { signal, values: vec![0.0, 7.0] }], markers: Vec::new() };
     assert_eq!(judge("the state is never \"lockout\"", &trace).outcome, Failed);
 }
 
@@ -179,7 +195,17 @@ fn ramp() -> Trace {
     use MarkerKind::{Fault, HeelStrike, MidSwing, ToeOff};
     let x: Vec<f32> = (0..1200_u16).map(f32::from).collect();
     let y: Vec<f32> = x.iter().map(|x| x + 100.0).collect();
-    let markers = [(HeelStrike, 100), (Fault, 250), (ToeOff, 400), (MidSwing, 500), (HeelStrike, 600), (Fault, 700), (ToeOff, 900), (MidSwing, 1000), (HeelStrike, 1100)];
+    let markers = [
+        (HeelStrike, 100),
+        (Fault, 250),
+        (ToeOff, 400),
+        (MidSwing, 500),
+        (HeelStrike, 600),
+        (Fault, 700),
+        (ToeOff, 900),
+        (MidSwing, 1000),
+        (HeelStrike, 1100),
+    ];
     trace(&x, &y, &markers)
 }
 
@@ -200,7 +226,10 @@ fn ramp() -> Trace {
 #[case("1.2 s", None)]
 fn moments_fall_where_the_manual_says(#[case] moment: &str, #[case] tick: Option<usize>) {
     let verdict = judge(&format!("at {moment}, the x is below 9000 deg"), &ramp());
-    assert_eq!((verdict.outcome, tick_of(&verdict)), (if tick.is_some() { Passed } else { NotExercised }, tick));
+    assert_eq!(
+        (verdict.outcome, tick_of(&verdict)),
+        (if tick.is_some() { Passed } else { NotExercised }, tick)
+    );
 }
 
 #[rstest]
@@ -216,8 +245,16 @@ fn moments_fall_where_the_manual_says(#[case] moment: &str, #[case] tick: Option
 #[case("the mean difference between the x and the y is below 1 rad", Failed, 57.29578 - 100.0)]
 // The variance of 1200 whole numbers in a row is (1200² - 1) / 12.
 #[case("the R² of the x against the y is above 0.9", Passed, 0.1 - 1e4 / 119_999.917)]
-#[case("whenever the y becomes above 199 deg, the x rises above 149 deg within 60 ms", Passed, 10.0)]
-fn margins_are_those_worked_out_by_hand(#[case] step: &str, #[case] outcome: Outcome, #[case] margin: f64) {
+#[case(
+    "whenever the y becomes above 199 deg, the x rises above 149 deg within 60 ms",
+    Passed,
+    10.0
+)]
+fn margins_are_those_worked_out_by_hand(
+    #[case] step: &str,
+    #[case] outcome: Outcome,
+    #[case] margin: f64,
+) {
     let verdict = judge(step, &ramp());
     assert_eq!(verdict.outcome, outcome);
     assert!((verdict.margin.unwrap() - margin).abs() < 1e-4, "{verdict:?}");
@@ -232,8 +269,13 @@ fn margins_are_those_worked_out_by_hand(#[case] step: &str, #[case] outcome: Out
 #[case::spurious(&[100, 350, 600], Failed)]
 fn detected_events_pair_with_true_ones(#[case] detected_ticks: &[usize], #[case] outcome: Outcome) {
     let mut trace = ramp();
-    let values = (0..1200).map(|tick| f32::from(u8::from(detected_ticks.contains(&tick)))).collect();
-    trace.channels.push(Channel { signal: Signal::labelled("gait event", Source::Firmware, &["none", "heel strike"]), values });
-    let verdict = judge("until 1 s, the detected heel strikes come within 50 ms of the true ones", &trace);
+    let values =
+        (0..1200).map(|tick| f32::from(u8::from(detected_ticks.contains(&tick)))).collect();
+    trace.channels.push(Channel {
+        signal: Signal::labelled("gait event", Source::Firmware, &["none", "heel strike"]),
+        values,
+    });
+    let verdict =
+        judge("until 1 s, the detected heel strikes come within 50 ms of the true ones", &trace);
     assert_eq!((verdict.outcome, verdict.margin.unwrap() >= 0.0), (outcome, outcome == Passed));
 }

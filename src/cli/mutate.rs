@@ -54,10 +54,16 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let matrix = Matrix::measure(&rig, &suite.cases, &results, request.jobs, tell)?;
     let extras = Extras { sabotages: matrix.for_report(), ..Extras::default() };
     report::write(&request.out, &results, &extras)?;
-    write_to(Some(&request.out.join(mutate::FILE)), |file| Ok(serde_json::to_writer_pretty(file, &matrix)?))?;
+    write_to(Some(&request.out.join(mutate::FILE)), |file| {
+        Ok(serde_json::to_writer_pretty(file, &matrix)?)
+    })?;
     show(&matrix, &results);
     say(style(format!("results: {}", request.out.display())).dim());
-    Ok(if matrix.survivors() == 0 && matrix.not_counted.is_empty() { Outcome::Passed } else { Outcome::Failed })
+    Ok(if matrix.survivors() == 0 && matrix.not_counted.is_empty() {
+        Outcome::Passed
+    } else {
+        Outcome::Failed
+    })
 }
 
 fn show(matrix: &Matrix, results: &Results) {
@@ -66,16 +72,29 @@ fn show(matrix: &Matrix, results: &Results) {
         plain(&scenario.map_or_else(|| id.clone(), |it| format!("{}: {}", it.feature, it.name)))
     };
     for Row { name, about, caught_by } in &matrix.sabotages {
-        let verdict = if caught_by.is_empty() { style("SURVIVED").red().bold() } else { style("  caught").green() };
+        let verdict = if caught_by.is_empty() {
+            style("SURVIVED").red().bold()
+        } else {
+            style("  caught").green()
+        };
         say(format!("{verdict}  {name}: {about}"));
-        caught_by.iter().take(MAX_NAMED_SCENARIOS).for_each(|id| say(format!("{:10}by {}", "", name_of(id))));
+        caught_by
+            .iter()
+            .take(MAX_NAMED_SCENARIOS)
+            .for_each(|id| say(format!("{:10}by {}", "", name_of(id))));
         if caught_by.len() > MAX_NAMED_SCENARIOS {
             say(format!("{:10}and {} more", "", caught_by.len() - MAX_NAMED_SCENARIOS));
         }
     }
     say("");
-    matrix.not_applicable.iter().for_each(|name| say(format!("left out, as the firmware lacks the signal: {name}")));
-    matrix.not_counted.iter().for_each(|id| say(format!("does not pass even with no sabotage: {}", name_of(id))));
+    matrix
+        .not_applicable
+        .iter()
+        .for_each(|name| say(format!("left out, as the firmware lacks the signal: {name}")));
+    matrix
+        .not_counted
+        .iter()
+        .for_each(|id| say(format!("does not pass even with no sabotage: {}", name_of(id))));
     let (survivors, total) = (matrix.survivors(), matrix.sabotages.len());
     say(format!("{} of {total} sabotages caught, {survivors} survived", total - survivors));
 }

@@ -48,7 +48,10 @@ pub struct Args {
 }
 
 fn hours(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|hours| (1e-6..=1e6).contains(hours)).ok_or("write a positive number, as in 0.5")
+    text.parse()
+        .ok()
+        .filter(|hours| (1e-6..=1e6).contains(hours))
+        .ok_or("write a positive number, as in 0.5")
 }
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
@@ -61,18 +64,37 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let mut cases = Suite::plan(&project, scenarios, problems, &rig, seed)?.cases;
     cases.retain(|case| case.points.iter().any(|point| !point.values.is_empty()));
     let budget = Budget {
-        runs: args.budget.map_or(if args.hours.is_some() { usize::MAX } else { DEFAULT_RUNS }, NonZeroUsize::get),
-        simulated_s: args.hours.map_or(f64::INFINITY, |hours| hours * S_PER_HOUR / cases.len() as f64),
+        runs: args.budget.map_or(
+            if args.hours.is_some() { usize::MAX } else { DEFAULT_RUNS },
+            NonZeroUsize::get,
+        ),
+        simulated_s: args
+            .hours
+            .map_or(f64::INFINITY, |hours| hours * S_PER_HOUR / cases.len() as f64),
     };
-    let in_shard = |(position, _): &(usize, _)| args.shard.is_none_or(|shard| shard.holds(*position));
+    let in_shard =
+        |(position, _): &(usize, _)| args.shard.is_none_or(|shard| shard.holds(*position));
     let cases: Vec<_> = cases.iter().enumerate().filter(in_shard).collect();
     if cases.is_empty() {
         let problem = Problem::new("no scenario selected: none here has a range to search");
-        return Err(problem.help("write a number as `any time between 2 s and 4 s`, or use fewer shards").into());
+        return Err(problem
+            .help("write a number as `any time between 2 s and 4 s`, or use fewer shards")
+            .into());
     }
 
-    let planner = Planner { project: &project, vocabulary: &rig.vocabulary, library: &Library::default(), seed };
-    let search = Search { rig: &rig, planner: &planner, workers: &rig.workers(args.work.jobs())?, strategy: args.strategy, budget };
+    let planner = Planner {
+        project: &project,
+        vocabulary: &rig.vocabulary,
+        library: &Library::default(),
+        seed,
+    };
+    let search = Search {
+        rig: &rig,
+        planner: &planner,
+        workers: &rig.workers(args.work.jobs())?,
+        strategy: args.strategy,
+        budget,
+    };
     say(format!("searching {}, seed {seed}", counted(cases.len(), "scenario")));
     let mut all = Vec::new();
     for (_, case) in cases {
@@ -83,15 +105,27 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     }
     let outcome = Outcome::worst(all.iter().map(|findings| findings.outcome));
     store(&out, args, seed, &all, outcome)?;
-    let (runs, simulated_s) = all.iter().fold((0, 0.0), |(runs, time_s), it| (runs + it.runs, time_s + it.simulated_s));
+    let (runs, simulated_s) =
+        all.iter().fold((0, 0.0), |(runs, time_s), it| (runs + it.runs, time_s + it.simulated_s));
     let found = all.iter().filter(|findings| findings.outcome == Outcome::Failed).count();
     let title = look_of(outcome).bold().apply_to(outcome.name().to_uppercase());
-    say(format!("\n{title}: {} in {}, {:.2} simulated hours", counted(found, "failing case"), counted(runs, "run"), simulated_s / S_PER_HOUR));
+    say(format!(
+        "\n{title}: {} in {}, {:.2} simulated hours",
+        counted(found, "failing case"),
+        counted(runs, "run"),
+        simulated_s / S_PER_HOUR
+    ));
     Ok(outcome)
 }
 
 /// The outcome is `error` until the search has ended, so that a killed one never reads as a pass.
-fn store(out: &Path, args: &Args, seed: u64, scenarios: &[Findings], outcome: Outcome) -> std::io::Result<()> {
+fn store(
+    out: &Path,
+    args: &Args,
+    seed: u64,
+    scenarios: &[Findings],
+    outcome: Outcome,
+) -> std::io::Result<()> {
     let json = serde_json::json!({
         "format": FORMAT, "outcome": outcome, "seed": seed, "strategy": args.strategy, "shard": args.shard, "scenarios": scenarios,
     });
@@ -100,13 +134,29 @@ fn store(out: &Path, args: &Args, seed: u64, scenarios: &[Findings], outcome: Ou
 
 fn show_findings(findings: &Findings) {
     let Findings { feature, name, outcome, runs, values, .. } = findings;
-    let verdict = look_of(*outcome).apply_to(if outcome.is_pass() { "nothing found" } else { outcome.name() });
-    say(format!("\n{verdict}: {} ({})", plain(&format!("{feature}: {name}")), counted(*runs, "run")));
+    let verdict = look_of(*outcome).apply_to(if outcome.is_pass() {
+        "nothing found"
+    } else {
+        outcome.name()
+    });
+    say(format!(
+        "\n{verdict}: {} ({})",
+        plain(&format!("{feature}: {name}")),
+        counted(*runs, "run")
+    ));
     findings.reasons.iter().for_each(|reason| say(format!("  {}", plain(reason))));
     if let Some(check) = &findings.tightest {
-        let margin = check.verdict.margin.map(|margin| format!("margin {} ", show(margin, &check.verdict.unit)));
+        let margin = check
+            .verdict
+            .margin
+            .map(|margin| format!("margin {} ", show(margin, &check.verdict.unit)));
         let lead = if outcome.is_pass() { "tightest " } else { "" };
-        say(plain(&format!("  {lead}{}at {}: {}", margin.unwrap_or_default(), values.join(", "), check.step)));
+        say(plain(&format!(
+            "  {lead}{}at {}: {}",
+            margin.unwrap_or_default(),
+            values.join(", "),
+            check.step
+        )));
         say(style(plain(&format!("  {}", check.verdict.detail))).dim());
     }
     if let Some(scenario) = &findings.scenario {

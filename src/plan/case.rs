@@ -28,8 +28,14 @@ pub struct Point {
 
 impl Point {
     /// `scenario` with each of its `ranges` at its share of the way, from 0 to 1.
-    pub fn new(scenario: &Scenario, ranges: &[(usize, NumberRange)], shares: &[f64], planner: &Planner) -> Result<Self, Vec<Problem>> {
-        let values: Vec<String> = ranges.iter().zip(shares).map(|((_, range), share)| range.text_at(*share)).collect();
+    pub fn new(
+        scenario: &Scenario,
+        ranges: &[(usize, NumberRange)],
+        shares: &[f64],
+        planner: &Planner,
+    ) -> Result<Self, Vec<Problem>> {
+        let values: Vec<String> =
+            ranges.iter().zip(shares).map(|((_, range), share)| range.text_at(*share)).collect();
         let mut scenario = scenario.clone();
         for ((index, range), value) in ranges.iter().zip(&values).rev() {
             scenario.steps[*index].text.replace_range(range.span.clone(), value);

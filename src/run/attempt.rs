@@ -28,36 +28,63 @@ pub struct Attempt {
     pub stack_bytes: Option<u32>,
 }
 
-pub fn attempt(rig: &Rig, Point { scenario, plan, .. }: &Point, sabotage: Option<&'static Sabotage>, snapshots: Snapshots) -> Attempt {
+pub fn attempt(
+    rig: &Rig,
+    Point { scenario, plan, .. }: &Point,
+    sabotage: Option<&'static Sabotage>,
+    snapshots: Snapshots,
+) -> Attempt {
     let (mut setup, mut reasons) = plan.setup();
     (setup.sabotage, setup.realtime) = (sabotage, rig.is_realtime(scenario));
     let Run { trace, error, stack_bytes } = rig.run(&setup);
     let is_whole = error.is_none() && trace.ticks() == plan.ticks;
     let placed = trace.markers.iter().filter(|marker| !marker.kind.is_gait_event()).count();
     if is_whole && placed < setup.events.len() {
-        reasons.push("an event never reached the firmware, as the link was down to the end".to_owned());
+        reasons.push(
+            "an event never reached the firmware, as the link was down to the end".to_owned(),
+        );
     }
-    let mut outcome = if is_whole && reasons.is_empty() { Outcome::Passed } else { Outcome::NotExercised };
+    let mut outcome =
+        if is_whole && reasons.is_empty() { Outcome::Passed } else { Outcome::NotExercised };
     if let Some(error) = error {
         outcome = outcome_of(&error);
         reasons.insert(0, error.to_string());
     }
     let checks = match is_whole {
         true => judge_checks(&plan.checks, &trace, Some(plan.seed), snapshots),
-        false => plan.checks.iter().filter(|check| counts(check, snapshots)).map(|check| judge_part(check, &trace)).collect(),
+        false => plan
+            .checks
+            .iter()
+            .filter(|check| counts(check, snapshots))
+            .map(|check| judge_part(check, &trace))
+            .collect(),
     };
     outcome = outcome.max(Outcome::worst(checks.iter().map(|check| check.verdict.outcome)));
     Attempt { outcome, reasons, checks, trace, stack_bytes }
 }
 
 /// Evaluates every check, also after one has failed. `seed` is the trace's, where it is known.
-pub fn judge_checks(checks: &[PlannedCheck], trace: &Trace, seed: Option<u64>, snapshots: Snapshots) -> Vec<CheckResult> {
+pub fn judge_checks(
+    checks: &[PlannedCheck],
+    trace: &Trace,
+    seed: Option<u64>,
+    snapshots: Snapshots,
+) -> Vec<CheckResult> {
     let propose = snapshots == Snapshots::Propose;
     let judge = |check: &PlannedCheck| {
-        let verdict = judge_within(trace, &check.judgement.clauses, |window| match (&check.judgement.claim, &check.snapshot) {
-            (Claim::Check(check), _) => check.judge(trace, window),
-            (Claim::Snapshot(tolerance), Some(path)) => snapshot::judge(trace, window, tolerance, &snapshot::Place { path, seed, propose }),
-            (Claim::Snapshot(_), None) => Err(Verdict::not_exercised("there is no place for a snapshot")),
+        let verdict = judge_within(trace, &check.judgement.clauses, |window| {
+            match (&check.judgement.claim, &check.snapshot) {
+                (Claim::Check(check), _) => check.judge(trace, window),
+                (Claim::Snapshot(tolerance), Some(path)) => snapshot::judge(
+                    trace,
+                    window,
+                    tolerance,
+                    &snapshot::Place { path, seed, propose },
+                ),
+                (Claim::Snapshot(_), None) => {
+                    Err(Verdict::not_exercised("there is no place for a snapshot"))
+                }
+            }
         });
         result_of(check, verdict)
     };

@@ -63,9 +63,14 @@ fn badness(result: &ScenarioResult) -> (Outcome, f64) {
     (result.outcome, -margins.fold(f64::INFINITY, f64::min))
 }
 
-fn run_point(context: &Context, point: &Point, planned: &ScenarioResult) -> (ScenarioResult, Trace) {
+fn run_point(
+    context: &Context,
+    point: &Point,
+    planned: &ScenarioResult,
+) -> (ScenarioResult, Trace) {
     let snapshots = if context.propose_snapshots { Snapshots::Propose } else { Snapshots::Compare };
-    let Attempt { outcome, reasons, checks, trace, stack_bytes } = attempt(&context.rig, point, None, snapshots);
+    let Attempt { outcome, reasons, checks, trace, stack_bytes } =
+        attempt(&context.rig, point, None, snapshots);
     let result = ScenarioResult {
         outcome,
         reasons,

@@ -84,8 +84,10 @@ pub fn run_all(
             });
             async {}.boxed_local()
         });
-    let runtime =
-        tokio::runtime::Builder::new_current_thread().max_blocking_threads(jobs.max(1)).enable_time().build()?;
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .max_blocking_threads(jobs.max(1))
+        .enable_time()
+        .build()?;
     runtime.block_on(async {
         let mut events =
             runner.run(stream::iter(features), cucumber::runner::basic::Cli::default());

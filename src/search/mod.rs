@@ -78,17 +78,26 @@ impl Search<'_> {
         'rounds: loop {
             let mut round = steering.next_round();
             round.truncate(self.budget.runs - runs);
-            let trials: Vec<_> = self.workers.install(|| round.into_par_iter().map(|it| self.try_point(scenario, ranges, it)).collect());
+            let trials: Vec<_> = self.workers.install(|| {
+                round.into_par_iter().map(|it| self.try_point(scenario, ranges, it)).collect()
+            });
             for trial in trials {
                 runs += 1;
                 if let Some(trial) = trial? {
                     simulated_s += seconds(trial.ticks);
                     not_exercised_runs += usize::from(trial.outcome == Outcome::NotExercised);
-                    steering.learn(&trial.shares, trial.checks.iter().map(|check| check.verdict.relative_margin));
-                    worst = Some(worst.filter(|worst| worst.badness() >= trial.badness()).unwrap_or(trial));
+                    steering.learn(
+                        &trial.shares,
+                        trial.checks.iter().map(|check| check.verdict.relative_margin),
+                    );
+                    worst = Some(
+                        worst.filter(|worst| worst.badness() >= trial.badness()).unwrap_or(trial),
+                    );
                 }
-                let has_failed = worst.as_ref().is_some_and(|worst| worst.outcome == Outcome::Failed);
-                if has_failed || runs >= self.budget.runs || simulated_s >= self.budget.simulated_s {
+                let has_failed =
+                    worst.as_ref().is_some_and(|worst| worst.outcome == Outcome::Failed);
+                if has_failed || runs >= self.budget.runs || simulated_s >= self.budget.simulated_s
+                {
                     break 'rounds;
                 }
             }
@@ -105,15 +114,26 @@ impl Search<'_> {
             not_exercised_runs,
             values: worst.as_ref().map(|worst| worst.point.values.clone()).unwrap_or_default(),
             tightest: worst.as_ref().and_then(Trial::tightest).cloned(),
-            scenario: worst.as_ref().filter(|_| !outcome.is_pass()).map(|worst| plain_scenario(&worst.point)),
+            scenario: worst
+                .as_ref()
+                .filter(|_| !outcome.is_pass())
+                .map(|worst| plain_scenario(&worst.point)),
             reasons: worst.map(|worst| worst.reasons).unwrap_or_default(),
         })
     }
 
     /// `None` at a point that no step could say, such as a fault of size zero.
-    fn try_point(&self, scenario: &Scenario, ranges: &Ranges, shares: Vec<f64>) -> Result<Option<Trial>, Stop> {
-        let Ok(point) = Point::new(scenario, ranges, &shares, self.planner) else { return Ok(None) };
-        let Attempt { outcome, reasons, checks, trace, .. } = attempt(self.rig, &point, None, Snapshots::Ignore);
+    fn try_point(
+        &self,
+        scenario: &Scenario,
+        ranges: &Ranges,
+        shares: Vec<f64>,
+    ) -> Result<Option<Trial>, Stop> {
+        let Ok(point) = Point::new(scenario, ranges, &shares, self.planner) else {
+            return Ok(None);
+        };
+        let Attempt { outcome, reasons, checks, trace, .. } =
+            attempt(self.rig, &point, None, Snapshots::Ignore);
         if outcome == Outcome::Error {
             return Err(Stop::Broken(format!("{}: {}", scenario.name, reasons.join("; "))));
         }
@@ -121,12 +141,21 @@ impl Search<'_> {
     }
 
     /// Moves each range in turn towards its lower end, for as long as the same thing fails.
-    fn shrink(&self, scenario: &Scenario, ranges: &Ranges, mut simplest: Trial) -> Result<Trial, Stop> {
+    fn shrink(
+        &self,
+        scenario: &Scenario,
+        ranges: &Ranges,
+        mut simplest: Trial,
+    ) -> Result<Trial, Stop> {
         if simplest.outcome != Outcome::Failed {
             return Ok(simplest);
         }
-        let broken = simplest.checks.iter().position(|check| check.verdict.outcome == Outcome::Failed);
-        let fails_alike = |trial: &Trial| trial.outcome == Outcome::Failed && broken.is_none_or(|it| trial.checks[it].verdict.outcome == Outcome::Failed);
+        let broken =
+            simplest.checks.iter().position(|check| check.verdict.outcome == Outcome::Failed);
+        let fails_alike = |trial: &Trial| {
+            trial.outcome == Outcome::Failed
+                && broken.is_none_or(|it| trial.checks[it].verdict.outcome == Outcome::Failed)
+        };
         for (index, (_, range)) in ranges.iter().enumerate() {
             let mut levels = BinarySearch::new((simplest.shares[index] * SHRINK_LEVELS) as u32);
             let mut still_fails = |level: u32| -> Result<bool, Stop> {
@@ -140,7 +169,11 @@ impl Search<'_> {
             };
             let mut goes_on = !still_fails(0)? && levels.simplify();
             while goes_on {
-                goes_on = if still_fails(levels.current())? { levels.simplify() } else { levels.complicate() };
+                goes_on = if still_fails(levels.current())? {
+                    levels.simplify()
+                } else {
+                    levels.complicate()
+                };
             }
         }
         Ok(simplest)
@@ -149,29 +182,48 @@ impl Search<'_> {
 
 impl Trial {
     fn tightest(&self) -> Option<&CheckResult> {
-        let room = |check: &CheckResult| (std::cmp::Reverse(check.verdict.outcome), check.verdict.relative_margin.unwrap_or(f64::MAX));
-        self.checks.iter().reduce(|tightest, check| if room(check) < room(tightest) { check } else { tightest })
+        let room = |check: &CheckResult| {
+            (
+                std::cmp::Reverse(check.verdict.outcome),
+                check.verdict.relative_margin.unwrap_or(f64::MAX),
+            )
+        };
+        self.checks
+            .iter()
+            .reduce(|tightest, check| if room(check) < room(tightest) { check } else { tightest })
     }
 
     fn badness(&self) -> (Outcome, f64) {
-        (self.outcome, -self.tightest().and_then(|check| check.verdict.relative_margin).unwrap_or(f64::MAX))
+        (
+            self.outcome,
+            -self.tightest().and_then(|check| check.verdict.relative_margin).unwrap_or(f64::MAX),
+        )
     }
 }
 
 /// Gherkin that repeats this run anywhere: background included, and the seed fixed.
 fn plain_scenario(Point { scenario, values, plan }: &Point) -> String {
     let tags: String = scenario.tags.iter().map(|tag| format!(" @{tag}")).collect();
-    let mut lines: Vec<String> = (!tags.is_empty()).then(|| format!(" {tags}")).into_iter().collect();
+    let mut lines: Vec<String> =
+        (!tags.is_empty()).then(|| format!(" {tags}")).into_iter().collect();
     lines.push(format!("  Scenario: {} ({})", scenario.name, values.join(", ")));
     let is_kept = |step: &&Step| step.is_check || plan.deciding_lines.contains(&step.line);
-    let (checks, arrangement): (Vec<&Step>, Vec<&Step>) = scenario.steps.iter().filter(is_kept).partition(|step| step.is_check);
+    let (checks, arrangement): (Vec<&Step>, Vec<&Step>) =
+        scenario.steps.iter().filter(is_kept).partition(|step| step.is_check);
     if !plan.has_own_seed {
         lines.push(format!("    Given the seed is {}", plan.seed));
     }
     for step in arrangement {
-        let repeats_given = step.keyword == "Given" && lines.last().is_some_and(|line| line.starts_with("    Given"));
-        lines.push(format!("    {} {}", if repeats_given { "And" } else { &step.keyword }, step.text));
+        let repeats_given = step.keyword == "Given"
+            && lines.last().is_some_and(|line| line.starts_with("    Given"));
+        lines.push(format!(
+            "    {} {}",
+            if repeats_given { "And" } else { &step.keyword },
+            step.text
+        ));
     }
-    lines.extend(checks.iter().enumerate().map(|(index, step)| format!("    {} {}", if index == 0 { "Then" } else { "And" }, step.text)));
+    lines.extend(checks.iter().enumerate().map(|(index, step)| {
+        format!("    {} {}", if index == 0 { "Then" } else { "And" }, step.text)
+    }));
     lines.join("\n")
 }

@@ -45,7 +45,13 @@ pub struct Steering {
 
 impl Steering {
     pub fn new(strategy: Strategy, seed: u64, range_count: usize) -> Self {
-        Self { strategy, random: Xoshiro256PlusPlus::seed_from_u64(seed), range_count, leads: Vec::new(), proposed: 0 }
+        Self {
+            strategy,
+            random: Xoshiro256PlusPlus::seed_from_u64(seed),
+            range_count,
+            leads: Vec::new(),
+            proposed: 0,
+        }
     }
 
     pub fn next_round(&mut self) -> Vec<Vec<f64>> {
@@ -73,8 +79,10 @@ impl Steering {
     fn propose(&mut self) -> Vec<f64> {
         self.proposed += 1;
         let mut share = || f64::from(self.random.next_u32()) / (f64::from(u32::MAX) + 1.0);
-        let mut leads: Vec<&Lead> = self.leads.iter().flatten().filter(|lead| lead.varies).collect();
-        let explores = self.strategy == Strategy::Uniform || self.proposed.is_multiple_of(EXPLORE_EVERY);
+        let mut leads: Vec<&Lead> =
+            self.leads.iter().flatten().filter(|lead| lead.varies).collect();
+        let explores =
+            self.strategy == Strategy::Uniform || self.proposed.is_multiple_of(EXPLORE_EVERY);
         if self.strategy == Strategy::Steered && self.proposed <= 2 {
             return vec![(self.proposed - 1) as f64; self.range_count];
         }
@@ -103,7 +111,10 @@ mod tests {
     /// The runs until a point lies within 0.02 of a spot in three ranges, beside a check whose
     /// margin is always tighter.
     fn runs_to_find(strategy: Strategy, seed: u64) -> usize {
-        let margin = |point: &[f64]| point.iter().zip([0.7, 0.2, 0.45]).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max) - 0.02;
+        let margin = |point: &[f64]| {
+            point.iter().zip([0.7, 0.2, 0.45]).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+                - 0.02
+        };
         let mut steering = Steering::new(strategy, seed, 3);
         let mut runs = 0;
         loop {

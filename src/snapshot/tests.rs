@@ -9,16 +9,27 @@ use crate::results::Outcome::{self, Failed, Passed};
 /// A knee that rises by 0.1° a tick for 200 ms and falls back, and a stop at 300 ms; all `late_ms` late.
 fn trace(late_ms: i32) -> Trace {
     let column = |of: &dyn Fn(i32) -> f32| (0..500).map(|tick| of(tick - late_ms)).collect();
-    let quantity = |name, unit, values| Channel { signal: Signal::quantity(name, Source::Plant, unit), values };
+    let quantity = |name, unit, values| Channel {
+        signal: Signal::quantity(name, Source::Plant, unit),
+        values,
+    };
     let state = Signal::labelled("state", Source::Firmware, &["active", "stopped"]);
     let marker = |kind, tick| Marker { kind, tick, end_tick: None, text: String::new() };
     Trace {
         channels: vec![
-            quantity("knee angle", "deg", column(&|tick| (200 - (tick - 220).abs()).max(0) as f32 / 10.0)),
+            quantity(
+                "knee angle",
+                "deg",
+                column(&|tick| (200 - (tick - 220).abs()).max(0) as f32 / 10.0),
+            ),
             quantity("motor current", "A", column(&|_| -2.0)),
             Channel { signal: state, values: column(&|tick| f32::from(u8::from(tick >= 300))) },
         ],
-        markers: vec![marker(MarkerKind::HeelStrike, 10), marker(MarkerKind::EmergencyStop, 300), marker(MarkerKind::HeelStrike, 450)],
+        markers: vec![
+            marker(MarkerKind::HeelStrike, 10),
+            marker(MarkerKind::EmergencyStop, 300),
+            marker(MarkerKind::HeelStrike, 450),
+        ],
     }
 }
 
@@ -27,7 +38,13 @@ fn stored_text() -> String {
 }
 
 fn judge(text: &str, trace: &Trace, tolerance: &Tolerance) -> Verdict {
-    compare::compare(&Snapshot::parse(text).unwrap(), &summary::summarise(trace, Some(1)), trace, tolerance, &|tick| tick)
+    compare::compare(
+        &Snapshot::parse(text).unwrap(),
+        &summary::summarise(trace, Some(1)),
+        trace,
+        tolerance,
+        &|tick| tick,
+    )
 }
 
 fn within(size_deg: f64, ticks: u32) -> Tolerance {
@@ -60,7 +77,11 @@ fn a_file_edited_by_hand_does_not_match() {
 #[case(4, within(0.01, 4), Passed)]
 #[case(5, within(0.5, 4), Failed)]
 #[case(0, within(0.0, 0), Passed)]
-fn a_shift_in_time_passes_only_within_its_tolerance(#[case] late_ms: i32, #[case] tolerance: Tolerance, #[case] outcome: Outcome) {
+fn a_shift_in_time_passes_only_within_its_tolerance(
+    #[case] late_ms: i32,
+    #[case] tolerance: Tolerance,
+    #[case] outcome: Outcome,
+) {
     assert_eq!(judge(&stored_text(), &trace(late_ms), &tolerance).outcome, outcome);
 }
 
