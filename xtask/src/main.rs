@@ -1,6 +1,11 @@
 //! Development tasks: `cargo xtask <task>`.
 
 mod firmware;
+mod install;
+mod shell;
+mod targets;
+mod test;
+mod tools;
 
 use std::process::ExitCode;
 
@@ -11,7 +16,8 @@ fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     let outcome = match arguments.split_first() {
         Some((task, arguments)) if task == "firmware" => firmware::run(arguments),
-        _ => Err("usage: cargo xtask firmware".into()),
+        Some((task, arguments)) if task == "test" => test::run(arguments),
+        _ => Err("usage: cargo xtask test [--full] | firmware".into()),
     };
     outcome.map_or_else(
         |error| {

@@ -45,6 +45,12 @@ pub fn release_programs() -> Result<[PathBuf; 2]> {
     Ok(["gaitrig", "gaitrig-host"].map(|name| target_folder().join("release").join(name)))
 }
 
+/// Builds the ARM image, and the broken ones that tests use. Gives the image's path.
+pub fn firmware_image() -> Result<PathBuf> {
+    let printed = output(&mut cargo(&["xtask", "firmware", "--examples"]))?;
+    Ok(printed.lines().last().ok_or("the firmware task printed no path")?.into())
+}
+
 pub fn read_json(path: &Path) -> Result<serde_json::Value> {
     Ok(serde_json::from_slice(&std::fs::read(path)?)?)
 }

@@ -3,7 +3,7 @@
 use std::env;
 
 use crate::shell::{self, Result, cargo};
-use crate::{firmware, install, targets, tools};
+use crate::{install, targets, tools};
 
 pub fn run(arguments: &[String]) -> Result<()> {
     let is_full = match arguments {
@@ -13,7 +13,7 @@ pub fn run(arguments: &[String]) -> Result<()> {
     };
     tools::install_programs()?;
     let python = env::var_os("GAITRIG_PYTHON").map_or_else(|| tools::python("requirements.txt"), |it| Ok(it.into()))?;
-    let image = firmware::build_for_tests()?;
+    let image = shell::firmware_image()?;
 
     let mut test = cargo(&["test", "--workspace", "--locked", "--no-fail-fast"]);
     test.env("GAITRIG_PYTHON", python);
