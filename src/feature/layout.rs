@@ -64,26 +64,37 @@ pub fn uneven_rows(lines: &[&str]) -> Vec<Problem> {
     problems
 }
 
-/// The complaint about a line at which the parser gave up.
-pub fn unparsed(lines: &[&str], line: usize) -> Problem {
-    let text = lines.get(line.wrapping_sub(1)).copied().unwrap_or_default();
-    let help = match slip(text) {
-        Some(keyword) => format!("did you mean `{keyword}`?"),
-        None => "begin the file with `Feature:`, a scenario with `Scenario:`, and each step with Given, \
-                 When, Then or And, on one line; a comment begins with #"
-            .to_owned(),
+/// The complaint about where the parser gave up, the index of that line, and the line as it was
+/// probably meant.
+pub fn unparsed(lines: &[&str], given_up_line: usize) -> (Problem, usize, String) {
+    let is_stray = |text: &str| {
+        let begins_with = |keywords: &[&str], separator| text.split_once(separator).is_some_and(|(first, _)| keywords.contains(&first));
+        !(text.is_empty() || text.starts_with(['#', '|', '@']) || begins_with(&HEADINGS, ':') || begins_with(&STEP_KEYWORDS, ' '))
     };
-    at_line(lines, line, Problem::new("this line does not belong here").help(help))
+    // It reads a keyword's length ahead, and so can give up a line or two late.
+    let given_up = given_up_line.clamp(1, lines.len().max(1)) - 1;
+    let index = (given_up.saturating_sub(2)..given_up).rfind(|at| is_stray(lines[*at]) && slip(lines[*at]).is_some());
+    let index = index.filter(|_| !is_stray(lines[given_up])).unwrap_or(given_up);
+    let text = lines.get(index).copied().unwrap_or_default();
+    let (help, meant) = match slip(text) {
+        Some((typed, keyword)) => (format!("did you mean `{keyword}`?"), text.replacen(typed, keyword, 1)),
+        None => {
+            let help = "begin the file with `Feature:`, a scenario with `Scenario:`, and each step with Given, \
+                        When, Then or And, on one line; a comment begins with #";
+            (help.to_owned(), String::new())
+        }
+    };
+    (at_line(lines, index + 1, Problem::new("this line does not belong here").help(help)), index, meant)
 }
 
-/// The keyword that a line's beginning is a slip for.
-fn slip(line: &str) -> Option<&'static str> {
+/// A line's beginning, and the keyword that it is a slip for.
+fn slip(line: &str) -> Option<(&str, &'static str)> {
     let heading =
         line.split_once(':').and_then(|(first, _)| Some((first, closest(first, HEADINGS)?)));
     let step = || {
         line.split_once(' ').and_then(|(first, _)| Some((first, closest(first, STEP_KEYWORDS)?)))
     };
-    heading.or_else(step).filter(|(first, meant)| first != meant).map(|(_, meant)| meant)
+    heading.or_else(step).filter(|(first, meant)| first != meant)
 }
 
 /// What the parser accepted, but would not run.
@@ -106,8 +117,7 @@ pub fn dropped(feature: &Feature, lines: &[&str]) -> Vec<Problem> {
     let mut problems: Vec<Problem> = swallowed
         .map(|(text, line)| {
             let help = match slip(text).filter(|_| !text.starts_with("the ")) {
-                Some(keyword) => {
-                    format!("did you mean `{keyword}`? If it is a remark, begin it with #")
+                Some((_, keyword)) => { format!("did you mean `{keyword}`? If it is a remark, begin it with #")
                 }
                 None => {
                     "put it under a `Scenario:`, after Given, When, Then or And; or begin it with #"

@@ -13,6 +13,7 @@ use crate::project::Project;
 const MAX_FILE_BYTES: u64 = 4 << 20;
 /// The parser's time grows with the square of a file's lines.
 const MAX_FILE_LINES: usize = 30_000;
+const MAX_MENDS: usize = 10;
 const MAX_SCENARIOS: usize = 100_000;
 /// An outline copies its steps and its table for each row.
 const MAX_OUTLINE_ROWS: usize = 5_000;
@@ -41,19 +42,15 @@ pub fn read_all(project: &Project) -> (Vec<Scenario>, Vec<Problem>) {
 }
 
 /// The scenarios in `text`, as if it were the file at `path`, and what is wrong with it.
-pub fn read_text(text: &str, path: &Path, project: &Project) -> (Vec<Scenario>, Vec<Problem>) {
+fn read_text(text: &str, path: &Path, project: &Project) -> (Vec<Scenario>, Vec<Problem>) {
     let text = layout::tidy(text);
     let lines: Vec<&str> = text.lines().collect();
     let mut problems = layout::uneven_rows(&lines);
     let mut scenarios = Vec::new();
-    if problems.is_empty() {
-        match parse(&text, &lines) {
-            Ok(feature) => {
-                problems = layout::dropped(&feature, &lines);
-                scenarios = flatten(&feature, &lines, path, project, &mut problems);
-            }
-            Err(problem) => problems.push(problem),
-        }
+    if let Some((feature, mended)) = problems.is_empty().then(|| parse(&lines, &mut problems)).flatten() {
+        let lines: Vec<&str> = mended.iter().map(String::as_str).collect();
+        problems.extend(layout::dropped(&feature, &lines));
+        scenarios = flatten(&feature, &lines, path, project, &mut problems);
     }
     if scenarios.is_empty() && problems.is_empty() {
         problems.push(
@@ -63,18 +60,27 @@ pub fn read_text(text: &str, path: &Path, project: &Project) -> (Vec<Scenario>, 
     (scenarios, problems.into_iter().map(|problem| problem.in_file(project.shown(path))).collect())
 }
 
-fn parse(text: &str, lines: &[&str]) -> Result<Feature, Problem> {
+/// Mends each line that it complains of and tries again, so that one slip hides no other problem.
+fn parse(lines: &[&str], problems: &mut Vec<Problem>) -> Option<(Feature, Vec<String>)> {
     if lines.len() > MAX_FILE_LINES {
-        let problem =
-            Problem::new(format!("this file is over the limit of {MAX_FILE_LINES} lines"));
-        return Err(problem.help("split it into several"));
+        let problem = Problem::new(format!("this file is over the limit of {MAX_FILE_LINES} lines"));
+        problems.push(problem.help("split it into several"));
+        return None;
     }
-    Feature::parse(text, GherkinEnv::default()).map_err(|error| {
+    let mut mended: Vec<String> = lines.iter().map(|&line| line.to_owned()).collect();
+    for _ in 0..MAX_MENDS {
+        let error = match Feature::parse(mended.join("\n") + "\n", GherkinEnv::default()) {
+            Ok(feature) => return Some((feature, mended)),
+            Err(error) => error.to_string(),
+        };
         // The error keeps its position private, and shows it as "Error at LINE:COLUMN".
-        let shown = error.to_string();
-        let line = shown.split(|it: char| !it.is_ascii_digit()).find_map(|it| it.parse().ok());
-        layout::unparsed(lines, line.unwrap_or(1))
-    })
+        let line = error.split(|it: char| !it.is_ascii_digit()).find_map(|it| it.parse().ok());
+        let (problem, index, meant) = layout::unparsed(lines, line.unwrap_or(1));
+        problems.push(problem);
+        *mended.get_mut(index).filter(|line| **line != meant)? = meant;
+        mended.iter().find(|line| line.starts_with("Feature:"))?;
+    }
+    None
 }
 
 fn flatten(

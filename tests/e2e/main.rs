@@ -1,1 +1,8 @@
+//! End-to-end tests of the program, a module for each topic.
 
+mod authoring;
+mod manual;
+mod mutate;
+mod run;
+mod search;
+mod support;
