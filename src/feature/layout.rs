@@ -68,23 +68,35 @@ pub fn uneven_rows(lines: &[&str]) -> Vec<Problem> {
 /// probably meant.
 pub fn unparsed(lines: &[&str], given_up_line: usize) -> (Problem, usize, String) {
     let is_stray = |text: &str| {
-        let begins_with = |keywords: &[&str], separator| text.split_once(separator).is_some_and(|(first, _)| keywords.contains(&first));
-        !(text.is_empty() || text.starts_with(['#', '|', '@']) || begins_with(&HEADINGS, ':') || begins_with(&STEP_KEYWORDS, ' '))
+        let begins_with = |keywords: &[&str], separator| {
+            text.split_once(separator).is_some_and(|(first, _)| keywords.contains(&first))
+        };
+        !(text.is_empty()
+            || text.starts_with(['#', '|', '@'])
+            || begins_with(&HEADINGS, ':')
+            || begins_with(&STEP_KEYWORDS, ' '))
     };
     // It reads a keyword's length ahead, and so can give up a line or two late.
     let given_up = given_up_line.clamp(1, lines.len().max(1)) - 1;
-    let index = (given_up.saturating_sub(2)..given_up).rfind(|at| is_stray(lines[*at]) && slip(lines[*at]).is_some());
+    let index = (given_up.saturating_sub(2)..given_up)
+        .rfind(|at| is_stray(lines[*at]) && slip(lines[*at]).is_some());
     let index = index.filter(|_| !is_stray(lines[given_up])).unwrap_or(given_up);
     let text = lines.get(index).copied().unwrap_or_default();
     let (help, meant) = match slip(text) {
-        Some((typed, keyword)) => (format!("did you mean `{keyword}`?"), text.replacen(typed, keyword, 1)),
+        Some((typed, keyword)) => {
+            (format!("did you mean `{keyword}`?"), text.replacen(typed, keyword, 1))
+        }
         None => {
             let help = "begin the file with `Feature:`, a scenario with `Scenario:`, and each step with Given, \
                         When, Then or And, on one line; a comment begins with #";
             (help.to_owned(), String::new())
         }
     };
-    (at_line(lines, index + 1, Problem::new("this line does not belong here").help(help)), index, meant)
+    (
+        at_line(lines, index + 1, Problem::new("this line does not belong here").help(help)),
+        index,
+        meant,
+    )
 }
 
 /// A line's beginning, and the keyword that it is a slip for.
@@ -117,7 +129,8 @@ pub fn dropped(feature: &Feature, lines: &[&str]) -> Vec<Problem> {
     let mut problems: Vec<Problem> = swallowed
         .map(|(text, line)| {
             let help = match slip(text).filter(|_| !text.starts_with("the ")) {
-                Some((_, keyword)) => { format!("did you mean `{keyword}`? If it is a remark, begin it with #")
+                Some((_, keyword)) => {
+                    format!("did you mean `{keyword}`? If it is a remark, begin it with #")
                 }
                 None => {
                     "put it under a `Scenario:`, after Given, When, Then or And; or begin it with #"

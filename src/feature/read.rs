@@ -47,7 +47,9 @@ fn read_text(text: &str, path: &Path, project: &Project) -> (Vec<Scenario>, Vec<
     let lines: Vec<&str> = text.lines().collect();
     let mut problems = layout::uneven_rows(&lines);
     let mut scenarios = Vec::new();
-    if let Some((feature, mended)) = problems.is_empty().then(|| parse(&lines, &mut problems)).flatten() {
+    if let Some((feature, mended)) =
+        problems.is_empty().then(|| parse(&lines, &mut problems)).flatten()
+    {
         let lines: Vec<&str> = mended.iter().map(String::as_str).collect();
         problems.extend(layout::dropped(&feature, &lines));
         scenarios = flatten(&feature, &lines, path, project, &mut problems);
@@ -63,7 +65,8 @@ fn read_text(text: &str, path: &Path, project: &Project) -> (Vec<Scenario>, Vec<
 /// Mends each line that it complains of and tries again, so that one slip hides no other problem.
 fn parse(lines: &[&str], problems: &mut Vec<Problem>) -> Option<(Feature, Vec<String>)> {
     if lines.len() > MAX_FILE_LINES {
-        let problem = Problem::new(format!("this file is over the limit of {MAX_FILE_LINES} lines"));
+        let problem =
+            Problem::new(format!("this file is over the limit of {MAX_FILE_LINES} lines"));
         problems.push(problem.help("split it into several"));
         return None;
     }

@@ -26,37 +26,66 @@ fn lint_finds_every_problem_in_one_pass() {
          And the encodr is stuck from 1 s\nAnd the rig runs for 2\nThen the knee angel stays below 1 deg\n\
          And the state is never \"lokout\"\nAnd the knee angle stais below 3 deg\nAnd the state stays below 2 deg",
     );
-    project.write("features/b.feature", format!("Feature: B\n@REQ-NONE\nScenario: Two\n{WALK}\nTehn the knee angle stays below 1 deg\n"));
+    project.write(
+        "features/b.feature",
+        format!(
+            "Feature: B\n@REQ-NONE\nScenario: Two\n{WALK}\nTehn the knee angle stays below 1 deg\n"
+        ),
+    );
     insta::assert_snapshot!(project.gaitrig(["lint"]).exits(2).said);
     assert!(!project.path("gaitrig-out").exists());
 }
 
 /// Each of these would pass if the bad line were dropped.
 #[rstest]
-#[case::misspelt_first_step("Scenario: B\nGivn the wearer weighs 90 kg\n{ok}", "did you mean `Given`")]
+#[case::misspelt_first_step(
+    "Scenario: B\nGivn the wearer weighs 90 kg\n{ok}",
+    "did you mean `Given`"
+)]
 #[case::no_keyword("Scenario: B\nthe encoder is stuck from 1 s\n{ok}", "would never run")]
 #[case::misspelt_heading("Scenaro: A\n{ok}\nScenario: B\n{ok}", "would never run")]
 #[case::misspelt_later_heading("Scenario: A\n{ok}\nScenaro: B\n{ok}", "did you mean `Scenario`")]
 #[case::no_rows("Scenario: A\n{ok}\nScenario Outline: B\n{ok}\nExamples:\n| a |", "no rows")]
 #[case::no_examples("Scenario Outline: B\n{ok}", "no rows")]
 #[case::extra_cell("Scenario Outline: B\n{ok}\nExamples:\n| a |\n| 1 | 2 |", "cells")]
-#[case::unknown_column("Scenario Outline: B\n{ok}\nAnd the knee angle stays below <b>\nExamples:\n| a |\n| 1 |", "no column \"b\"")]
+#[case::unknown_column(
+    "Scenario Outline: B\n{ok}\nAnd the knee angle stays below <b>\nExamples:\n| a |\n| 1 |",
+    "no column \"b\""
+)]
 #[case::table("Scenario: B\n{ok}\n| a |", "takes a table")]
 #[case::second_feature("Scenario: A\n{ok}\nFeature: B", "does not belong")]
-#[case::event_after_check("Scenario: B\n{ok}\nWhen the encoder is stuck from 1 s", "after a `Then`")]
+#[case::event_after_check(
+    "Scenario: B\n{ok}\nWhen the encoder is stuck from 1 s",
+    "after a `Then`"
+)]
 #[case::event_as_check("Scenario: B\n{ok}\nAnd the encoder is stuck from 1 s", "checks nothing")]
-#[case::check_as_event("Scenario: B\nGiven the knee angle stays below 1 deg\n{ok}", "begin it with `Then`")]
+#[case::check_as_event(
+    "Scenario: B\nGiven the knee angle stays below 1 deg\n{ok}",
+    "begin it with `Then`"
+)]
 #[case::said_twice("Scenario: B\nGiven the motion \"standing\"\n{ok}", "set this already")]
 #[case::cannot_fail("Scenario: B\n{ok}\nAnd the knee angle is never 30 deg", "could not fail")]
-#[case::same_signal("Scenario: B\n{ok}\nAnd the RMS difference between the knee angle and the knee angle is below 1 deg", "itself")]
+#[case::same_signal(
+    "Scenario: B\n{ok}\nAnd the RMS difference between the knee angle and the knee angle is below 1 deg",
+    "itself"
+)]
 #[case::thousands("Scenario: B\n{ok}\nAnd the knee angle stays below 1,000 deg", "thousands")]
-#[case::between_ticks("Scenario: B\n{ok}\nAnd at 0.0005 s, the drive is \"on\"", "whole number of ms")]
+#[case::between_ticks(
+    "Scenario: B\n{ok}\nAnd at 0.0005 s, the drive is \"on\"",
+    "whole number of ms"
+)]
 #[case::too_long("Scenario: B\nGiven the rig runs for 5 h\n{ok}", "limit of 4 h")]
-#[case::no_model("Scenario: B\nGiven the model is \"publishd\"\n{ok}", "did you mean \"published\"")]
+#[case::no_model(
+    "Scenario: B\nGiven the model is \"publishd\"\n{ok}",
+    "did you mean \"published\""
+)]
 #[case::no_scenario("", "no scenario")]
 fn what_would_be_dropped_is_refused(#[case] body: &str, #[case] words: &str) {
     let project = Project::new();
-    project.write("features/a.feature", format!("Feature: A\n{}\n", body.replace("{ok}", &format!("{WALK}\n{CHECK}"))));
+    project.write(
+        "features/a.feature",
+        format!("Feature: A\n{}\n", body.replace("{ok}", &format!("{WALK}\n{CHECK}"))),
+    );
     project.gaitrig(["run"]).exits(2).says(words).says("a.feature");
 }
 
@@ -68,7 +97,10 @@ fn a_file_from_a_word_processor_gives_the_same_result() {
     let typed = "FEATURE: A\r\nWhen a sensor fails, the knee is locked.\r\nscenario : One\r\ngiven\u{a0}The Motion “Level-Walk”.\r\n\
                  \tWHEN the Thigh imu is silent from 1,5s\r\nand  the rig runs for 2\u{a0}seconds.\r\n\
                  Then From 1s, the Knee Angle stays between –5.5° and 100 degrees.\r\nAnd the state becomes ‘LOCKOUT’ within 20ms of the fault.";
-    let utf16: Vec<u8> = format!("\u{feff}{}", typed.replace('–', "−")).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> = format!("\u{feff}{}", typed.replace('–', "−"))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     let windows_1252 = typed.chars().map(|letter| match letter {
         '“' => 0x93,
         '”' => 0x94,
@@ -78,12 +110,18 @@ fn a_file_from_a_word_processor_gives_the_same_result() {
         other => other as u8,
     });
     let project = Project::new();
-    let verdicts = [clean.into(), typed.into(), utf16, windows_1252.collect()].map(|bytes: Vec<u8>| {
-        project.write("features/a.feature", bytes);
-        project.gaitrig(["run"]).exits(0);
-        let scenario = project.results()["scenarios"][0].take();
-        [&scenario["trace_hash"], &scenario["checks"][0]["margin"], &scenario["checks"][1]["margin"]].map(Clone::clone)
-    });
+    let verdicts =
+        [clean.into(), typed.into(), utf16, windows_1252.collect()].map(|bytes: Vec<u8>| {
+            project.write("features/a.feature", bytes);
+            project.gaitrig(["run"]).exits(0);
+            let scenario = project.results()["scenarios"][0].take();
+            [
+                &scenario["trace_hash"],
+                &scenario["checks"][0]["margin"],
+                &scenario["checks"][1]["margin"],
+            ]
+            .map(Clone::clone)
+        });
     assert!(verdicts.iter().all(|verdict| *verdict == verdicts[0]), "{verdicts:?}");
 }
 
@@ -94,10 +132,14 @@ fn check_judges_a_trace_and_its_export_as_the_run_did() {
     let project = Project::with_steps(steps);
     project.gaitrig(["run"]).exits(1);
     let trace = format!("gaitrig-out/{}", each(&project.results(), "trace")[0].as_str().unwrap());
-    project.write("log.csv", project.gaitrig(["export", &trace, "--format", "csv"]).exits(0).stdout);
+    project
+        .write("log.csv", project.gaitrig(["export", &trace, "--format", "csv"]).exits(0).stdout);
     for file in [trace.as_str(), "log.csv"] {
         project.gaitrig(["check", file, "features/a.feature", "--out", "checked"]).exits(1);
-        assert_eq!(each(&project.json("checked/results.json"), "checks"), each(&project.results(), "checks"));
+        assert_eq!(
+            each(&project.json("checked/results.json"), "checks"),
+            each(&project.results(), "checks")
+        );
     }
 }
 
@@ -116,7 +158,8 @@ fn watch_runs_again_after_a_change() {
     let project = Project::with_steps(&format!("{WALK}\n{CHECK}"));
     let mut child = project.command(["run", "--watch"]).stdout(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
-    let mut one_run = || lines.by_ref().take_while(|line| !line.starts_with("watching")).collect::<String>();
+    let mut one_run =
+        || lines.by_ref().take_while(|line| !line.starts_with("watching")).collect::<String>();
     let first = one_run();
     project.write("features/a.feature", project.read("features/a.feature").replace("110", "10"));
     let second = one_run();

@@ -7,10 +7,14 @@ use crate::support::{Project, in_repository};
 /// Twenty seconds of a leg that swings once a second.
 fn write_walk(project: &Project) {
     let row = |index: i32| {
-        let (time_s, turn) = (f64::from(index) / 100.0, f64::from(index) / 100.0 * std::f64::consts::TAU);
+        let (time_s, turn) =
+            (f64::from(index) / 100.0, f64::from(index) / 100.0 * std::f64::consts::TAU);
         format!("{time_s},{:.3},{:.3}\n", 10.0 + 20.0 * turn.sin(), 30.0 + 25.0 * turn.cos())
     };
-    project.write("features/walk.csv", format!("time_s,sound_hip_deg,sound_knee_deg\n{}", (0..=2000).map(row).collect::<String>()));
+    project.write(
+        "features/walk.csv",
+        format!("time_s,sound_hip_deg,sound_knee_deg\n{}", (0..=2000).map(row).collect::<String>()),
+    );
 }
 
 /// Runs the project with its snapshots accepted, as a reader would.
@@ -26,14 +30,19 @@ fn run_expecting(project: &Project, code: i32) {
 #[test]
 fn every_scenario_ends_as_its_page_says() {
     let pages = fs::read_dir(in_repository("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = pages.filter(|path| path.extension().is_some_and(|it| it == "md")).chain([in_repository("README.md")]);
+    let pages = pages
+        .filter(|path| path.extension().is_some_and(|it| it == "md"))
+        .chain([in_repository("README.md")]);
     let mut count = 0;
     for page in pages {
         for block in fs::read_to_string(&page).unwrap().split("```gherkin").skip(1) {
             let (fence, text) = block.split("```").next().unwrap().split_once('\n').unwrap();
             let project = Project::new();
             let heading = if text.contains("Feature:") { "" } else { "Feature: From the manual\n" };
-            project.write(&format!("features/{}.feature", page.file_stem().unwrap().display()), format!("{heading}{text}"));
+            project.write(
+                &format!("features/{}.feature", page.file_stem().unwrap().display()),
+                format!("{heading}{text}"),
+            );
             run_expecting(&project, i32::from(fence.trim() == "fails"));
             count += 1;
         }
@@ -53,7 +62,11 @@ fn every_example_of_the_step_reference_passes() {
     let reference = Project::new().gaitrig(["steps", "--markdown"]).exits(0).stdout;
     let mut feature = "Feature: Examples\nBackground:\nGiven the motion \"level-walk\"\nAnd the rig runs for 9 s\n".to_owned();
     for chapter in reference.split("\n## ").filter(|chapter| chapter.contains("| example |")) {
-        for example in chapter.lines().filter_map(|row| row.strip_suffix("` |")?.rsplit_once('`')).map(|(_, it)| it) {
+        for example in chapter
+            .lines()
+            .filter_map(|row| row.strip_suffix("` |")?.rsplit_once('`'))
+            .map(|(_, it)| it)
+        {
             let check = "the knee angle stays below 115 deg";
             let steps = match chapter.split([':', ',', '\n']).next().unwrap() {
                 "Given" | "When" => format!("When {example}\nThen {check}"),
@@ -61,11 +74,17 @@ fn every_example_of_the_step_reference_passes() {
                 "Windows" => format!("Then {example}, {check}"),
                 "{condition}" => format!("Then while {example}, {check}"),
                 "{moment}" => format!("Then at {example}, {check}"),
-                "{limit}" if example.contains('"') => format!("Then from 1 s, the state is {example}"),
+                "{limit}" if example.contains('"') => {
+                    format!("Then from 1 s, the state is {example}")
+                }
                 "{limit}" => format!("Then the knee angle is {example}"),
                 other => panic!("no way to run the examples of {other}"),
             };
-            let fault = if example.contains("the fault") { "When the thigh IMU is silent from 3 s\n" } else { "" };
+            let fault = if example.contains("the fault") {
+                "When the thigh IMU is silent from 3 s\n"
+            } else {
+                ""
+            };
             feature += &format!("Scenario: {example}\n{fault}{steps}\n");
         }
     }

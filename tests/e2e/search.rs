@@ -29,12 +29,18 @@ fn a_case_is_found_shrunk_and_fails_when_pasted() {
 #[test]
 fn a_search_that_finds_nothing_says_how_near_it_came() {
     let project = Project::with_steps(&STEPS.replace("is not 21 V within 0.03 V", "is below 26 V"));
-    project.gaitrig(["search", "--budget", "30"]).exits(0).says("tightest margin").says("at 25 V").says("30 runs");
+    project
+        .gaitrig(["search", "--budget", "30"])
+        .exits(0)
+        .says("tightest margin")
+        .says("at 25 V")
+        .says("30 runs");
 }
 
 #[test]
 fn a_search_that_shows_nothing_does_not_pass() {
-    let project = Project::with_steps(&STEPS.replace("and 90 ms", "and 900 ms").replace("21 V", "5 V"));
+    let project =
+        Project::with_steps(&STEPS.replace("and 90 ms", "and 900 ms").replace("21 V", "5 V"));
     project.gaitrig(["search", "--budget", "20"]).exits(1).says("NOT EXERCISED");
     project.gaitrig(["search", "--shard", "2/2"]).exits(2);
     assert_eq!(project.json("gaitrig-out/search.json")["outcome"], "error");

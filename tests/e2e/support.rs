@@ -92,5 +92,10 @@ impl Ran {
 
 /// One field of every scenario in some results.
 pub fn each(results: &Value, field: &str) -> Vec<Value> {
-    results["scenarios"].as_array().unwrap().iter().map(|scenario| scenario[field].clone()).collect()
+    results["scenarios"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|scenario| scenario[field].clone())
+        .collect()
 }

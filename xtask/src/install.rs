@@ -20,10 +20,16 @@ pub fn check() -> Result<()> {
         install.arg(target_folder()).arg("--root").arg(at(into));
         install
     };
-    run(install("from-git").args(["--locked", "--git", &format!("file://{}", at(CHECKOUT).display()), "gaitrig"]))?;
+    run(install("from-git").args([
+        "--locked",
+        "--git",
+        &format!("file://{}", at(CHECKOUT).display()),
+        "gaitrig",
+    ]))?;
     remove_cargos_copies()?;
 
-    let mut package = cargo(&["package", "--quiet", "--workspace", "--locked", "--no-verify", "--target-dir"]);
+    let mut package =
+        cargo(&["package", "--quiet", "--workspace", "--locked", "--no-verify", "--target-dir"]);
     run(package.arg(at("packages")).current_dir(at(CHECKOUT)))?;
     fs::remove_dir_all(at(CHECKOUT))?;
     let version = env!("CARGO_PKG_VERSION");
@@ -32,17 +38,23 @@ pub fn check() -> Result<()> {
     for entry in fs::read_dir(at("packages/package"))? {
         let file = entry?.file_name().to_string_lossy().into_owned();
         let Some(name) = file.strip_suffix(&format!("-{version}.crate")) else { continue };
-        run(command("tar", &["-xzf"]).arg(at("packages/package").join(&file)).current_dir(at("crates")))?;
+        run(command("tar", &["-xzf"])
+            .arg(at("packages/package").join(&file))
+            .current_dir(at("crates")))?;
         // Stands in for the registry, to which nothing has been published.
         let folder = at("crates").join(format!("{name}-{version}"));
         if name.starts_with("gaitrig-") && name != "gaitrig-host" {
             from_crates.arg("--config").arg(format!("patch.crates-io.{name}.path={folder:?}"));
         }
     }
-    run(from_crates.args(["--locked", "--path"]).arg(at("crates").join(format!("gaitrig-{version}"))))?;
+    run(from_crates
+        .args(["--locked", "--path"])
+        .arg(at("crates").join(format!("gaitrig-{version}"))))?;
     fs::remove_dir_all(at("crates"))?;
 
-    ["from-git", "from-crates"].into_iter().try_for_each(|name| works_alone(&at(name).join("bin/gaitrig")))
+    ["from-git", "from-crates"]
+        .into_iter()
+        .try_for_each(|name| works_alone(&at(name).join("bin/gaitrig")))
 }
 
 /// Cargo keeps a clone of what it installs from Git, in which a program could still find its files.

@@ -33,9 +33,16 @@ pub fn run(command: &mut Command) -> Result<()> {
 
 /// What a command prints, which is shown only if it fails.
 pub fn output(command: &mut Command) -> Result<String> {
-    let output = command.stderr(Stdio::inherit()).output().map_err(|error| format!("cannot start {command:?}: {error}"))?;
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .map_err(|error| format!("cannot start {command:?}: {error}"))?;
     let printed = String::from_utf8_lossy(&output.stdout).into_owned();
-    if output.status.success() { Ok(printed) } else { Err(format!("{command:?} ended with {}:\n{printed}", output.status).into()) }
+    if output.status.success() {
+        Ok(printed)
+    } else {
+        Err(format!("{command:?} ended with {}:\n{printed}", output.status).into())
+    }
 }
 
 /// Builds `gaitrig` and `gaitrig-host` for speed, and gives their paths.

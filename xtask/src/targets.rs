@@ -13,10 +13,18 @@ pub fn compare(image: &Path, is_full: bool) -> Result<()> {
     let run = |name: &str, firmware: Option<&Path>, options: &[&str]| -> Result<Vec<Value>> {
         let out = target_folder().join("suite").join(name);
         let mut run = command(&gaitrig, &["run", "--out"]);
-        run.arg(&out).args(options).args(firmware.iter().flat_map(|path| [Path::new("--firmware"), path]));
+        run.arg(&out)
+            .args(options)
+            .args(firmware.iter().flat_map(|path| [Path::new("--firmware"), path]));
         let printed = output(&mut run)?;
-        eprintln!("{name}: {}", printed.lines().rfind(|line| line.starts_with("PASSED")).unwrap_or_default());
-        Ok(read_json(&out.join("results.json"))?["scenarios"].as_array().cloned().unwrap_or_default())
+        eprintln!(
+            "{name}: {}",
+            printed.lines().rfind(|line| line.starts_with("PASSED")).unwrap_or_default()
+        );
+        Ok(read_json(&out.join("results.json"))?["scenarios"]
+            .as_array()
+            .cloned()
+            .unwrap_or_default())
     };
     output(&mut command(&gaitrig, &["lint", "--deny-warnings"]))?;
     let sim = run("sim", None, &[])?;
@@ -24,18 +32,36 @@ pub fn compare(image: &Path, is_full: bool) -> Result<()> {
     if is_full {
         return expect_same(&sim, &run("emu", Some(image), &["--target", "emu"])?, "emu");
     }
-    let firsts: Vec<Value> = sim.chunk_by(|a, b| a["file"] == b["file"]).map(|file| file[0].clone()).collect();
-    let names: Vec<String> = firsts.iter().map(|scenario| literal(scenario["name"].as_str().unwrap_or_default())).collect();
-    expect_same(&firsts, &run("emu", Some(image), &["--target", "emu", "--name", &format!("^({})$", names.join("|"))])?, "emu")?;
+    let firsts: Vec<Value> =
+        sim.chunk_by(|a, b| a["file"] == b["file"]).map(|file| file[0].clone()).collect();
+    let names: Vec<String> = firsts
+        .iter()
+        .map(|scenario| literal(scenario["name"].as_str().unwrap_or_default()))
+        .collect();
+    expect_same(
+        &firsts,
+        &run(
+            "emu",
+            Some(image),
+            &["--target", "emu", "--name", &format!("^({})$", names.join("|"))],
+        )?,
+        "emu",
+    )?;
     run("emu-timing", Some(image), &["--target", "emu", "--tags", "@timing"]).map(drop)
 }
 
 fn expect_same(on_sim: &[Value], on_other: &[Value], target: &str) -> Result<()> {
     let hashes = |scenario: &Value| (scenario["trace_hash"].clone(), scenario["points"].clone());
-    let other: BTreeMap<_, _> = on_other.iter().map(|scenario| (scenario["id"].to_string(), hashes(scenario))).collect();
-    let differs = |scenario: &&Value| scenario["trace_hash"].is_null() || other.get(&scenario["id"].to_string()) != Some(&hashes(scenario));
+    let other: BTreeMap<_, _> =
+        on_other.iter().map(|scenario| (scenario["id"].to_string(), hashes(scenario))).collect();
+    let differs = |scenario: &&Value| {
+        scenario["trace_hash"].is_null()
+            || other.get(&scenario["id"].to_string()) != Some(&hashes(scenario))
+    };
     match on_sim.iter().find(differs) {
-        Some(scenario) => Err(format!("{} has another trace on {target} than on sim", scenario["name"]).into()),
+        Some(scenario) => {
+            Err(format!("{} has another trace on {target} than on sim", scenario["name"]).into())
+        }
         None if on_sim.is_empty() => Err("no scenario ran on sim".into()),
         None => Ok(()),
     }

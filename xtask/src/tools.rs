@@ -8,13 +8,24 @@ use std::process::Command;
 use crate::shell::{Result, command, output, root, run, target_folder};
 
 /// Each program, and the Debian package that has it.
-const PROGRAMS: [(&str, &str); 5] =
-    [("cc", "build-essential"), ("kill", "procps"), ("minisign", "minisign"), ("chromium", "chromium"), ("python3", "python3")];
+const PROGRAMS: [(&str, &str); 5] = [
+    ("cc", "build-essential"),
+    ("kill", "procps"),
+    ("minisign", "minisign"),
+    ("chromium", "chromium"),
+    ("python3", "python3"),
+];
 
 pub fn install_programs() -> Result<()> {
-    let is_on_path = |name: &str| env::var_os("PATH").is_some_and(|path| env::split_paths(&path).any(|it| it.join(name).is_file()));
-    let is_there = |name: &str| is_on_path(name) || (name == "chromium" && env::var_os("GAITRIG_CHROMIUM").is_some());
-    let missing: Vec<&str> = PROGRAMS.iter().filter(|(name, _)| !is_there(name)).map(|(_, package)| *package).collect();
+    let is_on_path = |name: &str| {
+        env::var_os("PATH")
+            .is_some_and(|path| env::split_paths(&path).any(|it| it.join(name).is_file()))
+    };
+    let is_there = |name: &str| {
+        is_on_path(name) || (name == "chromium" && env::var_os("GAITRIG_CHROMIUM").is_some())
+    };
+    let missing: Vec<&str> =
+        PROGRAMS.iter().filter(|(name, _)| !is_there(name)).map(|(_, package)| *package).collect();
     if missing.is_empty() { Ok(()) } else { install_packages(&missing) }
 }
 
@@ -25,14 +36,21 @@ pub fn install_packages(packages: &[&str]) -> Result<()> {
         let mut apt = if is_root { Command::new("apt-get") } else { command("sudo", &["apt-get"]) };
         output(apt.args(arguments).env("DEBIAN_FRONTEND", "noninteractive")).map(drop)
     };
-    let install = [&["install", "--yes", "--no-install-recommends", "--no-remove"], packages].concat();
+    let install =
+        [&["install", "--yes", "--no-install-recommends", "--no-remove"], packages].concat();
     let installed = apt(&["update"]).and_then(|()| apt(&install));
-    installed.map_err(|error| format!("{error}\ninstall these yourself, and run this again: {}", packages.join(" ")).into())
+    installed.map_err(|error| {
+        format!("{error}\ninstall these yourself, and run this again: {}", packages.join(" "))
+            .into()
+    })
 }
 
 /// A Python with the libraries of `requirements`, a file in `xtask/`, in an environment of its own.
 pub fn python(requirements: &str) -> Result<PathBuf> {
-    let (list, folder) = (root().join("xtask").join(requirements), target_folder().join("python").join(requirements));
+    let (list, folder) = (
+        root().join("xtask").join(requirements),
+        target_folder().join("python").join(requirements),
+    );
     let (python, stamp) = (folder.join("bin/python"), folder.join("installed"));
     if fs::read(&stamp).ok() != Some(fs::read(&list)?) || !python.exists() {
         let create = || output(command("python3", &["-m", "venv", "--clear"]).arg(&folder));
