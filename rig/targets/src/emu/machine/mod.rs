@@ -4,11 +4,13 @@
 //! sleeps, it jumps from one event to the next.
 
 mod bus;
-mod core;
 mod debug;
 mod devices;
 mod fast;
 mod peripherals;
+mod processor;
+#[cfg(test)]
+mod tests;
 mod usart;
 
 use std::sync::Arc;
@@ -19,10 +21,10 @@ use rsemu::dev::stm32::dma::{Dma, Variant};
 use rsemu::dev::stm32::flash::Flash;
 
 use self::bus::Bus;
-use self::core::{Core, Limits, Stepped};
 use self::devices::{AHB1, DMA, DMA_IRQS, FLASH_INTERFACE, IWDG_RESET, WWDG_RESET};
 use self::fast::Program;
 use self::peripherals::Peripherals;
+use self::processor::{Core, Limits, Stepped};
 use crate::image::{FLASH, FaultStatus};
 
 // USART2's requests to DMA1 (RM0090, table 42).

@@ -9,6 +9,8 @@
 mod float;
 mod integer;
 mod memory;
+#[cfg(test)]
+mod tests;
 
 use rsemu::cpu::arm::v7m::fp::Fpu;
 use rsemu::cpu::arm::v7m::isa::{self, Cond, HintOp, Insn};
@@ -44,7 +46,7 @@ impl Program {
         let halfwords: Vec<_> =
             bytes.as_chunks().0.iter().map(|it| u16::from_le_bytes(*it)).collect();
         let decoded = halfwords.windows(2).map(|pair| Decoded {
-            instruction: isa::decode(pair[0], pair[1]),
+            instruction: decode(pair[0], pair[1]),
             bytes: isa::Insn::width_of(pair[0]),
         });
         Self { bytes, decoded: decoded.collect() }
@@ -62,6 +64,13 @@ impl Program {
     pub fn instruction(&self, address: u32) -> Option<Insn> {
         Some(self.at(address)?.instruction)
     }
+}
+
+pub(super) fn decode(first: u16, second: u16) -> Insn {
+    // Data can look like a 16-bit VCVT with more than 16 fraction bits, which overflows in rsemu.
+    let is_short_vcvt = first & 0xEFBA == 0xEEBA && second & 0x0ED0 == 0x0A40;
+    let is_impossible = is_short_vcvt && (second & 15) << 1 | second >> 5 & 1 > 16;
+    if is_impossible { Insn::Undefined } else { isa::decode(first, second) }
 }
 
 /// The part of the core that the fast path changes.

@@ -6,7 +6,7 @@ use rsemu::core::device::{Device, ResetKind};
 use rsemu::core::space::{AddressSpace, MemAttrs};
 use rsemu::core::value::Width;
 use rsemu::cpu::arm::v7m::fp::Fpu;
-use rsemu::cpu::arm::v7m::isa::{self, Insn};
+use rsemu::cpu::arm::v7m::isa::Insn;
 use rsemu::cpu::arm::v7m::sys::{Exception, Sys, ccr, control, fpccr};
 use rsemu::cpu::arm::v7m::{ArmV7m, Config, Regs, xpsr};
 
@@ -161,11 +161,12 @@ impl Core {
         }
         // rsemu 0.0.7 stacks xPSR without the IT bits, so interrupts wait for the block's end.
         let in_it_block = before.xpsr & xpsr::IT_MASK != 0 && !self.asleep;
-        let (deferred, systick_before) = self.cpu.with_sys(|system| {
-            (in_it_block.then(|| std::mem::take(&mut system.pending)), system.syst_cvr)
+        let (deferred, systick_before, active_before) = self.cpu.with_sys(|system| {
+            let deferred = in_it_block.then(|| std::mem::take(&mut system.pending));
+            (deferred, system.syst_cvr, system.active_count())
         });
         let cycles = self.cpu.step();
-        let reset_requested = self.cpu.with_sys(|system| {
+        let (reset_requested, active) = self.cpu.with_sys(|system| {
             for (pending, deferred) in system.pending.iter_mut().zip(deferred.unwrap_or_default()) {
                 *pending |= deferred;
             }
@@ -174,7 +175,7 @@ impl Core {
                 system.syst_cvr = systick_before;
                 count_systick(system, self.now, cycles);
             }
-            system.reset_requested
+            (system.reset_requested, system.active_count())
         });
         self.now += cycles;
         if self.asleep || matches!(instruction, Insn::Hint { .. }) || before.in_handler() {
@@ -182,6 +183,10 @@ impl Core {
         }
         let exception = self.cpu.current_exception();
         let switched = exception != before.exception();
+        if switched && active >= active_before {
+            // rsemu clears FPSCR on entry to a handler, before lazy stacking has saved it.
+            self.cpu.set_fpscr(self.fpu.fpscr);
+        }
         if switched || matches!(instruction, Insn::Fp(_)) {
             self.copy_fpu();
         }
@@ -200,7 +205,7 @@ impl Core {
             let address = u64::from(registers.r[15]) + offset;
             self.space.read(address, Width::U16, MemAttrs::DEBUG).unwrap_or(0) as u16
         };
-        isa::decode(halfword(0), halfword(2))
+        fast::decode(halfword(0), halfword(2))
     }
 
     pub fn fault_status(&self) -> FaultStatus {
