@@ -231,7 +231,8 @@ impl Player {
             pose = pose_of(from).towards(&pose, share);
         }
         if let Some(Blend::Seam { offset, drift }) = &mut self.blend {
-            let miss = || self.poses[2].towards(&self.poses[1], -1.0).plus(-1.0, &pose);
+            let [third_last, second_last, last] = &self.poses;
+            let miss = || third_last.plus(3.0, last).plus(-3.0, second_last).plus(-1.0, &pose);
             match self.tick - self.blend_start {
                 0 => *offset = miss(),
                 1 => *drift = miss().plus(-1.0, offset),

@@ -140,10 +140,17 @@ impl Curve {
         pose
     }
 
-    /// The natural spline through two or more evenly spaced poses.
+    /// Passes through two or more evenly spaced poses, and ends in parabolas.
     pub fn through(mut poses: Vec<Pose>) -> Self {
-        // The ends are their own control points. Between them, c[i-1] + 4 c[i] + c[i+1] = 6 y[i].
         let last = poses.len() - 1;
+        let bend = |row: usize| match last {
+            1 => Pose::default(),
+            _ => poses[row - 1].plus(-2.0, &poses[row]).plus(1.0, &poses[row + 1]),
+        };
+        let (first_bend, last_bend) = (bend(1), bend(last - 1));
+        poses[0] = poses[0].plus(-1.0 / 6.0, &first_bend);
+        poses[last] = poses[last].plus(-1.0 / 6.0, &last_bend);
+        // Between the ends, the control points solve c[i-1] + 4 c[i] + c[i+1] = 6 y[i].
         let mut factors = vec![0.0; last];
         for row in 1..last {
             factors[row] = 1.0 / (4.0 - factors[row - 1]);
@@ -154,8 +161,8 @@ impl Curve {
             poses[row] = poses[row].plus(-factors[row], &poses[row + 1]);
         }
         poses.reserve_exact(2);
-        poses.push(poses[last].towards(&poses[last - 1], -1.0));
-        poses.insert(0, poses[0].towards(&poses[1], -1.0));
+        poses.push(poses[last].towards(&poses[last - 1], -1.0).plus(1.0, &last_bend));
+        poses.insert(0, poses[0].towards(&poses[1], -1.0).plus(1.0, &first_bend));
         Self { controls: poses }
     }
 }

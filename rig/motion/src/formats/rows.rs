@@ -13,6 +13,8 @@ const EMPTY_WORDS: [&str; 7] = ["", "nan", "-nan", "na", "n/a", "#n/a", "null"];
 pub struct Sheet {
     text: String,
     delimiter: u8,
+    /// Whether only spaces separate the cells.
+    pub is_spaced: bool,
     /// The first rows, for telling the layout.
     pub head: Vec<Row>,
 }
@@ -27,23 +29,16 @@ pub struct Row {
 impl Sheet {
     pub fn new(mut text: String) -> Result<Self, Problem> {
         let delimiter = delimiter(&text);
-        if delimiter.is_none() {
-            let mut tabbed = String::with_capacity(text.len());
-            for line in text.lines() {
-                match line.contains('\t') {
-                    true => tabbed.push_str(line),
-                    false => tabbed.extend(line.split_whitespace().flat_map(|cell| [cell, "\t"])),
-                }
-                tabbed.push('\n');
-            }
-            text = tabbed;
+        let is_spaced = delimiter.is_none();
+        if is_spaced {
+            text = text.lines().map(tabbed).collect();
         }
         text.push('\n');
         let delimiter = delimiter.unwrap_or(b'\t');
         if text.bytes().filter(|&byte| byte == delimiter).count() > MAX_CELLS {
             return Err(too_large(&format!("{MAX_CELLS} cells")));
         }
-        let mut sheet = Self { text, delimiter, head: Vec::new() };
+        let mut sheet = Self { text, delimiter, is_spaced, head: Vec::new() };
         sheet.head = sheet.rows().take(HEAD_ROWS).collect();
         Ok(sheet)
     }
@@ -71,6 +66,15 @@ impl Sheet {
         let line = row.line;
         self.rows().skip_while(move |row| row.line <= line)
     }
+}
+
+fn tabbed(line: &str) -> String {
+    if line.contains('\t') {
+        return format!("{line}\n");
+    }
+    // The mark before a header is not a column's name.
+    let line = line.replace("# ", "#");
+    line.split_whitespace().flat_map(|cell| [cell, "\t"]).chain(["\n"]).collect()
 }
 
 /// The first that most rows of numbers hold. A comma comes last, since it may be a decimal mark.

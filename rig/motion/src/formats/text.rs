@@ -38,6 +38,11 @@ pub fn read_under(sheet: &Sheet, header: &Row) -> Result<Table, Problem> {
         let unit = units.cell(index).trim_matches(['(', ')', '[', ']']);
         (name.to_owned(), Some(unit.to_owned()).filter(|unit| !unit.is_empty()))
     });
+    if sheet.is_spaced && rows.peek().is_some_and(|row| row.width() < header.width()) {
+        return Err(Problem::new("this header has more names than the rows have cells")
+            .at_line(header.line)
+            .help("take the spaces out of the names, or separate cells by commas or tabs"));
+    }
     Collector::new(names)?.collect(rows)
 }
 

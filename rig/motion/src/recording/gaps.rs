@@ -78,7 +78,7 @@ fn time_range(rows: usize, rate_hz: f64, settings: &Settings) -> Result<Range<us
 }
 
 /// Takes a gap with a value on each side.
-fn bridge(values: &mut [f64], gap: &Range<usize>) {
+pub fn bridge(values: &mut [f64], gap: &Range<usize>) {
     let point =
         |row: usize| Some((row as f64, *values.get(row)?)).filter(|(_, value)| !value.is_nan());
     let (from, to) =

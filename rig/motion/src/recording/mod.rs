@@ -118,6 +118,7 @@ impl Recording {
             remarks,
             files,
         };
+        quality::smooth_spiking_angles(&mut recording);
         derive::complete(&mut recording, &marks.collect::<Vec<_>>(), &found.from_force_plates);
         quality::warn(&mut recording);
         Ok(recording)

@@ -1,11 +1,17 @@
 //! Values that no leg gives, and values that a failing sensor or a wrong unit would.
 
+use std::ops::Range;
+
 use gaitrig_text::Problem;
 
+use super::gaps::bridge;
 use super::signal::{range, runs};
 use super::{Channels, Recording};
 use crate::pose::Channel;
 use crate::units::Quantity;
+
+const SPIKE_MARGIN_S: f64 = 0.015;
+const LONGEST_SPIKE_S: f64 = 0.15;
 
 /// The largest size that is believed, and how far a sample may stand out from those around it.
 fn limits(channel: Channel) -> (f64, f64) {
@@ -72,16 +78,48 @@ fn clipping(channel: Channel, values: &[f64]) -> Option<String> {
     })
 }
 
-fn spikes(channel: Channel, values: &[f64], rate_hz: f64) -> Option<String> {
+/// The stretches that jump about, with a margin, and never the first or the last sample.
+fn spike_rows(channel: Channel, values: &[f64], rate_hz: f64) -> Vec<Range<usize>> {
     // A slowly sampled peak stands out by itself.
-    let (_, allowed) = limits(channel);
-    let allowed = allowed * (50.0 / rate_hz).max(1.0) * (50.0 / rate_hz).max(1.0);
-    let is_spike =
-        |row: usize| (values[row + 1] - (values[row] + values[row + 2]) / 2.0).abs() > allowed;
-    let mut spikes = runs(values.len().saturating_sub(2), is_spike);
-    let first = spikes.next()?;
-    let first_s = (first.start + 1 + first.len() / 2) as f64 / rate_hz;
-    Some(format!("has spikes or jumps: {}, the first at {first_s:.2} s", 1 + spikes.count()))
+    let slowness = (50.0 / rate_hz).max(1.0);
+    let allowed = limits(channel).1 * slowness * slowness;
+    let margin = (SPIKE_MARGIN_S * rate_hz) as usize;
+    let mut stretches: Vec<Range<usize>> = Vec::new();
+    for (row, near) in (1_usize..).zip(values.windows(3)) {
+        if (near[1] - (near[0] + near[2]) / 2.0).abs() > allowed {
+            let rows = row.saturating_sub(margin).max(1)..(row + margin + 1).min(values.len() - 1);
+            match stretches.last_mut() {
+                Some(last) if rows.start <= last.end + 1 => last.end = rows.end,
+                _ => stretches.push(rows),
+            }
+        }
+    }
+    stretches
+}
+
+fn describe_spikes(stretches: &[Range<usize>], rate_hz: f64) -> Option<String> {
+    let first = stretches.first()?;
+    let first_s = (first.start + first.len() / 2) as f64 / rate_hz;
+    Some(format!("spikes or jumps: {}, the first at {first_s:.2} s", stretches.len()))
+}
+
+/// No leg jumps like a mislabelled marker, and the plant would take it for a blow.
+pub fn smooth_spiking_angles(recording: &mut Recording) {
+    let Recording { channels, remarks, rate_hz, .. } = recording;
+    for (&channel, values) in channels.range_mut(..=Channel::RecordedKnee) {
+        let mut stretches = spike_rows(channel, values, *rate_hz);
+        stretches.retain(|rows| rows.len() as f64 <= LONGEST_SPIKE_S * *rate_hz);
+        stretches.iter().for_each(|rows| bridge(values, rows));
+        let found = describe_spikes(&stretches, *rate_hz);
+        remarks
+            .warnings
+            .extend(found.map(|found| format!("{} was smoothed over {found}", channel.name())));
+    }
+}
+
+fn spikes(channel: Channel, values: &[f64], rate_hz: f64) -> Option<String> {
+    describe_spikes(&spike_rows(channel, values, rate_hz), rate_hz)
+        .map(|found| format!("has {found}"))
 }
 
 fn misreading(channel: Channel, values: &[f64]) -> Option<String> {

@@ -28,20 +28,16 @@ pub fn from_angles(hip_deg: &[f64], knee_deg: &[f64], rate_hz: f64) -> Vec<Swing
         .map(|(&hip, &knee)| LIMB_M * (sin(hip) + sin(hip - knee)))
         .collect();
     // The heel lands just after the ankle has reached furthest.
-    forward_moves(&derivative(&reach_m, rate_hz), rate_hz, 0.15, [0.0, 0.04])
+    forward_moves(&derivative(&reach_m, rate_hz), rate_hz, 0.15, [0.0, 0.1])
 }
 
 /// The foot leaves a little before the shank turns forwards, and lands a little after it stops.
 pub fn from_gyroscope(shank_dps: &[f64], rate_hz: f64) -> Vec<Swing> {
-    forward_moves(shank_dps, rate_hz, 20.0, [-0.04, 0.04])
+    forward_moves(shank_dps, rate_hz, 20.0, [-0.1, 0.12])
 }
 
-fn forward_moves(
-    speeds: &[f64],
-    rate_hz: f64,
-    least_travel: f64,
-    delays_s: [f64; 2],
-) -> Vec<Swing> {
+/// `delays` are from a move's ends to the events, in shares of its length.
+fn forward_moves(speeds: &[f64], rate_hz: f64, least_travel: f64, delays: [f64; 2]) -> Vec<Swing> {
     let speeds = low_pass(speeds, rate_hz, 6.0);
     // Well above the sway of standing, and well below any swing.
     let creep = least_travel / 3.0;
@@ -53,9 +49,12 @@ fn forward_moves(
         travel > least_travel || is_cut && is_quick
     });
     let swings = moves.map(|rows| swing(&speeds, creep, rows, rate_hz));
-    tidy(swings.map(|swing| Swing {
-        toe_off_s: swing.toe_off_s + delays_s[0],
-        strike_s: swing.strike_s + delays_s[1],
+    tidy(swings.map(|Swing { toe_off_s, strike_s }| {
+        let length_s = (strike_s - toe_off_s).min(LONGEST_SWING_S / 2.0);
+        Swing {
+            toe_off_s: toe_off_s + delays[0] * length_s,
+            strike_s: strike_s + delays[1] * length_s,
+        }
     }))
 }
 

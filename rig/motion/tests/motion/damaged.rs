@@ -90,9 +90,9 @@ fn a_workbook_that_lies_is_refused(#[case] rows: &str, #[case] words: &str) {
 }
 
 #[rstest]
-#[case::columns(format!("time_s{}\n1\n2", ",x".repeat(10_000)), "", "10000 columns")]
+#[case::columns(format!("time_s{}\n1,1\n2,2", ",x".repeat(10_000)), "", "10000 columns")]
 #[case::length(plain() + "20000,1,1,1,1", "", "14400 s")]
-#[case::samples(plain().replace("time_s", "time_ms").replace("\n0.", "\n0.0")[..300].to_owned(), "", "outside 5 to")]
+#[case::rate(plain(), "rate_hz = 1e6", "outside 5 to")]
 #[case::segments(plain(), "repeat = 10000\n[[segment]]\ngait = \"standing\"", "10000 segments")]
 fn what_is_past_a_limit_is_refused(
     #[case] text: String,

@@ -1,12 +1,13 @@
-//! One walk, known in closed form, written in every format.
+//! One walk, known in closed form, written in every format. The fuzzer starts from these too.
 
 use std::f64::consts::TAU;
 use std::io::{Cursor, Write};
 
 use zip::write::{SimpleFileOptions, ZipWriter};
 
+use crate::ROWS;
+
 pub const RATE_HZ: f64 = 100.0;
-pub const ROWS: usize = 301;
 
 /// The left hip, the left knee, the right hip and the right knee, with a stride of one second.
 pub fn angles_deg(time_s: f64) -> [f64; 4] {
@@ -243,32 +244,5 @@ impl C3d {
             }
         }
         bytes
-    }
-}
-
-/// Holds a motion against the closed form at every tick, rates too.
-#[track_caller]
-pub fn assert_is_the_walk(motion: &gaitrig_motion::Motion) {
-    let samples = crate::play(motion);
-    assert_eq!(samples.len(), 3001);
-    for (tick, sample) in samples.iter().enumerate() {
-        let time_s = tick as f64 / 1e3;
-        let angles = [
-            sample.sound_hip_deg,
-            sample.sound_knee_deg,
-            sample.recorded_hip_deg,
-            sample.recorded_knee_deg,
-        ];
-        for (angle, expected) in angles.into_iter().zip(angles_deg(time_s)) {
-            assert!(
-                (f64::from(angle) - expected).abs() < 0.02,
-                "{angle} for {expected} at {time_s} s"
-            );
-        }
-        let expected_dps = -28.0 * TAU * (TAU * time_s).cos();
-        assert!(
-            (f64::from(sample.sound_knee_dps) - expected_dps).abs() < 2.5,
-            "{sample:?} at {time_s} s"
-        );
     }
 }

@@ -6,7 +6,7 @@ use gaitrig_motion::{GaitEvent, Motion, read_columns};
 use rstest::rstest;
 
 use crate::files::*;
-use crate::{Lab, assert_noted, assert_refused, highest, load, play, ticks_of};
+use crate::*;
 
 #[rstest]
 #[case::degrees(opensim("inDegrees=yes", 1.0, 1.0), "", "taken to be positive")]

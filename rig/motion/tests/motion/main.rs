@@ -8,11 +8,15 @@ mod motion_files;
 mod plain;
 mod real;
 
+use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 
 use gaitrig_motion::{GaitEvent, Motion, Playback, Sample};
 use gaitrig_text::Problem;
 use tempfile::TempDir;
+
+/// Of each file that `files` writes.
+const ROWS: usize = 301;
 
 /// A scratch folder.
 struct Lab(TempDir);
@@ -89,4 +93,31 @@ fn assert_events_take_turns(samples: &[Sample]) {
     let contacts = samples.iter().filter_map(|sample| sample.event);
     let contacts: Vec<_> = contacts.filter(|&event| event != GaitEvent::MidSwing).collect();
     assert!(contacts.windows(2).all(|pair| pair[0] != pair[1]), "{contacts:?}");
+}
+
+/// Holds a motion against the closed form at every tick, rates too.
+#[track_caller]
+fn assert_is_the_walk(motion: &Motion) {
+    let samples = play(motion);
+    assert_eq!(samples.len(), 3001);
+    for (tick, sample) in samples.iter().enumerate() {
+        let time_s = tick as f64 / 1e3;
+        let angles = [
+            sample.sound_hip_deg,
+            sample.sound_knee_deg,
+            sample.recorded_hip_deg,
+            sample.recorded_knee_deg,
+        ];
+        for (angle, expected) in angles.into_iter().zip(files::angles_deg(time_s)) {
+            assert!(
+                (f64::from(angle) - expected).abs() < 0.02,
+                "{angle} for {expected} at {time_s} s"
+            );
+        }
+        let expected_dps = -28.0 * TAU * (TAU * time_s).cos();
+        assert!(
+            (f64::from(sample.sound_knee_dps) - expected_dps).abs() < 2.5,
+            "{sample:?} at {time_s} s"
+        );
+    }
 }

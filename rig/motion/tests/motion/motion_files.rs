@@ -3,7 +3,7 @@
 use gaitrig_motion::{GaitEvent, Motion};
 use rstest::rstest;
 
-use crate::files::{self, assert_is_the_walk, plain};
+use crate::files::{self, plain};
 use crate::*;
 
 #[test]

@@ -3,7 +3,7 @@
 use gaitrig_motion::{GaitEvent, Motion, Sample, inspect};
 use rstest::rstest;
 
-use crate::files::{self, assert_is_the_walk, plain};
+use crate::files::{self, plain};
 use crate::*;
 
 /// The plain walk, with the cells of some rows changed.
@@ -112,6 +112,7 @@ fn empty_ends_are_trimmed_and_told() {
 #[case::milliseconds(edited(0..301, |cells| cells[0] = cells[0].replace('.', "") + "0"), "unit = \"ms\"", None)]
 #[case::no_knee(plain().replace("sound_knee_deg", "knee"), "lacks sound_knee_deg", None)]
 #[case::twice(plain().replace("recorded_hip", "sound_hip"), "could be the column", None)]
+#[case::spaced_names(plain().replace("time_s", "time in s").replace(',', " "), "spaces", Some(1))]
 #[case::no_clock(plain().replace("time_s", "n"), "rate_hz", None)]
 #[case::empty(String::new(), "fewer than two samples", None)]
 #[case::header_only(edited(0..301, Vec::clear), "fewer than two samples", None)]
@@ -139,6 +140,13 @@ fn knee(change: fn(f64) -> f64) -> String {
 #[case::misspelt(plain().replace("recorded_knee_deg", "recorded_knee"), "not used: recorded_knee")]
 fn what_looks_wrong_is_told(#[case] text: String, #[case] words: &str) {
     assert_noted(&load(text, "").unwrap(), words);
+}
+
+#[test]
+fn a_spike_is_smoothed_over() {
+    let samples =
+        play(&load(edited([150, 151, 154], |cells| cells[3] = "-10".into()), "").unwrap());
+    assert!(highest(&samples, |sample| sample.thigh_dps2.abs()) < 1000.0);
 }
 
 #[test]

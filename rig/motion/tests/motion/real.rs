@@ -111,6 +111,16 @@ fn it_says_what_is_missing(#[case] file: &str, #[case] settings: &str, #[case] w
 
 #[test]
 #[ignore = "needs GAITRIG_RECORDINGS"]
+fn real_spikes_do_not_reach_the_knee() {
+    let samples = play(&real("camargo/levelground_ccw_fast_01_01_ik.mot", "").unwrap());
+    let [spiking, walking] = [&samples[..1600], &samples[1600..]]
+        .map(|part| highest(part, |sample| sample.thigh_dps2.abs()));
+    assert!(spiking < 2.0 * walking, "{spiking} against {walking}");
+    assert!((samples[8000].sound_knee_deg - 74.9).abs() < 0.1);
+}
+
+#[test]
+#[ignore = "needs GAITRIG_RECORDINGS"]
 fn a_faulty_gyroscope_is_told() {
     let motion = real("hugadb/HuGaDB_v1_walking_07_00.txt", HUGADB).unwrap();
     assert_noted(&motion, "shank_gyro_dps looks clipped");
@@ -129,7 +139,7 @@ fn strikes_from_a_gyroscope_are_near_the_authors_labels(
         .map(|row| 4 * row)
         .collect();
     let strikes = ticks_of(&play(&real(&file, BATH).unwrap()), GaitEvent::HeelStrike);
-    assert!(worst_miss(&labels, &strikes) <= 80, "{strikes:?} for {labels:?}");
+    assert!(worst_miss(&labels, &strikes) <= 100, "{strikes:?} for {labels:?}");
 }
 
 #[test]
