@@ -4,6 +4,7 @@ mod check;
 mod doctor;
 mod export;
 mod init;
+mod inspect;
 mod lint;
 mod mutate;
 mod options;
@@ -50,6 +51,8 @@ enum Command {
     Snapshot(snapshot::Args),
     /// Apply a feature file's Then steps to a stored trace or a CSV log
     Check(check::Args),
+    /// Show what a recording holds, or print it as plain CSV
+    Inspect(inspect::Args),
     /// Convert a trace to CSV, MCAP or MDF 4
     Export(export::Args),
     /// List probes and ports, and explain what is wrong with a rig
@@ -80,6 +83,7 @@ fn dispatch(command: Command) -> Result<Outcome, Stop> {
         Command::Steps(args) => steps::run(&args),
         Command::Snapshot(args) => snapshot::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Inspect(args) => inspect::run(&args),
         Command::Export(args) => export::run(&args),
         Command::Doctor(args) => doctor::run(&args),
         Command::VirtualBoard(args) => virtual_board::run(&args),
