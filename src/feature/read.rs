@@ -80,7 +80,8 @@ fn parse(lines: &[&str], problems: &mut Vec<Problem>) -> Option<(Feature, Vec<St
         let line = error.split(|it: char| !it.is_ascii_digit()).find_map(|it| it.parse().ok());
         let (problem, index, meant) = layout::unparsed(lines, line.unwrap_or(1));
         problems.push(problem);
-        *mended.get_mut(index).filter(|line| **line != meant)? = meant;
+        let line = mended.get_mut(index).filter(|line| **line != meant)?;
+        *line = meant;
         mended.iter().find(|line| line.starts_with("Feature:"))?;
     }
     None
