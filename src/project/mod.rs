@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 pub use config::{CONFIG_FILE, Config};
-pub use requirements::Requirements;
+pub use requirements::{Requirement, Requirements};
 
 use crate::stop::Stop;
 

@@ -1,13 +1,22 @@
 //! `report.html`: one file that works offline.
+//!
+//! `page` writes all that there is to read as plain HTML. `plots` cuts each trace down to a sheet,
+//! which the scripts in `assets` draw. `vendor` holds uPlot's npm release, unchanged.
 
 mod extras;
+mod histogram;
+mod page;
+mod plots;
+#[cfg(test)]
+mod tests;
 
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 use gaitrig_text::write_atomically;
 
 pub use extras::{Baseline, Extras, Gate, Regression, Sabotage, SelfCheck, Waiver};
+pub use plots::Sheets;
 
 use crate::results::Results;
 
@@ -15,7 +24,16 @@ pub const FILE: &str = "report.html";
 
 /// Writes the report into `folder`, from the traces there that `results` name.
 pub fn write(folder: &Path, results: &Results, extras: &Extras) -> io::Result<()> {
-    let passed = extras.gate.as_ref().map_or(results.outcome.is_pass(), |gate| gate.passed);
-    let verdict = if passed { "Passed" } else { "Not passed" };
-    write_atomically(&folder.join(FILE), |file| write!(file, "<!doctype html><h1>{verdict}</h1>"))
+    write_from(&Sheets::default(), folder, results, extras)
+}
+
+/// The same file as [`write`]'s, without reading the traces that `sheets` has seen.
+pub fn write_from(
+    sheets: &Sheets,
+    folder: &Path,
+    results: &Results,
+    extras: &Extras,
+) -> io::Result<()> {
+    let plots = sheets.complete(folder, &results.scenarios);
+    write_atomically(&folder.join(FILE), |file| page::write(results, extras, &plots, file))
 }

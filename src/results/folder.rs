@@ -3,12 +3,13 @@
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 use gaitrig_text::{Problem, read_bytes, write_atomically};
 use serde::Deserialize;
 
 use super::{Results, expect_format, junit};
-use crate::report::{self, Extras};
+use crate::report::{self, Extras, Sheets};
 use crate::stop::Stop;
 
 pub const RESULTS: &str = "results.json";
@@ -22,6 +23,7 @@ pub struct OutFolder {
     path: PathBuf,
     /// Held so that two runs never mix their files.
     _lock: Option<File>,
+    sheets: Arc<Sheets>,
 }
 
 impl OutFolder {
@@ -50,11 +52,18 @@ impl OutFolder {
                 _ => {}
             }
         }
-        Ok(Self { path: path.to_owned(), _lock: lock })
+        Ok(Self { path: path.to_owned(), _lock: lock, sheets: Arc::default() })
     }
 
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// Where a run of so many scenarios leaves its plots, so that the report need not read the
+    /// traces again.
+    pub fn sheets_for(&mut self, scenario_count: usize) -> Arc<Sheets> {
+        self.sheets = Arc::new(Sheets::for_run_of(scenario_count));
+        Arc::clone(&self.sheets)
     }
 
     /// Where a scenario's trace goes, from the folder.
@@ -70,7 +79,7 @@ impl OutFolder {
     /// Only complete results get a report, and so only they show `extras`.
     pub fn write_with(&self, results: &Results, extras: &Extras) -> io::Result<()> {
         if results.complete {
-            report::write(&self.path, results, extras)?;
+            report::write_from(&self.sheets, &self.path, results, extras)?;
         }
         write_atomically(&self.path.join(JUNIT), |file| junit::write(results, file))?;
         // Last, so that it never says `complete` of a folder that is not.

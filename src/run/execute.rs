@@ -1,12 +1,14 @@
 //! Runs one scenario, at each point of its ranges, and stores the worst.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use gaitrig_text::Problem;
 use gaitrig_trace::Trace;
 
 use super::{Attempt, Rig, Snapshots, attempt};
 use crate::plan::{Case, Point};
+use crate::report::Sheets;
 use crate::results::{OutFolder, Outcome, PointResult, ScenarioResult, Timing};
 use crate::terminal;
 
@@ -14,6 +16,7 @@ use crate::terminal;
 pub struct Context {
     pub rig: Rig,
     pub out: PathBuf,
+    pub sheets: Arc<Sheets>,
     pub propose_snapshots: bool,
 }
 
@@ -53,6 +56,7 @@ pub fn execute(context: &Context, case: &Case, planned: &ScenarioResult) -> Fini
             }
         }
     }
+    context.sheets.add(&result, &trace);
     let explanations = terminal::explain(&point.scenario, &point.values, &result, &trace);
     Finished { result, explanations }
 }

@@ -44,7 +44,7 @@ pub struct Request {
 }
 
 pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Result<Results, Stop> {
-    let out = OutFolder::claim(&request.out)?;
+    let mut out = OutFolder::claim(&request.out)?;
     let (scenarios, layout_problems) = select(project, &request.selection)?;
     let mut results = Results::new(request.target.name, request.seed, Requirements::load(project)?);
     results.realtime = request.target.realtime;
@@ -92,6 +92,7 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
     let context = execute::Context {
         rig,
         out: request.out.clone(),
+        sheets: out.sheets_for(cases.len()),
         propose_snapshots: request.propose_snapshots,
     };
     let jobs = request.jobs.min(context.rig.max_jobs());

@@ -1,0 +1,89 @@
+//! What the release gate adds.
+
+use maud::{Markup, html};
+
+use super::Page;
+use super::parts::{fields, list, table};
+
+/// Waivers and findings, which stand right under the verdict.
+pub fn findings(page: &Page) -> Markup {
+    let Some(gate) = &page.extras.gate else { return html! {} };
+    let waivers = html! {
+        @for waiver in &gate.waivers {
+            tr {
+                td.subject { (page.link_to(&waiver.scenario)) }
+                td {
+                    (waiver.reason)
+                    @if let Some(fault) = &waiver.fault { p.alarm { "Does not hold: " (fault) } }
+                }
+                td { (waiver.owner) }
+                td.tight { (waiver.expires) }
+            }
+        }
+    };
+    html! {
+        @if !gate.waivers.is_empty() {
+            section.callout.not-exercised #waivers {
+                h2 { "Waivers" }
+                (table(&["Scenario", "Reason", "Owner", "Expires"], waivers))
+            }
+        }
+        @if !gate.findings.is_empty() {
+            section.callout.failed #findings { h2 { "Findings" } (list("findings", &gate.findings)) }
+        }
+    }
+}
+
+pub fn baseline(page: &Page) -> Option<Markup> {
+    let baseline = page.extras.gate.as_ref()?.baseline.as_ref()?;
+    let rows = html! {
+        @for it in &baseline.regressions {
+            tr {
+                td.subject { (page.link_to(&it.scenario)) }
+                td { (it.what) }
+                td.tight { (it.before) }
+                td.tight { (it.now) }
+            }
+        }
+    };
+    Some(html! {
+        @if baseline.regressions.is_empty() {
+            p.about { "No margin and no tick time got worse since " (baseline.name) "." }
+        } @else {
+            p.about { "What got worse since " (baseline.name) "." }
+            (table(&["Scenario", "What", "Before", "Now"], rows))
+        }
+    })
+}
+
+pub fn record(page: &Page) -> Option<Markup> {
+    let record = &page.extras.gate.as_ref()?.record;
+    let all = record.iter().map(|(name, value)| (name.as_str(), Some(value.clone())));
+    (!record.is_empty()).then(|| fields(all))
+}
+
+pub fn self_check(page: &Page) -> Option<Markup> {
+    let checks = &page.extras.gate.as_ref()?.self_check;
+    let rows = html! {
+        @for check in checks {
+            tr {
+                td { (check.name) }
+                td.tight { (check.expected.name()) }
+                td.tight { (check.outcome.name()) }
+                td.tight {
+                    @if check.outcome == check.expected {
+                        span.badge.passed { "as expected" }
+                    } @else {
+                        span.badge.failed { "wrong" }
+                    }
+                }
+            }
+        }
+    };
+    (!checks.is_empty()).then(|| {
+        html! {
+            p.about { "Scenarios whose outcome is known beforehand show that the rig can fail firmware." }
+            (table(&["Scenario", "Must be", "Was", "Result"], rows))
+        }
+    })
+}

@@ -1,0 +1,133 @@
+//! What the page keeps of the traces. A sheet is one scenario's share of a fixed number of points,
+//! so that neither the file nor the memory grows with the length of the runs.
+
+mod decimate;
+mod pack;
+mod sheet;
+
+use std::collections::BTreeMap;
+use std::panic::resume_unwind;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+
+use gaitrig_trace::Trace;
+
+use super::histogram::Histograms;
+use crate::results::ScenarioResult;
+
+/// Shared by all scenarios. A point takes two to four bytes.
+const SUITE_POINTS: usize = 1_500_000;
+/// Shared besides by those that did not pass.
+const FAILURE_POINTS: usize = 400_000;
+const MOST_SHEET_POINTS: usize = 250_000;
+const MOST_THREADS: usize = 4;
+/// With a longer trace among them, only one is in memory at a time.
+const LONG_TICKS: u32 = 600_000;
+
+pub enum Plots {
+    /// The scenario left no trace.
+    None,
+    /// Why its trace cannot be shown.
+    Unreadable(String),
+    Drawn {
+        /// JSON with no `<` in it.
+        sheet: String,
+        /// Its timing, in bins of its own and in those of the whole run.
+        own: Histograms,
+        of_run: Histograms,
+    },
+}
+
+/// Sheets made during a run, while their traces were in memory.
+#[derive(Default)]
+pub struct Sheets {
+    scenario_count: usize,
+    by_id: Mutex<BTreeMap<String, String>>,
+}
+
+impl Sheets {
+    pub fn for_run_of(scenario_count: usize) -> Self {
+        Self { scenario_count, ..Self::default() }
+    }
+
+    pub fn add(&self, result: &ScenarioResult, trace: &Trace) {
+        if Self::stands_alone(result) {
+            let sheet = sheet::json(result, trace, points(result, self.scenario_count, 0));
+            self.lock().insert(result.id.clone(), sheet);
+        }
+    }
+
+    /// A failure's share and a histogram's bins depend on how the other scenarios end.
+    fn stands_alone(result: &ScenarioResult) -> bool {
+        result.outcome.is_pass() && result.timing.is_none() && result.trace.is_some()
+    }
+
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<String, String>> {
+        self.by_id.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The plots of each of `scenarios`, from the traces in `folder` where there is no sheet yet.
+    pub(super) fn complete(&self, folder: &Path, scenarios: &[ScenarioResult]) -> Vec<Plots> {
+        let failures = scenarios.iter().filter(|it| !it.outcome.is_pass()).count();
+        let run_bins = Histograms::spanning(scenarios.iter().filter_map(|it| it.timing));
+        let plots_of = |result: &ScenarioResult| {
+            let early = self.lock().remove(&result.id).filter(|_| Self::stands_alone(result));
+            if let Some(sheet) = early {
+                return Plots::Drawn { sheet, own: Default::default(), of_run: Default::default() };
+            }
+            let Some(name) = &result.trace else { return Plots::None };
+            match load(&folder.join(name), result) {
+                Ok(trace) => Plots::Drawn {
+                    sheet: sheet::json(result, &trace, points(result, scenarios.len(), failures)),
+                    own: Histograms::spanning(result.timing).counting(&trace),
+                    of_run: run_bins.clone().counting(&trace),
+                },
+                Err(why) => Plots::Unreadable(format!("{name}: {why}")),
+            }
+        };
+        let threads = match scenarios.iter().any(|it| it.ticks > LONG_TICKS) {
+            true => 1,
+            false => thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS),
+        };
+        map_in_parallel(scenarios, threads, plots_of)
+    }
+}
+
+fn points(result: &ScenarioResult, scenario_count: usize, failure_count: usize) -> usize {
+    let extra = if result.outcome.is_pass() { 0 } else { FAILURE_POINTS / failure_count.max(1) };
+    (SUITE_POINTS / scenario_count.max(1) + extra).min(MOST_SHEET_POINTS)
+}
+
+fn load(path: &Path, result: &ScenarioResult) -> Result<Trace, String> {
+    let trace = Trace::load(path).map_err(|problem| problem.message().to_owned())?;
+    match Some(trace.hash()) == result.trace_hash {
+        true => Ok(trace),
+        false => Err("this is not the trace that was judged: its hash differs".to_owned()),
+    }
+}
+
+fn map_in_parallel<T: Sync, U: Send>(
+    items: &[T],
+    threads: usize,
+    map: impl Fn(&T) -> U + Sync,
+) -> Vec<U> {
+    let next = AtomicUsize::new(0);
+    let work = || -> Vec<(usize, U)> {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        indices.map_while(|index| Some((index, map(items.get(index)?)))).collect()
+    };
+    let mut mapped = thread::scope(|scope| {
+        // A thread that cannot start leaves its work to this one.
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
+        let others: Vec<_> = (1..threads).filter_map(spawn).collect();
+        let mut mapped = work();
+        for other in others {
+            mapped.extend(other.join().unwrap_or_else(|panic| resume_unwind(panic)));
+        }
+        mapped
+    });
+    mapped.sort_by_key(|(index, _)| *index);
+    mapped.into_iter().map(|(_, it)| it).collect()
+}
