@@ -4,6 +4,8 @@
 //! heat and supply bound. A model of the winding turns that current into a voltage.
 
 mod envelope;
+#[cfg(test)]
+mod tests;
 mod thermal;
 
 use gaitrig_link::Drive;

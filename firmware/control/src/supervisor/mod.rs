@@ -6,6 +6,8 @@ mod goniometer;
 mod imu;
 mod load_cell;
 mod table;
+#[cfg(test)]
+mod tests;
 mod timer;
 
 use crate::motor::Status;
