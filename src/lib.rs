@@ -4,6 +4,7 @@
 mod check;
 mod cli;
 mod feature;
+mod gate;
 mod language;
 mod mutate;
 mod plan;

@@ -3,15 +3,19 @@
 mod check;
 mod doctor;
 mod export;
+mod gate;
 mod init;
 mod inspect;
+mod keygen;
 mod lint;
+mod merge;
 mod mutate;
 mod options;
 mod run;
 mod search;
 mod snapshot;
 mod steps;
+mod verify;
 mod virtual_board;
 mod watch;
 
@@ -53,6 +57,14 @@ enum Command {
     Check(check::Args),
     /// Show what a recording holds, or print it as plain CSV
     Inspect(inspect::Args),
+    /// Join the results of a run's shards
+    Merge(merge::Args),
+    /// Make the key pair that signs and verifies a gate's bundles
+    Keygen(keygen::Args),
+    /// Decide whether this exact image may ship, and sign the evidence
+    Gate(gate::Args),
+    /// Check that a bundle is intact and that its gate passed
+    Verify(verify::Args),
     /// Convert a trace to CSV, MCAP or MDF 4
     Export(export::Args),
     /// List probes and ports, and explain what is wrong with a rig
@@ -84,6 +96,10 @@ fn dispatch(command: Command) -> Result<Outcome, Stop> {
         Command::Snapshot(args) => snapshot::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Inspect(args) => inspect::run(&args),
+        Command::Merge(args) => merge::run(&args),
+        Command::Keygen(args) => keygen::run(&args),
+        Command::Gate(args) => gate::run(&args),
+        Command::Verify(args) => verify::run(&args),
         Command::Export(args) => export::run(&args),
         Command::Doctor(args) => doctor::run(&args),
         Command::VirtualBoard(args) => virtual_board::run(&args),

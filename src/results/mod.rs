@@ -2,6 +2,7 @@
 
 mod folder;
 mod junit;
+mod merge;
 mod outcome;
 
 use gaitrig_text::Problem;
@@ -9,6 +10,7 @@ use gaitrig_trace::Trace;
 use serde::{Deserialize, Serialize};
 
 pub use folder::{OutFolder, RESULTS, SIGNATURE};
+pub use merge::merge;
 pub use outcome::Outcome;
 
 use crate::check::Verdict;

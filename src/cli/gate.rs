@@ -1,0 +1,95 @@
+//! `gaitrig gate`.
+
+use std::path::PathBuf;
+
+use gaitrig_text::Problem;
+
+use super::options::{TargetOptions, WorkOptions};
+use crate::gate::{self, Order};
+use crate::project::Project;
+use crate::results::Outcome;
+use crate::run::watch_for_signals;
+use crate::stop::Stop;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Feature files or folders, which must cover all of features/ [default: features/]
+    paths: Vec<PathBuf>,
+    /// The secret key that signs the bundle, from `gaitrig keygen`
+    #[arg(long, value_name = "FILE")]
+    key: PathBuf,
+    /// Who answers for this test
+    #[arg(long, value_name = "NAME")]
+    tester: String,
+    /// A new or empty folder for the bundle
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    target: TargetOptions,
+    /// Replay each run on the target's own timer, to measure period, jitter and overruns
+    #[arg(long)]
+    realtime: bool,
+    #[command(flatten)]
+    work: WorkOptions,
+    /// Take the first of the two runs from `gaitrig merge` or `gaitrig run`
+    #[arg(long, value_name = "DIR")]
+    results: Option<PathBuf>,
+    /// List the margins and tick times that got worse since this earlier bundle
+    #[arg(long, value_name = "DIR")]
+    baseline: Option<PathBuf>,
+    /// The public key of the baseline [default: that of --key]
+    #[arg(long, value_name = "FILE", requires = "baseline")]
+    baseline_key: Option<PathBuf>,
+    #[command(flatten)]
+    filters: Filters,
+}
+
+/// The options of `run` that leave scenarios out. They are here to be refused with the reason.
+#[derive(clap::Args)]
+struct Filters {
+    #[arg(long, hide = true)]
+    tags: Option<String>,
+    #[arg(long, hide = true)]
+    name: Option<String>,
+    #[arg(long, hide = true)]
+    shard: Option<String>,
+    #[arg(long, hide = true)]
+    fail_fast: bool,
+}
+
+pub fn run(args: &Args) -> Result<Outcome, Stop> {
+    args.filters.refuse()?;
+    watch_for_signals()?;
+    let project = Project::find(&args.paths)?;
+    let order = Order {
+        target: args.target.choice(&project, args.realtime),
+        seed: args.work.seed(&project),
+        jobs: args.work.jobs(),
+        key: &args.key,
+        tester: args.tester.trim(),
+        out: &args.out,
+        results: args.results.as_deref(),
+        baseline: args.baseline.as_deref(),
+        baseline_key: args.baseline_key.as_deref(),
+        project,
+    };
+    gate::run(&order)
+}
+
+impl Filters {
+    fn refuse(&self) -> Result<(), Problem> {
+        let leave_out = "leave it out; a known anomaly takes a waiver";
+        let merge = "shard `gaitrig run`, then `gaitrig merge`, then give the gate --results";
+        let filters = [
+            (self.tags.is_some(), "--tags", leave_out),
+            (self.name.is_some(), "--name", leave_out),
+            (self.shard.is_some(), "--shard", merge),
+            (self.fail_fast, "--fail-fast", leave_out),
+        ];
+        let Some((_, option, help)) = filters.into_iter().find(|(given, ..)| *given) else {
+            return Ok(());
+        };
+        Err(Problem::new(format!("{option} is a filter, and the gate runs every scenario"))
+            .help(help))
+    }
+}

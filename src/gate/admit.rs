@@ -1,0 +1,83 @@
+//! What the gate refuses, all found before a scenario runs.
+
+use std::collections::BTreeSet;
+
+use gaitrig_bench::TargetError;
+use gaitrig_text::Problem;
+
+use super::Order;
+use crate::feature::Selection;
+use crate::project::{FEATURES, Project, Requirements, files_under};
+use crate::results::{Firmware, TargetName};
+use crate::run::{Rig, Suite, select};
+use crate::stop::Stop;
+
+/// The suite as the gate means to run it, and the firmware that it was planned for.
+pub struct Planned {
+    pub suite: Suite,
+    pub suite_hash: String,
+    pub requirements: Requirements,
+    pub firmware: Firmware,
+    pub caveats: Vec<String>,
+}
+
+pub fn expect_fit_options(order: &Order) -> Result<(), Problem> {
+    if order.target.name == TargetName::Sim {
+        let problem = Problem::new("the gate refuses the sim target, which is not what ships");
+        return Err(problem.help("give --target emu, board or exec, and --firmware"));
+    }
+    if order.tester.is_empty() || order.tester.contains(char::is_control) {
+        let problem = Problem::new("--tester is empty, or is more than one plain line");
+        return Err(problem.help("give the name of whoever answers for this test"));
+    }
+    Ok(())
+}
+
+/// The project with each feature file named as results name it, which is how a replay will.
+/// Refuses if its paths leave out any of `features/`.
+pub fn whole_project(project: &Project) -> Result<Project, Vec<Problem>> {
+    let files = project.feature_files().map_err(|problem| vec![problem])?;
+    let names: BTreeSet<String> = files.iter().map(|file| project.name_of(file)).collect();
+    let features = project.root.join(FEATURES);
+    let all = if features.exists() { files_under(&features, ".feature") } else { Ok(Vec::new()) };
+    let mut problems = Vec::new();
+    for file in all.map_err(|problem| vec![problem])? {
+        if !names.contains(&project.name_of(&file)) {
+            let problem =
+                Problem::new("the paths leave this file out, and the gate runs every scenario");
+            problems.push(problem.in_file(file).help("give no paths, or all of features/"));
+        }
+    }
+    let mut whole = project.clone();
+    whole.paths = files.iter().map(|file| project.root.join(project.name_of(file))).collect();
+    for (given, named) in files.iter().zip(&whole.paths) {
+        if given.canonicalize().ok() != named.canonicalize().ok() {
+            let problem = Problem::new("this file has no name that a bundle could find it by");
+            problems
+                .push(problem.in_file(given).help("move it into features/, under a UTF-8 name"));
+        }
+    }
+    if problems.is_empty() { Ok(whole) } else { Err(problems) }
+}
+
+/// The inner error is a firmware that did not answer, which is a verdict and no refusal.
+pub fn plan(order: &Order, whole: &Project) -> Result<Result<Planned, String>, Stop> {
+    let (scenarios, problems) = select(whole, &Selection::default())?;
+    let requirements = Requirements::load(whole)?;
+    let mut firmware = Firmware::default();
+    let rig = match Rig::open(&order.target, &mut firmware)? {
+        Ok(rig) => rig,
+        Err(_) if !problems.is_empty() => return Err(problems.into()),
+        Err(TargetError::Firmware(reason)) => return Ok(Err(reason)),
+        Err(error) => return Err(Stop::Broken(error.to_string())),
+    };
+    let left_out = scenarios.iter().filter_map(|scenario| {
+        let message =
+            format!("the gate leaves no scenario out, and this is {}", rig.cannot_run(scenario)?);
+        Some(scenario.problem(Problem::new(message).help("use --target emu or --target board")))
+    });
+    let problems = problems.into_iter().chain(left_out).collect();
+    let suite = Suite::plan(whole, scenarios, problems, &rig, order.seed)?;
+    let suite_hash = suite.hash(whole)?;
+    Ok(Ok(Planned { suite, suite_hash, requirements, firmware, caveats: rig.caveats() }))
+}

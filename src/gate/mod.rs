@@ -1,0 +1,255 @@
+//! The release gate: whether this exact image may ship, and the signed evidence of it.
+//!
+//! A *finding* is a reason why it may not. The gate passes when there is none. When the rig breaks
+//! or an input changes there is no verdict at all, and nothing is signed.
+
+mod admit;
+mod adopt;
+mod baseline;
+mod bundle;
+mod digest;
+mod keys;
+mod record;
+mod replay;
+mod rules;
+mod self_check;
+mod sources;
+mod staging;
+mod waivers;
+
+use std::path::Path;
+
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+
+pub use bundle::Bundle;
+pub use keys::{read_public_key, write_key_pair};
+pub use replay::Replay;
+
+use crate::feature::Selection;
+use crate::project::Project;
+use crate::report::{self, Extras, SelfCheck};
+use crate::results::{Outcome, Results, ScenarioResult};
+use crate::run::{Request, TargetChoice, interrupted};
+use crate::stop::Stop;
+use crate::terminal::{Progress, counted, plain, say};
+use admit::Planned;
+use baseline::Baseline;
+use bundle::Summary;
+use keys::Signer;
+use record::Record;
+use sources::Sources;
+use staging::Staging;
+
+/// What the gate is asked to do, with the project's defaults filled in.
+pub struct Order<'a> {
+    pub project: Project,
+    pub target: TargetChoice,
+    pub seed: u64,
+    pub jobs: usize,
+    pub key: &'a Path,
+    pub tester: &'a str,
+    pub out: &'a Path,
+    /// Results that stand in for the first run.
+    pub results: Option<&'a Path>,
+    pub baseline: Option<&'a Path>,
+    pub baseline_key: Option<&'a Path>,
+}
+
+/// What the runs showed.
+struct Evidence {
+    self_check: Vec<SelfCheck>,
+    results: Results,
+    /// The findings that the first run's results do not show.
+    doubts: Vec<String>,
+}
+
+pub fn run(order: &Order) -> Result<Outcome, Stop> {
+    admit::expect_fit_options(order)?;
+    let signer = Signer::read(order.key)?;
+    let baseline_key = order.baseline_key.map(read_public_key).transpose()?;
+    let baseline_key = baseline_key.as_ref().unwrap_or(&signer.public);
+    let baseline = order.baseline.map(|folder| Baseline::open(folder, baseline_key)).transpose()?;
+    let staging = Staging::claim(order.out, &order.project)?;
+    match assemble(order, &signer, baseline.as_ref(), &staging.path) {
+        Ok((gate, results)) => {
+            staging.publish()?;
+            Ok(announce(&gate, &results, order.out))
+        }
+        Err(refusal @ Stop::Refused(_)) => {
+            staging.abandon();
+            Err(refusal)
+        }
+        Err(broken) => Err(broken),
+    }
+}
+
+/// Fills `bundle` and signs it.
+fn assemble(
+    order: &Order,
+    signer: &Signer,
+    baseline: Option<&Baseline>,
+    bundle: &Path,
+) -> Result<(report::Gate, Results), Stop> {
+    let whole = admit::whole_project(&order.project)?;
+    let mut sources = Sources::of(&whole, &order.target)?;
+    let waivers = waivers::load(&whole)?;
+    let planned = admit::plan(order, &whole)?;
+    if let Ok(planned) = &planned {
+        sources.add_inputs(&planned.suite, &whole)?;
+    }
+    sources.copy_into(bundle)?;
+    sources::copy_built_in(bundle)?;
+    let evidence = examine(order, &planned, &sources, bundle);
+    // First, as a file that changed explains whatever else went wrong.
+    sources.expect_unchanged()?;
+    let Evidence { self_check, results, doubts } = evidence?;
+
+    let now = Timestamp::now();
+    let waivers = waivers::judge(&waivers, &results.scenarios, TimeZone::UTC.to_datetime(now).date());
+    let findings = [doubts, rules::findings(&results, &waivers, &self_check)].concat();
+    let summary = Summary {
+        outcome: if findings.is_empty() { Outcome::Passed } else { Outcome::Failed },
+        firmware_sha256: sources.firmware_sha256().unwrap_or_default().to_owned(),
+        target: results.target,
+        tester: order.tester.to_owned(),
+        date: now.strftime("%Y-%m-%dT%H:%M:%SZ").to_string(),
+        findings: findings.clone(),
+        waived: waived(&waivers, &results),
+    };
+    let mut gate = report::Gate {
+        passed: summary.outcome.is_pass(),
+        findings,
+        waivers,
+        record: Vec::new(),
+        self_check,
+        baseline: baseline.map(|baseline| baseline.compare(&results)),
+    };
+    let record = Record {
+        order,
+        summary: &summary,
+        results: &results,
+        sources: &sources.list,
+        key_id: keys::key_id(signer.public.keynum()),
+        mutation: "No sabotage matrix was made.".to_owned(),
+    };
+    gate.record = record.write(&gate, bundle)?;
+    let extras = Extras { gate: Some(gate.clone()), sabotages: Vec::new() };
+    report::write(bundle, &results, &extras)?;
+    expect_no_interrupt()?;
+    bundle::seal(bundle, summary, sources.list, signer)?;
+    Ok((gate, results))
+}
+
+/// The self-check, the first run and the second.
+fn examine(
+    order: &Order,
+    planned: &Result<Planned, String>,
+    sources: &Sources,
+    bundle: &Path,
+) -> Result<Evidence, Stop> {
+    let Order { project, target, seed, jobs, .. } = order;
+    let given = order.results.zip(planned.as_ref().ok());
+    let adopted = given.map(|(folder, it)| adopt::adopt(folder, order, it, bundle)).transpose()?;
+    let self_check = self_check::run(order, bundle)?;
+    let as_known = self_check.iter().filter(|check| check.outcome == check.expected).count();
+    say(format!(
+        "self-check: {as_known} of {} ended as they must",
+        counted(self_check.len(), "scenario")
+    ));
+    let results = match adopted {
+        Some(results) => results,
+        None => run_whole(project, target, *seed, *jobs, bundle, Progress::new())?,
+    };
+    let planned = match planned {
+        Ok(planned) => planned,
+        Err(reason) => {
+            let doubts = vec![format!("the firmware did not start: {reason}")];
+            return Ok(Evidence { self_check, results, doubts });
+        }
+    };
+    let mut doubts = Vec::new();
+    if results.scope.suite_hash != planned.suite_hash
+        || !results.left_out.is_empty()
+        || results.firmware.sha256.as_deref() != sources.firmware_sha256()
+    {
+        doubts.push("the first run was not of the suite and the firmware in the bundle".to_owned());
+    }
+    say("running every scenario again, from the bundle's copies");
+    let second = replay::Copy::lay_out(bundle, &sources.list, None)?.run(target, *seed, *jobs)?;
+    let differences = replay::differences(&results, &second);
+    doubts.extend(differences.into_iter().map(|it| format!("in the second run, {it}")));
+    record::write_without_traces(second, &bundle.join("second-run.json"))?;
+    Ok(Evidence { self_check, results, doubts })
+}
+
+/// Runs every scenario of `project`. A rig error is no verdict, so it ends the command.
+fn run_whole(
+    project: &Project,
+    target: &TargetChoice,
+    seed: u64,
+    jobs: usize,
+    out: &Path,
+    mut progress: Progress,
+) -> Result<Results, Stop> {
+    let request = Request {
+        target: target.clone(),
+        selection: Selection::default(),
+        seed,
+        jobs,
+        shard: None,
+        out: out.to_owned(),
+        fail_fast: false,
+        propose_snapshots: false,
+    };
+    let results = crate::run::run(project, &request, &mut progress)?;
+    expect_no_interrupt()?;
+    expect_no_rig_error(&results)?;
+    Ok(results)
+}
+
+fn expect_no_interrupt() -> Result<(), Stop> {
+    if interrupted() { Err(Stop::Broken("it was interrupted".to_owned())) } else { Ok(()) }
+}
+
+fn expect_no_rig_error(results: &Results) -> Result<(), Stop> {
+    let Some(broken) = results.scenarios.iter().find(|it| it.outcome == Outcome::Error) else {
+        return Ok(());
+    };
+    Err(Stop::Broken(format!(
+        "the rig broke in {}, which no waiver can cover: {}",
+        title(broken),
+        broken.complaints().join("; ")
+    )))
+}
+
+fn title(scenario: &ScenarioResult) -> String {
+    format!("\"{}\" ({}:{})", scenario.name, scenario.file, scenario.line)
+}
+
+/// A line for each waiver that holds.
+fn waived(waivers: &[report::Waiver], results: &Results) -> Vec<String> {
+    let line = |report::Waiver { scenario, reason, owner, expires, .. }: &report::Waiver| {
+        format!("{}, by {owner} until {expires}: {reason}", rules::title_of(scenario, results))
+    };
+    waivers.iter().filter(|waiver| waiver.fault.is_none()).map(line).collect()
+}
+
+fn announce(gate: &report::Gate, results: &Results, out: &Path) -> Outcome {
+    say("");
+    if let Some(report::Baseline { name, regressions }) = &gate.baseline {
+        say(plain(&format!("since {name}: {} worse", counted(regressions.len(), "figure"))));
+        for report::Regression { scenario, what, before, now } in regressions {
+            let title = rules::title_of(scenario, results);
+            say(plain(&format!("worse: {title}: {what}: was {before}, is {now}")));
+        }
+    }
+    waived(&gate.waivers, results).iter().for_each(|line| say(format!("waived: {}", plain(line))));
+    gate.findings.iter().for_each(|finding| say(format!("finding: {}", plain(finding))));
+    let verdict = match gate.passed {
+        true => format!("GATE PASSED, with {}", counted(gate.waivers.len(), "waiver")),
+        false => format!("GATE FAILED, for {}", counted(gate.findings.len(), "finding")),
+    };
+    say(format!("{verdict}\nbundle: {}", out.display()));
+    if gate.passed { Outcome::Passed } else { Outcome::Failed }
+}

@@ -1,0 +1,178 @@
+//! The test record: the fields that IEC 62304 asks of one, for people and for programs.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use gaitrig_bench::SETTINGS;
+use gaitrig_text::write_atomically;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::bundle::Summary;
+use super::sources::{Role, Source};
+use super::{Order, digest, title};
+use crate::report::Gate;
+use crate::results::{FORMAT, Results, ScenarioResult, TargetName};
+use crate::terminal::counted;
+
+pub struct Record<'a> {
+    pub order: &'a Order<'a>,
+    pub summary: &'a Summary,
+    pub results: &'a Results,
+    pub sources: &'a [Source],
+    pub key_id: String,
+    /// What is known of sabotage, in a sentence.
+    pub mutation: String,
+}
+
+impl Record<'_> {
+    /// Writes `record.json`, and gives the same fields as the report shows them.
+    pub fn write(&self, gate: &Gate, bundle: &Path) -> io::Result<Vec<(String, String)>> {
+        let Self { summary, results, .. } = self;
+        let tool_sha256 = std::env::current_exe().and_then(|path| digest::of_file(&path)).ok();
+        let record = json!({
+            "format": FORMAT,
+            "procedure": {
+                "description": self.procedure(),
+                "features": self.named(Role::Feature).collect::<Vec<_>>(),
+                "suite_hash": results.scope.suite_hash,
+            },
+            "result": { "outcome": summary.outcome, "findings": summary.findings },
+            "anomalies": self.anomalies(gate),
+            "software_version": results.firmware,
+            "configuration": self.configuration(),
+            "tools": {
+                "gaitrig_version": results.gaitrig_version,
+                "gaitrig_sha256": tool_sha256,
+                "host": host(),
+                "validation": gate.self_check.iter().map(|it| {
+                    json!({ "scenario": it.name, "expected": it.expected, "outcome": it.outcome })
+                }).collect::<Vec<_>>(),
+            },
+            "mutation": self.mutation,
+            "baseline": gate.baseline.as_ref().map(|baseline| json!({
+                "name": baseline.name,
+                "regressions": baseline.regressions.iter().map(|it| {
+                    json!({ "scenario": it.scenario, "what": it.what, "before": it.before, "now": it.now })
+                }).collect::<Vec<_>>(),
+            })),
+            "date": summary.date,
+            "tester": summary.tester,
+            "key_id": self.key_id,
+        });
+        write_json(&record, &bundle.join("record.json"))?;
+        Ok(self.rows(tool_sha256))
+    }
+
+    fn procedure(&self) -> String {
+        let first = match self.order.results {
+            Some(_) => "results that were given to the gate, each trace hashed and judged anew",
+            None => "a run by the gate",
+        };
+        format!(
+            "After a self-check, {} in {}: first {first}, then a second run from the bundle's copies.",
+            counted(self.results.scenarios.len(), "scenario"),
+            counted(self.named(Role::Feature).count(), "feature file"),
+        )
+    }
+
+    fn named(&self, role: Role) -> impl Iterator<Item = Value> {
+        let sources = self.sources.iter().filter(move |source| source.role == role);
+        sources.map(|source| json!({ "name": source.name, "sha256": source.sha256 }))
+    }
+
+    fn anomalies(&self, gate: &Gate) -> Vec<Value> {
+        let anomalies = self.results.scenarios.iter().filter(|it| !it.outcome.is_pass());
+        let entry = |scenario: &ScenarioResult| {
+            let waiver = gate.waivers.iter().find(|waiver| waiver.scenario == scenario.id);
+            json!({
+                "scenario": scenario.id,
+                "name": scenario.name,
+                "outcome": scenario.outcome,
+                "seen": scenario.complaints(),
+                "waiver": waiver.map(|it| {
+                    json!({ "reason": it.reason, "owner": it.owner, "expiry": it.expires, "fault": it.fault })
+                }),
+            })
+        };
+        anomalies.map(entry).collect()
+    }
+
+    fn configuration(&self) -> Value {
+        let settings = &self.order.project.config.settings;
+        json!({
+            "target": self.results.target,
+            "realtime": self.results.realtime,
+            "seed": self.results.seed,
+            "caveats": self.caveats(),
+            "rig_file": self.named(Role::Rig).next(),
+            "recordings": self.named(Role::Recording).collect::<Vec<_>>(),
+            "settings": SETTINGS.iter().map(|it| {
+                json!({ "name": it.name, "value": settings.get(it), "unit": it.unit })
+            }).collect::<Vec<_>>(),
+        })
+    }
+
+    fn caveats(&self) -> Vec<&str> {
+        let of_exec = "The firmware ran as a program on a PC. Its hash covers that one file, and no \
+                       interpreter, library or other program that it calls on.";
+        let of_target = self.results.caveats.iter().map(String::as_str);
+        of_target.chain((self.results.target == TargetName::Exec).then_some(of_exec)).collect()
+    }
+
+    fn rows(&self, tool_sha256: Option<String>) -> Vec<(String, String)> {
+        let Self { summary, results, .. } = self;
+        let anomalies: Vec<String> =
+            results.scenarios.iter().filter(|it| !it.outcome.is_pass()).map(title).collect();
+        let firmware = &results.firmware;
+        let build =
+            firmware.build_id.as_ref().map(|id| format!(", build {id}")).unwrap_or_default();
+        let pace = if results.realtime { "real time" } else { "lockstep" };
+        let configuration = format!(
+            "Target {}, in {pace}, seed {}. {}",
+            results.target,
+            results.seed,
+            self.caveats().join(" ")
+        );
+        let tool_sha256 = tool_sha256.as_deref().unwrap_or("unknown");
+        let rows = [
+            ("Procedure", self.procedure()),
+            ("Result", summary.outcome.name().to_owned()),
+            (
+                "Anomalies",
+                if anomalies.is_empty() { "none".to_owned() } else { anomalies.join("; ") },
+            ),
+            (
+                "Software version",
+                format!("{}{build}, SHA-256 {}", firmware.name, summary.firmware_sha256),
+            ),
+            ("Configuration", configuration),
+            (
+                "Tools",
+                format!("gaitrig {} on {}, SHA-256 {tool_sha256}", results.gaitrig_version, host()),
+            ),
+            ("Sabotage", self.mutation.clone()),
+            ("Date", summary.date.clone()),
+            ("Tester", summary.tester.clone()),
+            ("Signing key", self.key_id.clone()),
+        ];
+        rows.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+    }
+}
+
+fn host() -> String {
+    format!("{} {}", std::env::consts::ARCH, std::env::consts::OS)
+}
+
+/// For a run of which the bundle keeps the verdicts and the hashes only.
+pub fn write_without_traces(mut results: Results, path: &Path) -> io::Result<()> {
+    results.scenarios.iter_mut().for_each(|scenario| scenario.trace = None);
+    write_json(&results, path)
+}
+
+fn write_json(value: &impl Serialize, path: &Path) -> io::Result<()> {
+    write_atomically(path, |file| {
+        serde_json::to_writer_pretty(&mut *file, value)?;
+        file.write_all(b"\n")
+    })
+}

@@ -1,0 +1,191 @@
+//! The files that a gate's runs read. Each is hashed before the first run and watched until the
+//! last has ended, so that what is signed is what ran.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::io::{self, Write};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Component, Path, PathBuf};
+
+use gaitrig_text::{Problem, write_atomically};
+use serde::{Deserialize, Serialize};
+
+use super::digest;
+use super::waivers::WAIVERS_FILE;
+use crate::project::{CONFIG_FILE, FEATURES, Project, Requirements, SCENARIOS, bundled};
+use crate::run::{Suite, TargetChoice};
+use crate::stop::Stop;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Role {
+    Firmware,
+    Rig,
+    Feature,
+    /// Settings, requirements, waivers, motions, models and snapshots.
+    Data,
+    /// Hashed, but not copied: it may be large, and it is a person's medical data.
+    Recording,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Source {
+    pub role: Role,
+    /// The path by which the scenarios reach it, from the project's folder unless it is absolute.
+    pub name: PathBuf,
+    pub sha256: String,
+    /// Its copy in the bundle; for a recording, the absolute path at which the gate found it.
+    pub place: PathBuf,
+}
+
+/// Changes whenever the file is written or replaced, even if it is then put back.
+type Stamp = (u64, u64, i64, i64);
+
+#[derive(Default)]
+pub struct Sources {
+    pub list: Vec<Source>,
+    /// Where each of `list` was read, and how it stood then.
+    originals: Vec<(PathBuf, Stamp)>,
+    names: BTreeSet<PathBuf>,
+}
+
+impl Sources {
+    /// Those that are known before a scenario is read. `project` names each feature file.
+    pub fn of(project: &Project, target: &TargetChoice) -> Result<Self, Problem> {
+        let mut sources = Self::default();
+        let of_target =
+            [(Role::Firmware, &target.firmware, "firmware"), (Role::Rig, &target.rig, "rig")];
+        for (role, path, folder) in of_target {
+            let Some(path) = path else { continue };
+            let name = PathBuf::from(&*path.file_name().unwrap_or_default().to_string_lossy());
+            sources.push(role, path, name.clone(), |_| Path::new(folder).join(&name))?;
+        }
+        if let Some(path) = &project.config.file {
+            let place = Path::new("project").join(CONFIG_FILE);
+            sources.push(Role::Data, path, CONFIG_FILE.into(), |_| place)?;
+        }
+        let beside_features =
+            [Requirements::FILE, WAIVERS_FILE].map(|name| project.root.join(FEATURES).join(name));
+        for path in beside_features.iter().filter(|path| path.symlink_metadata().is_ok()) {
+            sources.add(Role::Data, path, project)?;
+        }
+        project.paths.iter().try_for_each(|path| sources.add(Role::Feature, path, project))?;
+        Ok(sources)
+    }
+
+    pub fn add_inputs(&mut self, suite: &Suite, project: &Project) -> Result<(), Problem> {
+        let points = suite.cases.iter().flat_map(|case| &case.points);
+        for path in points.flat_map(|point| point.plan.motion.files()) {
+            self.add(Role::Recording, path, project)?;
+        }
+        let snapshots = suite.snapshots().into_iter().filter(|path| path.exists());
+        let mut others = suite.inputs().into_iter().chain(snapshots);
+        others.try_for_each(|path| self.add(Role::Data, path, project))
+    }
+
+    fn add(&mut self, role: Role, path: &Path, project: &Project) -> Result<(), Problem> {
+        let name = path.strip_prefix(&project.root).unwrap_or(path);
+        if !self.names.insert(name.to_owned()) {
+            return Ok(());
+        }
+        let is_same_file = |inside: &PathBuf| {
+            project.root.join(inside).canonicalize().ok() == path.canonicalize().ok()
+        };
+        self.push(role, path, name.to_owned(), |sha256| {
+            match (role, without_detours(name).filter(is_same_file)) {
+                (Role::Recording, _) => path.canonicalize().unwrap_or_else(|_| path.to_owned()),
+                (_, Some(inside)) => Path::new("project").join(inside),
+                (_, None) => Path::new("outside")
+                    .join(&sha256[..16])
+                    .join(name.file_name().unwrap_or_default()),
+            }
+        })
+    }
+
+    fn push(
+        &mut self,
+        role: Role,
+        path: &Path,
+        name: PathBuf,
+        place: impl FnOnce(&str) -> PathBuf,
+    ) -> Result<(), Problem> {
+        let unreadable = |error: io::Error| {
+            Problem::new(format!("cannot read this file: {error}"))
+                .in_file(path)
+                .help("check the name, the folder and the permissions")
+        };
+        let stamp = stamp(path).map_err(unreadable)?;
+        let sha256 = digest::of_file(path).map_err(unreadable)?;
+        let place = place(&sha256);
+        if name.to_str().and(place.to_str()).is_none() {
+            let problem = Problem::new("this path is not UTF-8, so a manifest cannot name it");
+            return Err(problem.in_file(path).help("rename it"));
+        }
+        self.list.push(Source { role, name, sha256, place });
+        self.originals.push((path.to_owned(), stamp));
+        Ok(())
+    }
+
+    pub fn firmware_sha256(&self) -> Option<&str> {
+        self.list.iter().find(|it| it.role == Role::Firmware).map(|it| it.sha256.as_str())
+    }
+
+    pub fn copy_into(&self, bundle: &Path) -> Result<(), Stop> {
+        for (source, (path, _)) in self.list.iter().zip(&self.originals) {
+            let copy = bundle.join(&source.place);
+            if source.role != Role::Recording {
+                write_atomically(&copy, |file| {
+                    io::copy(&mut fs::File::open(path)?, file).map(drop)
+                })?;
+                if !digest::matches(&copy, &source.sha256) {
+                    return Err(changed(path));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn expect_unchanged(&self) -> Result<(), Stop> {
+        for (source, (path, before)) in self.list.iter().zip(&self.originals) {
+            if stamp(path).ok() != Some(*before) || !digest::matches(path, &source.sha256) {
+                return Err(changed(path));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Writes the motions and models that are part of gaitrig, which a scenario may name as well.
+pub fn copy_built_in(bundle: &Path) -> io::Result<()> {
+    for folder in ["", "models"] {
+        for name in bundled::names(folder) {
+            let inner = Path::new(folder).join(format!("{name}.toml"));
+            let text = inner.to_str().and_then(bundled::text).unwrap_or_default();
+            let copy = bundle.join("built-in").join(SCENARIOS).join(&inner);
+            write_atomically(&copy, |file| file.write_all(text.as_bytes()))?;
+        }
+    }
+    Ok(())
+}
+
+fn changed(path: &Path) -> Stop {
+    Stop::Broken(format!("{} changed while the gate ran, so nothing is signed", path.display()))
+}
+
+fn stamp(path: &Path) -> io::Result<Stamp> {
+    fs::metadata(path).map(|it| (it.dev(), it.ino(), it.ctime(), it.ctime_nsec()))
+}
+
+/// `a/../b` as `b`. None if the path is absolute, or leaves the folder that it starts from.
+fn without_detours(path: &Path) -> Option<PathBuf> {
+    let mut direct = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::Normal(name) => direct.push(name),
+            Component::CurDir => {}
+            Component::ParentDir if direct.pop() => {}
+            _ => return None,
+        }
+    }
+    Some(direct)
+}
