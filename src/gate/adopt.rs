@@ -10,7 +10,7 @@ use super::{Order, expect_no_rig_error, title};
 use crate::feature::Selection;
 use crate::plan::Case;
 use crate::results::{CheckResult, OutFolder, Outcome, Results, ScenarioResult, Timing};
-use crate::run::judge_checks;
+use crate::run::{Snapshots, judge_checks};
 use crate::stop::Stop;
 
 /// Checks the results in `folder` against the plan, and puts them into the bundle.
@@ -92,7 +92,7 @@ fn follows_from(scenario: &ScenarioResult, case: &Case, trace: &Trace) -> bool {
     if trace.ticks() != point.plan.ticks || !scenario.reasons.is_empty() {
         return !scenario.outcome.is_pass();
     }
-    let checks = judge_checks(&point.plan.checks, trace, Some(point.plan.seed), false);
+    let checks = judge_checks(&point.plan.checks, trace, Some(point.plan.seed), Snapshots::Compare);
     // Not the sentence: that of a snapshot says where the run left its candidate.
     let gist = |checks: &[CheckResult]| -> Vec<_> {
         let checks = checks.iter();
