@@ -1,26 +1,5 @@
-//! The reference firmware as a program for `--target exec`: the link on standard input and output.
+//! The reference firmware as a program for `--target exec`.
 
-use std::fs::File;
-use std::io::{self, Read, Write};
-use std::os::fd::AsFd;
-
-use gaitrig_control::Control;
-use gaitrig_link::{Decoder, Endpoint, Platform};
-
-fn main() -> io::Result<()> {
-    let mut input = io::stdin().lock();
-    // `Stdout` is line buffered, and would split a frame at any byte that looks like a newline.
-    let mut output = File::from(io::stdout().as_fd().try_clone_to_owned()?);
-    let mut endpoint = Endpoint::new(Control::default(), Platform::default());
-    let mut decoder = Decoder::new();
-    let (mut requests, mut replies) = ([0; 8192], Vec::new());
-    loop {
-        let count = input.read(&mut requests)?;
-        if count == 0 {
-            return Ok(());
-        }
-        endpoint.serve(&mut decoder, &requests[..count], |reply| replies.extend_from_slice(reply));
-        output.write_all(&replies)?;
-        replies.clear();
-    }
+fn main() -> std::io::Result<()> {
+    gaitrig_host::serve(gaitrig_control::Control::default())
 }
