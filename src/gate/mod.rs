@@ -106,7 +106,8 @@ fn assemble(
     let Evidence { self_check, results, doubts } = evidence?;
 
     let now = Timestamp::now();
-    let waivers = waivers::judge(&waivers, &results.scenarios, TimeZone::UTC.to_datetime(now).date());
+    let waivers =
+        waivers::judge(&waivers, &results.scenarios, TimeZone::UTC.to_datetime(now).date());
     let findings = [doubts, rules::findings(&results, &waivers, &self_check)].concat();
     let summary = Summary {
         outcome: if findings.is_empty() { Outcome::Passed } else { Outcome::Failed },

@@ -1,5 +1,6 @@
 //! Development tasks: `cargo xtask <task>`.
 
+mod bench;
 mod firmware;
 mod install;
 mod shell;
@@ -17,7 +18,8 @@ fn main() -> ExitCode {
     let outcome = match arguments.split_first() {
         Some((task, arguments)) if task == "firmware" => firmware::run(arguments),
         Some((task, arguments)) if task == "test" => test::run(arguments),
-        _ => Err("usage: cargo xtask test [--full] | firmware".into()),
+        Some((task, arguments)) if task == "bench" => bench::run(arguments),
+        _ => Err("usage: cargo xtask test [--full] | bench | firmware".into()),
     };
     outcome.map_or_else(
         |error| {

@@ -1,10 +1,10 @@
 //! The reference firmware with a bug for `gaitrig search` to find: when the wearer's selector moves,
-//! the duty is not updated for 20 ms. That is harmless at most moments of most walks.
+//! the duty is not updated for 60 ms. That is harmless at most moments of most walks.
 
 use gaitrig_control::Control;
 use gaitrig_link::{Command, Drive, Firmware, Parameter, Sensors, Signal};
 
-const STALL_TICKS: u8 = 20;
+const STALL_TICKS: u8 = 60;
 
 #[derive(Default)]
 struct Planted {

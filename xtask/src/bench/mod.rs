@@ -35,9 +35,13 @@ pub fn run(names: &[String]) -> Result<()> {
     }
     let [gaitrig, _] = release_programs()?;
     println!("| what | measured | target |\n|---|---|---|");
-    for (_, benchmark) in BENCHMARKS.iter().filter(|(name, _)| names.is_empty() || names.iter().any(|it| it == name)) {
+    for (_, benchmark) in
+        BENCHMARKS.iter().filter(|(name, _)| names.is_empty() || names.iter().any(|it| it == name))
+    {
         for Figure { what, measured, target } in benchmark(&Scratch::new(&gaitrig)?)? {
-            let target = target.map(|(target, is_met)| format!("{target}: {}", if is_met { "met" } else { "**missed**" }));
+            let target = target.map(|(target, is_met)| {
+                format!("{target}: {}", if is_met { "met" } else { "**missed**" })
+            });
             println!("| {what} | {measured} | {} |", target.unwrap_or_default());
         }
     }
@@ -46,19 +50,33 @@ pub fn run(names: &[String]) -> Result<()> {
 
 fn sim(scratch: &Scratch) -> Result<Vec<Figure>> {
     scratch.feature(&walk(60, "And the wearer weighs any value between 70 kg and 80 kg"))?;
-    let looped = 60.0 * 30.0 / scratch.measure(&["search", "--budget", "30", "--jobs", "1"])?.processor_s;
+    let looped =
+        60.0 * 30.0 / scratch.measure(&["search", "--budget", "30", "--jobs", "1"])?.processor_s;
     scratch.feature(&walk(60, "").repeat(30))?;
     let stored = 60.0 * 30.0 / scratch.measure(&["run", "--jobs", "1"])?.processor_s;
     Ok(vec![
-        Figure { what: "sim, the whole loop with checks, one core", measured: format!("{looped:.0} × real time"), target: Some(("1,000", looped >= 1000.0)) },
-        Figure { what: "the same with hashes, trace files and the report", measured: format!("{stored:.0} × real time"), target: Some(("500", stored >= 500.0)) },
+        Figure {
+            what: "sim, the whole loop with checks, one core",
+            measured: format!("{looped:.0} × real time"),
+            target: Some(("1,000", looped >= 1000.0)),
+        },
+        Figure {
+            what: "the same with hashes, trace files and the report",
+            measured: format!("{stored:.0} × real time"),
+            target: Some(("500", stored >= 500.0)),
+        },
     ])
 }
 
 fn jobs(scratch: &Scratch) -> Result<Vec<Figure>> {
     scratch.feature(&walk(20, "").repeat(200))?;
-    let gain = scratch.measure(&["run", "--jobs", "1"])?.wall_s / scratch.measure(&["run", "--jobs", "2"])?.wall_s;
-    Ok(vec![Figure { what: "`--jobs 2` against 1, on 200 scenarios", measured: format!("{gain:.2} ×"), target: Some(("1.8", gain >= 1.8)) }])
+    let gain = scratch.measure(&["run", "--jobs", "1"])?.wall_s
+        / scratch.measure(&["run", "--jobs", "2"])?.wall_s;
+    Ok(vec![Figure {
+        what: "`--jobs 2` against 1, on 200 scenarios",
+        measured: format!("{gain:.2} ×"),
+        target: Some(("1.8", gain >= 1.8)),
+    }])
 }
 
 fn suite(scratch: &Scratch) -> Result<Vec<Figure>> {
@@ -67,33 +85,64 @@ fn suite(scratch: &Scratch) -> Result<Vec<Figure>> {
     let count = results["scenarios"].as_array().map_or(0, Vec::len);
     let report_mb = std::fs::metadata(scratch.out().join("report.html"))?.len() as f64 / 1e6;
     Ok(vec![
-        Figure { what: "the bundled suite on sim, with its report", measured: format!("{wall_s:.2} s for {count} scenarios"), target: Some(("under 3 s", wall_s < 3.0)) },
-        Figure { what: "that report", measured: format!("{report_mb:.1} MB"), target: Some(("under 10 MB", report_mb < 10.0)) },
+        Figure {
+            what: "the bundled suite on sim, with its report",
+            measured: format!("{wall_s:.2} s for {count} scenarios"),
+            target: Some(("under 3 s", wall_s < 3.0)),
+        },
+        Figure {
+            what: "that report",
+            measured: format!("{report_mb:.1} MB"),
+            target: Some(("under 10 MB", report_mb < 10.0)),
+        },
     ])
 }
 
 fn hour(scratch: &Scratch) -> Result<Vec<Figure>> {
-    let [short, long] = [360, 3600].map(|length_s| scratch.feature(&walk(length_s, "")).and_then(|()| scratch.measure(&["run"])));
+    let [short, long] = [360, 3600].map(|length_s| {
+        scratch.feature(&walk(length_s, "")).and_then(|()| scratch.measure(&["run"]))
+    });
     let (short, long) = (short?, long?);
     let ratio = long.wall_s / short.wall_s;
     Ok(vec![
-        Figure { what: "a one-hour scenario against a six-minute one", measured: format!("{ratio:.1} × the time"), target: Some(("at most 11", ratio <= 11.0)) },
-        Figure { what: "memory for that hour", measured: format!("{:.0} MB", long.peak_mb), target: Some(("under 512 MB", long.peak_mb < 512.0)) },
+        Figure {
+            what: "a one-hour scenario against a six-minute one",
+            measured: format!("{ratio:.1} × the time"),
+            target: Some(("at most 11", ratio <= 11.0)),
+        },
+        Figure {
+            what: "memory for that hour",
+            measured: format!("{:.0} MB", long.peak_mb),
+            target: Some(("under 512 MB", long.peak_mb < 512.0)),
+        },
     ])
 }
 
 fn many(scratch: &Scratch) -> Result<Vec<Figure>> {
-    let [few, many] = [100, 1000].map(|count| scratch.feature(&walk(10, "").repeat(count)).and_then(|()| scratch.measure(&["run"])));
+    let [few, many] = [100, 1000].map(|count| {
+        scratch.feature(&walk(10, "").repeat(count)).and_then(|()| scratch.measure(&["run"]))
+    });
     let (few_mb, many_mb) = (few?.peak_mb, many?.peak_mb);
     let each_kb = (many_mb - few_mb) / 900.0 * 1000.0;
     // One such trace takes 1 MB, so this much is the steps and the results, and no trace.
     let target = Some(("flat: under 50 kB a scenario", each_kb < 50.0));
-    Ok(vec![Figure { what: "memory for 100 and 1,000 scenarios of 10 s", measured: format!("{few_mb:.0} and {many_mb:.0} MB: {each_kb:.0} kB a scenario"), target }])
+    Ok(vec![Figure {
+        what: "memory for 100 and 1,000 scenarios of 10 s",
+        measured: format!("{few_mb:.0} and {many_mb:.0} MB: {each_kb:.0} kB a scenario"),
+        target,
+    }])
 }
 
 fn emu(scratch: &Scratch) -> Result<Vec<Figure>> {
     scratch.feature(&walk(20, ""))?;
     let image = firmware_image()?;
-    let speed = 20.0 / scratch.measure(&["run", "--target", "emu", "--firmware", &image.to_string_lossy()])?.processor_s;
-    Ok(vec![Figure { what: "emu, one core", measured: format!("{speed:.1} × real time"), target: Some(("2", speed >= 2.0)) }])
+    let speed = 20.0
+        / scratch
+            .measure(&["run", "--target", "emu", "--firmware", &image.to_string_lossy()])?
+            .processor_s;
+    Ok(vec![Figure {
+        what: "emu, one core",
+        measured: format!("{speed:.1} × real time"),
+        target: Some(("2", speed >= 2.0)),
+    }])
 }

@@ -44,7 +44,10 @@ impl Scratch {
     }
 
     pub fn feature(&self, scenarios: &str) -> Result<()> {
-        Ok(fs::write(self.folder.path().join("features/bench.feature"), format!("Feature: Bench\n{scenarios}"))?)
+        Ok(fs::write(
+            self.folder.path().join("features/bench.feature"),
+            format!("Feature: Bench\n{scenarios}"),
+        )?)
     }
 
     pub fn out(&self) -> PathBuf {
@@ -57,7 +60,11 @@ impl Scratch {
 
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(&self.gaitrig);
-        command.args(arguments).current_dir(self.folder.path()).stdin(Stdio::null()).stdout(Stdio::null());
+        command
+            .args(arguments)
+            .current_dir(self.folder.path())
+            .stdin(Stdio::null())
+            .stdout(Stdio::null());
         command
     }
 
@@ -67,10 +74,16 @@ impl Scratch {
             let started = Instant::now();
             let ended = self.command(arguments).spawn()?.wait4()?;
             if !ended.status.success() {
-                return Err(format!("gaitrig {} ended with {}", arguments.join(" "), ended.status).into());
+                return Err(
+                    format!("gaitrig {} ended with {}", arguments.join(" "), ended.status).into()
+                );
             }
             let processor_s = (ended.rusage.utime + ended.rusage.stime).as_secs_f64();
-            Ok(Cost { wall_s: started.elapsed().as_secs_f64(), processor_s, peak_mb: ended.rusage.maxrss as f64 / 1e6 })
+            Ok(Cost {
+                wall_s: started.elapsed().as_secs_f64(),
+                processor_s,
+                peak_mb: ended.rusage.maxrss as f64 / 1e6,
+            })
         };
         let mut costs = (0..REPEATS).map(once).collect::<Result<Vec<_>>>()?;
         costs.sort_by(|a, b| a.wall_s.total_cmp(&b.wall_s));

@@ -11,25 +11,50 @@ And the walking speed is any value between 0.6 m/s and 1.6 m/s
 And the wearer weighs any value between 50 kg and 90 kg
 When \"level\" is requested at any time between 0.3 s and 1.5 s
 And the rig runs for 1.6 s
-Then from the request to 30 ms after the request, the size of the motor current stays below 25 A
+Then from the request to 80 ms after the request, the largest difference between the knee angle and the knee reference is below 24 deg
 ";
 
 pub fn against_uniform(scratch: &Scratch) -> Result<Vec<Figure>> {
-    shell::run(&mut cargo(&["build", "--release", "--locked", "--package", "gaitrig-host", "--example", "planted_fault"]))?;
+    shell::run(&mut cargo(&[
+        "build",
+        "--release",
+        "--locked",
+        "--package",
+        "gaitrig-host",
+        "--example",
+        "planted_fault",
+    ]))?;
     let firmware = target_folder().join("release/examples/planted_fault");
     scratch.feature(SCENARIO)?;
     // The fault must be what is found: the reference firmware passes.
     shell::run(&mut scratch.command(&["search", "--budget", "1000"]))?;
     let mean_runs = |strategy: &str| -> Result<f64> {
         let runs = |seed: u64| -> Result<f64> {
-            let arguments = ["search", "--target", "exec", "--budget", "20000", "--strategy", strategy, "--seed", &seed.to_string()];
+            let arguments = [
+                "search",
+                "--target",
+                "exec",
+                "--budget",
+                "20000",
+                "--strategy",
+                strategy,
+                "--seed",
+                &seed.to_string(),
+            ];
             scratch.command(&arguments).arg("--firmware").arg(&firmware).status()?;
             let found = scratch.json("search.json")?;
-            found["scenarios"][0]["runs"].as_f64().filter(|_| found["outcome"] == "failed").ok_or("the planted fault was not found".into())
+            found["scenarios"][0]["runs"]
+                .as_f64()
+                .filter(|_| found["outcome"] == "failed")
+                .ok_or("the planted fault was not found".into())
         };
         Ok((1..=SEEDS).map(runs).sum::<Result<f64>>()? / SEEDS as f64)
     };
     let (steered, uniform) = (mean_runs("steered")?, mean_runs("uniform")?);
     let measured = format!("{steered:.0} steered, {uniform:.0} uniform");
-    Ok(vec![Figure { what: "mean runs to find a planted fault", measured, target: Some(("fewer when steered", steered < uniform)) }])
+    Ok(vec![Figure {
+        what: "mean runs to find a planted fault",
+        measured,
+        target: Some(("fewer when steered", steered < uniform)),
+    }])
 }

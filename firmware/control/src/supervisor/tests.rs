@@ -113,11 +113,8 @@ fn a_goniometers_channels_must_agree(
     #[case] trips: bool,
 ) {
     let mut monitor = GoniometerMonitor::new();
-    let joint = |tick| Joint {
-        angle_deg: 0.05 * f32::from(tick),
-        split_deg,
-        speed_dps: 50.0 + error_dps,
-    };
+    let joint =
+        |tick| Joint { angle_deg: 0.05 * f32::from(tick), split_deg, speed_dps: 50.0 + error_dps };
     assert_eq!(first(2000, |tick| monitor.fails(&joint(tick), 0.001)).is_some(), trips);
 }
 
