@@ -92,6 +92,7 @@ pub struct Player {
     last_event: Option<GaitEvent>,
     segment: usize,
     segment_start: i64,
+    has_stumbled: bool,
     stage: Stage,
     blend: Option<Blend>,
     blend_start: i64,
@@ -110,6 +111,7 @@ impl Player {
             last_event: None,
             segment: 0,
             segment_start: 0,
+            has_stumbled: false,
             stage: stage(&plan.segments[0].source, playback.speed_m_s),
             blend: None,
             blend_start: 0,
@@ -132,7 +134,9 @@ impl Player {
         }
         let segment = &self.plan.segments[self.segment];
         let elapsed = self.tick - self.segment_start;
-        if segment.stumble_tick.is_some_and(|tick| elapsed == i64::from(tick)) {
+        if segment.stumble_tick.is_some_and(|tick| elapsed >= i64::from(tick)) && !self.has_stumbled
+        {
+            self.has_stumbled = true;
             self.walker.stumble_in_next_stride();
         }
         if let Some(ticks) = segment.ticks.map(i64::from).filter(|&ticks| elapsed >= ticks) {
@@ -193,12 +197,13 @@ impl Player {
                 START_STOP_STRIDES * cycle.stride_ticks
             }
             (Stage::Gait(cycle), Stage::Standing) => START_STOP_STRIDES * cycle.stride_ticks,
-            _ => GAIT_BLEND_TICKS,
+            _ => GAIT_BLEND_TICKS.min(segment.ticks.unwrap_or(u32::MAX).into()),
         };
         let seam = Blend::Seam { offset: Pose::default(), drift: Pose::default() };
         self.blend = Some(if is_seam { seam } else { Blend::Fade { from } });
         self.blend_ticks = segment.blend_ticks.map_or(usual_ticks, f64::from);
         (self.segment, self.segment_start, self.blend_start) = (index, start, self.tick);
+        self.has_stumbled = false;
     }
 
     #[inline]

@@ -36,7 +36,7 @@ pub fn read_under(sheet: &Sheet, header: &Row) -> Result<Table, Problem> {
     let names = (0..header.width()).map(|index| {
         let name = header.cell(index).trim_start_matches(['#', ' ']);
         let unit = units.cell(index).trim_matches(['(', ')', '[', ']']);
-        (name.to_owned(), Some(unit.to_owned()).filter(|unit| !unit.is_empty()))
+        (name.to_owned(), Some(unit.to_owned()).filter(|unit| !key(unit).is_empty()))
     });
     if sheet.is_spaced && rows.peek().is_some_and(|row| row.width() < header.width()) {
         return Err(Problem::new("this header has more names than the rows have cells")
@@ -57,6 +57,7 @@ fn header(head: &[Row]) -> Option<&Row> {
 }
 
 fn is_units(row: &Row) -> bool {
+    let stated = || row.filled().filter(|cell| !key(cell).is_empty());
     row.numbers() == 0
-        && row.filled().filter(|cell| units::is_known(cell)).count() * 2 > row.filled().count()
+        && stated().filter(|cell| units::is_known(cell)).count() * 2 > stated().count()
 }

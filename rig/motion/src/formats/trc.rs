@@ -4,7 +4,7 @@
 use gaitrig_text::Problem;
 
 use super::Layout;
-use super::rows::{Collector, Row, Sheet, check_complete};
+use super::rows::{Collector, Row, Sheet, check_complete, number};
 use crate::table::{Table, key};
 
 pub(super) const LAYOUT: Layout = Layout {
@@ -35,6 +35,6 @@ fn read(sheet: &Sheet) -> Result<Table, Problem> {
     let leading = [("Frame#".to_owned(), None), ("time_s".to_owned(), None)];
     let rows = sheet.rows_after(header).skip_while(|row| row.numbers() == 0);
     let table = Collector::new(leading.into_iter().chain(coordinates))?.collect(rows)?;
-    check_complete(&table, "NumFrames", setting("NumFrames").and_then(super::rows::number))?;
+    check_complete(&table, "NumFrames", setting("NumFrames").and_then(number))?;
     Ok(table)
 }

@@ -8,6 +8,7 @@ use crate::formats::TIME_COLUMNS;
 use crate::pose::Channel;
 use crate::settings::{Mapping, Settings, Side, Sign, SoundLeg};
 use crate::table::{Table, key, list};
+use crate::units::Quantity;
 
 /// Finds the angles of the sound leg, and whatever else it can, given the sound side.
 type Convention = fn(&Table, Side, &Settings, &mut Remarks) -> Result<Found, Problem>;
@@ -77,6 +78,11 @@ fn named(
 ) -> Result<Option<Vec<f64>>, Problem> {
     let Some(column) = table.find(name)? else { return Ok(None) };
     if range(column.numbers()?).is_none() {
+        if matches!(channel, Channel::SoundHip | Channel::SoundKnee) && name == channel.name() {
+            return Err(table
+                .problem(format!("the column {name} is empty"))
+                .help("export it again, with its values"));
+        }
         remarks.warnings.push(format!("the column {name} is empty"));
         return Ok(None);
     }
@@ -94,7 +100,7 @@ fn plain(table: &Table, settings: &Settings, remarks: &mut Remarks) -> Result<Ch
         !is_absent && !settings.channels.contains_key(channel)
     };
     for channel in Channel::ALL.into_iter().filter(is_wanted) {
-        let unit = crate::units::Quantity::of(channel).units().next().map(|unit| unit.name());
+        let unit = Quantity::of(channel).units().next().map(|unit| unit.name());
         let values = named(table, channel, channel.name(), unit, settings, remarks)?;
         channels.extend(values.map(|values| (channel, values)));
     }
@@ -116,7 +122,7 @@ fn plain(table: &Table, settings: &Settings, remarks: &mut Remarks) -> Result<Ch
     Ok(channels)
 }
 
-/// Each leg's hip and knee, by the names that `name` makes of a joint and a side.
+/// Each leg's hip and knee, by the names that `names` gives them on a side.
 fn legs(
     table: &Table,
     sound_side: Side,

@@ -45,6 +45,14 @@ fn any_table_can_be_mapped() {
 }
 
 #[test]
+fn a_segment_that_starts_late_still_stumbles() {
+    let text = "format = 1\nsegment = [{ gait = 'walking', duration_s = 2 }, \
+        { gait = 'standing', duration_s = 0.1 }, { gait = 'walking', stumble_at_s = 0 }]";
+    let samples = play(&Motion::from_toml(text, "walk.toml".as_ref()).unwrap());
+    assert!(highest(&samples, |sample| sample.recorded_hip_deg) > 42.0);
+}
+
+#[test]
 fn newtons_need_a_mass() {
     let mapping = r#"channels.foot_load_pct = { column = "time_s", offset = 392.266, unit = "N" }"#;
     assert_refused(load(plain(), mapping), "body_mass_kg");

@@ -47,7 +47,7 @@ fn real(file: &str, settings: &str) -> Result<Motion, Problem> {
     Motion::from_toml(&text, &path(file).with_extension("toml"))
 }
 
-/// The strikes were counted on plots of each file's raw curves, by a model.
+/// The counts are model-labelled, from plots of the curves.
 #[rstest]
 #[case(TREADMILL, "", 10..=10, "the file's 20 events")]
 #[case(OVERGROUND, "", 2..=2, "misses steps")]
