@@ -3,6 +3,7 @@
 mod check;
 mod doctor;
 mod export;
+mod fit;
 mod gate;
 mod init;
 mod inspect;
@@ -75,6 +76,8 @@ enum Command {
     Search(search::Args),
     /// Plant bugs at the link, and see which scenarios notice
     Mutate(mutate::Args),
+    /// Fit a controller's model to recordings
+    Fit(fit::Args),
     /// Print a script that completes gaitrig's commands in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -105,6 +108,7 @@ fn dispatch(command: Command) -> Result<Outcome, Stop> {
         Command::VirtualBoard(args) => virtual_board::run(&args),
         Command::Search(args) => search::run(&args),
         Command::Mutate(args) => mutate::run(&args),
+        Command::Fit(args) => fit::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "gaitrig", &mut script);

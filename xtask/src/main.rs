@@ -3,6 +3,7 @@
 mod bench;
 mod firmware;
 mod install;
+mod models;
 mod shell;
 mod targets;
 mod test;
@@ -19,7 +20,8 @@ fn main() -> ExitCode {
         Some((task, arguments)) if task == "firmware" => firmware::run(arguments),
         Some((task, arguments)) if task == "test" => test::run(arguments),
         Some((task, arguments)) if task == "bench" => bench::run(arguments),
-        _ => Err("usage: cargo xtask test [--full] | bench | firmware".into()),
+        Some((task, arguments)) if task == "models" => models::run(arguments),
+        _ => Err("usage: cargo xtask test [--full] | bench | firmware | models".into()),
     };
     outcome.map_or_else(
         |error| {

@@ -18,7 +18,7 @@ const COLUMNS: [&str; 6] = [
 ];
 /// In degrees, or degrees a second. Less than this is a sensor's noise.
 const LEAST_DEVIATION: f64 = 1.0;
-/// The least eigenvalue of the inputs' correlations; recorded gait has 0.03 or more.
+/// The least eigenvalue of the inputs' correlations; gait has about 0.02 or more.
 const LEAST_INDEPENDENCE: f64 = 0.002;
 
 /// One sample of [`COLUMNS`]: four inputs, then two outputs.
@@ -27,15 +27,15 @@ type Observation = SVector<f64, 6>;
 #[derive(Clone, Copy, Debug)]
 pub struct ClmeOptions {
     pub activity: Activity,
-    /// The standard deviation of hip offsets that the angle's row must put up with; the paper has
-    /// none. The velocity's row needs no such help: the filter learns its bias.
-    pub hip_spread_deg: f64,
+    /// Noise that each input is taken to have, as a share of its variance. It trades accuracy on
+    /// this wearer for smaller weights, which suit others better. The paper has 0.
+    pub ridge: f64,
 }
 
 pub fn fit_clme(walks: &[Walk], options: ClmeOptions, runner: &mut Runner) -> Result<Fit, Error> {
     let observations: Vec<_> = walks.iter().flat_map(observations).collect();
     let [angle, velocity] =
-        regress(&observations, options.hip_spread_deg).map_err(|problem| match walks {
+        regress(&observations, options.ridge).map_err(|problem| match walks {
             [walk] => problem.in_file(&walk.name),
             _ => problem,
         })?;
@@ -85,7 +85,7 @@ struct Regression {
     residual: f64,
 }
 
-fn regress(observations: &[Observation], hip_spread_deg: f64) -> Result<[Regression; 2], Problem> {
+fn regress(observations: &[Observation], ridge: f64) -> Result<[Regression; 2], Problem> {
     let count = observations.len() as f64;
     let means = observations.iter().sum::<Observation>() / count;
     let products = observations.iter().map(|it| (it - means) * (it - means).transpose());
@@ -100,23 +100,19 @@ fn regress(observations: &[Observation], hip_spread_deg: f64) -> Result<[Regress
     let inputs: Matrix4<f64> = correlations.fixed_view::<4, 4>(0, 0).into();
     check_independent(inputs)?;
 
-    let solve = |output: usize, hip_spread_deg: f64| {
-        // An unknown offset is variance in the hip's angle that the output does not share.
-        let mut inputs = inputs;
-        inputs[(0, 0)] += hip_spread_deg * hip_spread_deg / covariance[(0, 0)];
+    let factors = (inputs + Matrix4::identity() * ridge).cholesky();
+    let factors = factors.ok_or_else(|| Problem::new("the inputs are collinear"))?;
+    let solve = |output: usize| {
         let shared: Vector4<f64> = correlations.fixed_view::<4, 1>(0, output).into();
-        let normalised = inputs
-            .cholesky()
-            .ok_or_else(|| Problem::new("the inputs are collinear"))?
-            .solve(&shared);
+        let normalised = factors.solve(&shared);
         let k = normalised.component_div(&deviations.fixed_rows::<4>(0)) * deviations[output];
         let constant = means[output] - k.dot(&means.fixed_rows::<4>(0));
         let errors =
             observations.iter().map(|it| k.dot(&it.fixed_rows::<4>(0)) + constant - it[output]);
         let residual = mean(errors.map(|error| error * error)).sqrt();
-        Ok::<_, Problem>(Regression { weights: [k[0], k[1], k[2], k[3], constant], residual })
+        Regression { weights: [k[0], k[1], k[2], k[3], constant], residual }
     };
-    Ok([solve(4, hip_spread_deg)?, solve(5, 0.0)?])
+    Ok([solve(4), solve(5)])
 }
 
 fn check_independent(correlations: Matrix4<f64>) -> Result<(), Problem> {
@@ -144,7 +140,7 @@ mod tests {
     const ROWS: [[f64; 5]; 2] =
         [[-0.050, 0.105, -0.125, 0.012, 21.73], [18.481, 7.911, -1.78, 0.67, -573.82]];
 
-    /// Four sines of unit frequency ratios are uncorrelated, each with a variance of 200.
+    /// The inputs are four harmonics, which are uncorrelated.
     fn exact_observations() -> Vec<Observation> {
         let observe = |step: u32| {
             let wave = |order: f64| {
@@ -168,9 +164,8 @@ mod tests {
     }
 
     #[test]
-    fn a_spread_as_wide_as_the_hips_motion_halves_its_weight_in_the_angle_alone() {
-        let [angle, velocity] = regress(&exact_observations(), 200_f64.sqrt()).unwrap();
-        assert!((angle.weights[0] - ROWS[0][0] / 2.0).abs() < 1e-9);
-        assert!((velocity.weights[0] - ROWS[1][0]).abs() < 1e-9);
+    fn noise_as_large_as_the_inputs_halves_their_weights() {
+        let [angle, _] = regress(&exact_observations(), 1.0).unwrap();
+        assert!((0..4).all(|input| (angle.weights[input] - ROWS[0][input] / 2.0).abs() < 1e-9));
     }
 }

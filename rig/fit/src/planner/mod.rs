@@ -15,6 +15,7 @@ use strides::Strides;
 const SPEEDS: usize = 5;
 const POINTS: usize = 32;
 const SPEED_WEIGHTS: &str = "planner speed weights";
+const FIRST_STRIDE: &str = "planner first stride";
 /// Walks closer than this in speed share a row of the table, and teach the machine nothing.
 const SAME_SPEED_M_S: f64 = 0.08;
 
@@ -42,7 +43,7 @@ pub fn fit_planner(walks: &[Walk], runner: &mut Runner) -> Result<Fit, Error> {
     // A table with fewer speeds repeats its fastest row.
     let rows = || groups.iter().chain(std::iter::repeat(last)).take(SPEEDS);
     model.set("planner speeds", rows().map(|group| speed_m_s(group)), 3);
-    model.set("planner first stride", [mean(all.iter().map(Strides::stride_s))], 3);
+    model.set(FIRST_STRIDE, [mean(all.iter().map(Strides::stride_s))], 3);
     let curves = rows().map(|group| mean_curve(group)).collect::<Result<Vec<_>, _>>()?;
     model.set("planner knee", curves.concat(), 2);
 

@@ -3,8 +3,8 @@
 use gaitrig_bench::Activity;
 use gaitrig_text::Problem;
 
-use super::SPEED_WEIGHTS;
 use super::svm::{FEATURES, Features};
+use super::{FIRST_STRIDE, SPEED_WEIGHTS};
 use crate::score::mean;
 use crate::walk::SAMPLE_S;
 use crate::{Error, Kind, Model, Runner, Walk};
@@ -29,6 +29,8 @@ impl<'a> Strides<'a> {
         for feature in 0..FEATURES {
             let mut probe = Model::new(Kind::Planner);
             probe.set(SPEED_WEIGHTS, (0..=FEATURES).map(|index| f64::from(index == feature)), 0);
+            // So that the fit owes nothing to the firmware's default model.
+            probe.set(FIRST_STRIDE, [1.0], 0);
             let outcome = runner.run(&probe, Activity::Level, walk)?;
             columns.push(outcome.samples("estimated speed")?);
             phase_pct = outcome.samples("gait phase")?;

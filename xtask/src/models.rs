@@ -1,0 +1,109 @@
+//! `cargo xtask models`: fits the default models to the bundled motions, and compiles them into
+//! the firmware.
+
+use std::error::Error;
+use std::fmt::Write;
+use std::path::Path;
+use std::process::Command;
+use std::{env, fs};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const DEFAULTS: &str = "firmware/control/src/reference/defaults.rs";
+/// Each model's name, and the arguments of `gaitrig fit`. The speeds are the planner's paper's.
+const FITS: [(&str, &str); 4] = [
+    ("level", "clme scenarios/level-walk.toml --speed 0.6,0.9,1.2,1.4,1.6 --ridge 0.02"),
+    ("stair-ascent", "clme scenarios/stair-ascent.toml --activity stair-ascent --ridge 0.02"),
+    ("stair-descent", "clme scenarios/stair-descent.toml --activity stair-descent --ridge 0.02"),
+    ("planner", "planner scenarios/level-walk.toml --speed 0.6,0.9,1.2,1.4,1.6"),
+];
+
+pub fn run(arguments: &[String]) -> Result<()> {
+    if !arguments.is_empty() {
+        return Err("usage: cargo xtask models".into());
+    }
+    // Built once: `cargo run` would build again after each fit, since the models are bundled.
+    let cargo = env::var_os("CARGO").unwrap_or_else(|| "cargo".into());
+    succeed(Command::new(cargo).args(["build", "--bin", "gaitrig"]))?;
+    let gaitrig = env::current_exe()?.with_file_name(format!("gaitrig{}", env::consts::EXE_SUFFIX));
+    for (name, arguments) in FITS {
+        let out = ["--out", &model_path(name)];
+        succeed(Command::new(&gaitrig).arg("fit").args(arguments.split(' ')).args(out))?;
+    }
+    fs::write(root().join(DEFAULTS), defaults()?)?;
+    println!("wrote {DEFAULTS}");
+    Ok(())
+}
+
+fn root() -> &'static Path {
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
+}
+
+fn model_path(name: &str) -> String {
+    format!("scenarios/models/default-{name}.toml")
+}
+
+fn succeed(command: &mut Command) -> Result<()> {
+    let status = command.current_dir(root()).status()?;
+    if status.success() { Ok(()) } else { Err(format!("{command:?} ended with {status}").into()) }
+}
+
+/// The Rust source of what the model files hold.
+fn defaults() -> Result<String> {
+    let mut parameters = toml::Table::new();
+    for (name, _) in FITS {
+        let model: toml::Table = fs::read_to_string(root().join(model_path(name)))?.parse()?;
+        let table = model.get("parameters").and_then(toml::Value::as_table);
+        parameters.extend(table.ok_or("a model has no parameters")?.clone());
+    }
+    let value = |name: &str| parameters.get(name).ok_or(format!("no model sets \"{name}\""));
+
+    let mut source = String::from(
+        "//! The default models. `cargo xtask models` writes this file from `scenarios/models/`.\n\n\
+         #![allow(clippy::approx_constant, reason = \"a fitted number may resemble one\")]\n\n\
+         use super::clme::Regression;\nuse super::planner::Model;\n\n\
+         #[rustfmt::skip]\npub const CLME: [Regression; 3] = [\n",
+    );
+    for activity in ["level", "stair ascent", "stair descent"] {
+        writeln!(source, "    Regression {{")?;
+        for row in ["angle", "velocity", "noise"] {
+            writeln!(source, "        {row}: {},", value(&format!("clme {activity} {row}"))?)?;
+        }
+        writeln!(source, "    }},")?;
+    }
+    writeln!(source, "];\n\n#[rustfmt::skip]\npub const PLANNER: Model = Model {{")?;
+    writeln!(source, "    speed_weights: {},", value("planner speed weights")?)?;
+    writeln!(source, "    speeds_m_s: {},", value("planner speeds")?)?;
+    writeln!(source, "    first_stride_s: {},\n    knee_deg: [", value("planner first stride")?)?;
+    let array = |name: &str| value(name)?.as_array().ok_or(format!("\"{name}\" is no array"));
+    let knee = array("planner knee")?;
+    for curve in knee.chunks(knee.len() / array("planner speeds")?.len()) {
+        let line = |values: &[toml::Value]| {
+            values.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+        };
+        let lines: Vec<_> = curve.chunks(8).map(line).collect();
+        writeln!(source, "        [{}],", lines.join(",\n         "))?;
+    }
+    writeln!(source, "    ],\n}};")?;
+    Ok(source)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `tests/fit.rs` shows that the model files are what their arguments give.
+    #[test]
+    fn the_firmware_has_the_models_that_these_fits_wrote() {
+        let compiled = fs::read_to_string(root().join(DEFAULTS)).unwrap();
+        assert_eq!(compiled, defaults().unwrap(), "run `cargo xtask models`");
+        for (name, arguments) in FITS {
+            let path = model_path(name);
+            let model: toml::Table =
+                fs::read_to_string(root().join(&path)).unwrap().parse().unwrap();
+            let expected: Vec<_> =
+                ["fit"].into_iter().chain(arguments.split(' ')).chain(["--out", &path]).collect();
+            assert_eq!(model["about"]["arguments"], expected.into(), "run `cargo xtask models`");
+        }
+    }
+}
