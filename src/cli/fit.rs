@@ -100,7 +100,8 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
 }
 
 fn fit_on_sim(controller: &Controller, walks: &[Walk]) -> Result<Fit, Error> {
-    let sim = Options { kind: TargetKind::Sim, firmware: None, rig: None };
+    let sim =
+        Options { kind: TargetKind::Sim, firmware: None, rig: None, cancel: Default::default() };
     let launcher = gaitrig_targets::open(&sim).map_err(|error| match error {
         OpenError::Refused(problem) => TargetError::Rig(problem.message().to_owned()),
         OpenError::Target(error) => error,

@@ -13,6 +13,8 @@ mod parameters;
 mod planner;
 mod signals;
 mod standstill;
+#[cfg(test)]
+mod tests;
 mod thigh;
 
 use gaitrig_link::Parameter;
