@@ -92,7 +92,7 @@ fn defaults() -> Result<String> {
 mod tests {
     use super::*;
 
-    /// `tests/fit.rs` shows that the model files are what their arguments give.
+    /// `tests/e2e/fit.rs` shows that the model files are what their arguments give.
     #[test]
     fn the_firmware_has_the_models_that_these_fits_wrote() {
         let compiled = fs::read_to_string(root().join(DEFAULTS)).unwrap();

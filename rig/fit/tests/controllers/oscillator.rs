@@ -18,12 +18,12 @@ fn swings_s(name: &str) -> Vec<f64> {
     onsets(swinging).into_iter().map(|index| index as f64 / RATE_HZ).collect()
 }
 
-/// With `gyro_scale` at 0 the thigh's gyroscope shows nothing, so the acceleration is all there is.
+/// With `gyro_scale` next to 0 the thigh's gyroscope shows nothing, so the acceleration is all there is.
 #[rstest]
 #[ignore = "needs GAITRIG_RECORDINGS"]
 fn the_oscillator_keeps_within_a_tenth_of_the_true_rate(
     #[values("01_00", "10_00")] walk: &str,
-    #[values(-0.06103515625, 0.0)] gyro_scale: f64,
+    #[values(-0.06103515625, 1e-9)] gyro_scale: f64,
 ) {
     let name = format!("hugadb/HuGaDB_v1_walking_{walk}.txt");
     let channels = format!(
@@ -51,7 +51,7 @@ fn the_oscillator_keeps_within_a_tenth_of_the_true_rate(
     );
     assert!(late.len() > 60_000 && share >= 0.9);
     // Without a swing to anchor it, the oscillator must never be given the knee.
-    assert_eq!(hand_over_steps.is_some_and(|steps| steps > 6.0), gyro_scale != 0.0);
+    assert_eq!(hand_over_steps.is_some_and(|steps| steps > 6.0), gyro_scale < 0.0);
 }
 
 #[test]

@@ -2,25 +2,10 @@
 
 use std::f64::consts::TAU;
 use std::fs;
-use std::path::Path;
-use std::process::{Command, Output};
 
 use rstest::rstest;
-use tempfile::{TempDir, tempdir};
 
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-
-fn gaitrig(folder: &Path, arguments: &[&str]) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_gaitrig"))
-        .current_dir(folder)
-        .args(arguments)
-        .output()
-        .unwrap()
-}
-
-fn read_toml(path: &Path) -> toml::Table {
-    fs::read_to_string(path).unwrap().parse().unwrap()
-}
+use crate::support::{Project, in_repository};
 
 /// Sound hip, sound knee and recorded knee at a phase in radians.
 type Pose = fn(f64) -> [f64; 3];
@@ -30,46 +15,45 @@ fn gait_like(phase: f64) -> [f64; 3] {
     [15.0 + 20.0 * phase.cos(), knee(phase), knee(phase + TAU / 2.0)]
 }
 
-fn folder_with_walk(seconds: u32, pose: Pose) -> TempDir {
+fn project_with_walk(seconds: u32, pose: Pose) -> Project {
     let row = |sample: u32| {
         let time_s = f64::from(sample) / 100.0;
         let [hip, knee, recorded] = pose(TAU * time_s / 1.1);
         format!("{time_s},{hip:.2},{knee:.2},{recorded:.2}\n")
     };
     let rows: String = (0..=100 * seconds).map(row).collect();
-    let folder = tempdir().unwrap();
+    let project = Project::new();
     let text = format!("time_s,sound_hip_deg,sound_knee_deg,recorded_knee_deg\n{rows}");
-    fs::write(folder.path().join("walk.csv"), text).unwrap();
-    folder
+    project.write("walk.csv", text);
+    project
 }
 
 #[rstest]
 fn a_default_model_is_what_its_arguments_give(
     #[values("level", "stair-ascent", "stair-descent", "planner")] name: &str,
 ) {
-    let committed =
-        read_toml(&Path::new(ROOT).join(format!("scenarios/models/default-{name}.toml")));
+    let path = format!("scenarios/models/default-{name}.toml");
+    let committed: toml::Table = fs::read_to_string(in_repository(&path)).unwrap().parse().unwrap();
     let words = committed["about"]["arguments"].as_array().unwrap();
-    let mut arguments: Vec<_> = words.iter().map(|word| word.as_str().unwrap()).collect();
-    let folder = tempdir().unwrap();
-    let out = folder.path().join("model.toml");
-    *arguments.last_mut().unwrap() = out.to_str().unwrap();
-    assert!(gaitrig(Path::new(ROOT), &arguments).status.success());
-    assert_eq!(read_toml(&out)["parameters"], committed["parameters"], "run `cargo xtask models`");
+    let arguments: Vec<_> = words.iter().map(|word| word.as_str().unwrap()).collect();
+    let project = Project::new();
+    project.write(arguments[2], fs::read(in_repository(arguments[2])).unwrap());
+    project.gaitrig(arguments).exits(0);
+    let again: toml::Table = project.read(path).parse().unwrap();
+    assert_eq!(again["parameters"], committed["parameters"], "run `cargo xtask models`");
 }
 
 /// The recorded knee here is stiffer than any default expects, so only a model that reached the
 /// firmware can follow it.
 #[rstest]
 fn a_scenario_loads_the_model_that_a_fit_wrote(#[values("clme", "planner")] controller: &str) {
-    let folder = folder_with_walk(16, |phase| {
+    let project = project_with_walk(16, |phase| {
         let [hip, knee, recorded] = gait_like(phase);
         [hip, knee, recorded / 2.0]
     });
-    let fit = gaitrig(folder.path(), &["fit", controller, "walk.csv", "--out", "wearer.toml"]);
-    let printed = String::from_utf8_lossy(&fit.stdout);
-    assert!(["RMS", "mean", "largest", "R²"].iter().all(|it| printed.contains(it)), "{fit:?}");
-    assert_eq!(printed.contains("m/s is estimated"), controller == "planner");
+    let fit = project.gaitrig(["fit", controller, "walk.csv", "--out", "wearer.toml"]).exits(0);
+    assert_eq!(fit.said.contains("m/s is estimated"), controller == "planner");
+    fit.says("RMS").says("mean").says("largest").says("R²");
 
     for (given, exit_code) in [("And the model is \"wearer.toml\"", 0), ("", 1)] {
         let feature = format!(
@@ -77,9 +61,8 @@ fn a_scenario_loads_the_model_that_a_fit_wrote(#[values("clme", "planner")] cont
              And the controller is \"{controller}\"\n{given}\nWhen the rig runs for 8 s\nThen from 4 s, \
              the RMS difference between the knee reference and the recorded knee angle is below 5 deg\n"
         );
-        fs::write(folder.path().join("fit.feature"), feature).unwrap();
-        let run = gaitrig(folder.path(), &["run", "fit.feature"]);
-        assert_eq!(run.status.code(), Some(exit_code), "{run:?}");
+        project.write("fit.feature", feature);
+        project.gaitrig(["run", "fit.feature"]).exits(exit_code);
     }
 }
 
@@ -97,12 +80,10 @@ fn data_that_cannot_support_a_fit_is_refused(
     #[case] pose: Pose,
     #[case] why: &str,
 ) {
-    let folder = folder_with_walk(seconds, pose);
-    let output = gaitrig(folder.path(), &["fit", controller, "walk.csv", "--out", "wearer.toml"]);
-    let said = String::from_utf8_lossy(&output.stderr);
-    assert_eq!(output.status.code(), Some(2), "{said}");
-    assert!(said.contains(why) && said.contains("walk.csv"), "{said}");
-    assert!(!folder.path().join("wearer.toml").exists());
+    let project = project_with_walk(seconds, pose);
+    let fit = project.gaitrig(["fit", controller, "walk.csv", "--out", "wearer.toml"]);
+    fit.exits(2).says(why).says("walk.csv");
+    assert!(!project.path("wearer.toml").exists());
 }
 
 #[rstest]
@@ -111,10 +92,7 @@ fn data_that_cannot_support_a_fit_is_refused(
 #[case::speed_range("--out m.toml --speed NaN", "outside")]
 #[case::nothing_held_out("--out m.toml --hold-out 0", "from 5 to 95")]
 fn a_wrong_option_is_refused(#[case] options: &str, #[case] why: &str) {
-    let folder = folder_with_walk(10, gait_like);
-    let arguments: Vec<_> =
-        ["fit", "planner", "walk.csv"].into_iter().chain(options.split(' ')).collect();
-    let output = gaitrig(folder.path(), &arguments);
-    assert_eq!(output.status.code(), Some(2));
-    assert!(String::from_utf8_lossy(&output.stderr).contains(why), "{output:?}");
+    let project = project_with_walk(10, gait_like);
+    let arguments = ["fit", "planner", "walk.csv"].into_iter().chain(options.split(' '));
+    project.gaitrig(arguments).exits(2).says(why);
 }
