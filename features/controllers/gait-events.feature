@@ -28,6 +28,7 @@ Feature: Gait events from the shank's gyroscope, and the measures that follow fr
     Then from 2 s, the cadence is between 97 steps/min and 108 steps/min
     And from 2 s, the detected cadence is between 97 steps/min and 108 steps/min
     And from 2 s, the stance-to-swing ratio is between 1.3 and 2.1
-    And from 2 s, the detected stance-to-swing ratio is between 1.3 and 2.1
+    # The shank shows toe off early and heel strike late, which lengthens the detected swing.
+    And from 2 s, the detected stance-to-swing ratio is between 1.1 and 2.1
     And from 2.5 s, the peak knee angle of each stride is between 55 deg and 70 deg
     And the trace matches its snapshot

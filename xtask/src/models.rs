@@ -1,13 +1,10 @@
 //! `cargo xtask models`: fits the default models to the bundled motions, and compiles them into
 //! the firmware.
 
-use std::error::Error;
 use std::fmt::Write;
-use std::path::Path;
-use std::process::Command;
-use std::{env, fs};
+use std::fs;
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+use crate::shell::{self, Result, root};
 
 const DEFAULTS: &str = "firmware/control/src/reference/defaults.rs";
 /// Each model's name, and the arguments of `gaitrig fit`. The speeds are the planner's paper's.
@@ -23,29 +20,19 @@ pub fn run(arguments: &[String]) -> Result<()> {
         return Err("usage: cargo xtask models".into());
     }
     // Built once: `cargo run` would build again after each fit, since the models are bundled.
-    let cargo = env::var_os("CARGO").unwrap_or_else(|| "cargo".into());
-    succeed(Command::new(cargo).args(["build", "--bin", "gaitrig"]))?;
-    let gaitrig = env::current_exe()?.with_file_name(format!("gaitrig{}", env::consts::EXE_SUFFIX));
+    shell::run(&mut shell::cargo(&["build", "--bin", "gaitrig"]))?;
+    let gaitrig = shell::target_folder().join("debug/gaitrig");
     for (name, arguments) in FITS {
         let out = ["--out", &model_path(name)];
-        succeed(Command::new(&gaitrig).arg("fit").args(arguments.split(' ')).args(out))?;
+        shell::run(shell::command(&gaitrig, &["fit"]).args(arguments.split(' ')).args(out))?;
     }
     fs::write(root().join(DEFAULTS), defaults()?)?;
     println!("wrote {DEFAULTS}");
     Ok(())
 }
 
-fn root() -> &'static Path {
-    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
-}
-
 fn model_path(name: &str) -> String {
     format!("scenarios/models/default-{name}.toml")
-}
-
-fn succeed(command: &mut Command) -> Result<()> {
-    let status = command.current_dir(root()).status()?;
-    if status.success() { Ok(()) } else { Err(format!("{command:?} ended with {status}").into()) }
 }
 
 /// The Rust source of what the model files hold.

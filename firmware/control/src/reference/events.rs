@@ -13,7 +13,7 @@ const STANCE_S: f32 = 0.3;
 /// must also be this deep for the height of the last swing.
 const TOE_OFF_SHARE: f32 = 0.35;
 /// How far the signal must turn back before an extreme counts as one.
-const TURN_DPS: f32 = 2.0;
+const TURN_DPS: f32 = 0.5;
 const TOE_OFF_TURN_DPS: f32 = 10.0;
 /// More than the shank sways when the wearer settles after a last step.
 const SWING_BEGUN_DPS: f32 = 50.0;
