@@ -3,7 +3,7 @@
 //! A frame is shorter than one COBS block, so stuffing is a chain of offsets that is laid in place.
 //! That is why this does not use the `cobs` crate, which copies and can panic; tests compare the two.
 
-// A PC has an instruction for this, which a table is several times slower than.
+// A PC has instructions for this, which are several times quicker than a table.
 #[cfg(not(target_os = "none"))]
 use crc32fast::hash as crc32;
 
@@ -93,8 +93,8 @@ fn stuff(body: &mut [u8]) {
 #[inline]
 fn unstuff(body: &mut [u8]) -> bool {
     let mut at = 0;
-    while let Some(offset) = body.get_mut(at) {
-        at += usize::from(core::mem::take(offset)).max(1);
+    while let Some(offset) = body.get_mut(at).filter(|offset| **offset != 0) {
+        at += usize::from(core::mem::take(offset));
     }
     at == body.len()
 }

@@ -124,12 +124,14 @@ impl ImuModel {
 
     /// The body moves in one plane.
     fn sample(&mut self, up_g: f32, forward_g: f32, swing_dps: f32) {
-        let read = |axes: &mut [Errors; 3], scale, truth: [f32; 3]| {
-            std::array::from_fn(|axis| axes[axis].read(scale, truth[axis].into()) as i16)
-        };
-        self.registers.sample_count = self.registers.sample_count.wrapping_add(1);
-        self.registers.accel_counts = read(&mut self.accel, Scale::ACCEL, [up_g, forward_g, 0.0]);
-        self.registers.gyro_counts = read(&mut self.gyro, Scale::IMU_GYRO, [0.0, 0.0, swing_dps]);
+        let Imu { sample_count, accel_counts, gyro_counts, .. } = &mut self.registers;
+        *sample_count = sample_count.wrapping_add(1);
+        for (axis, (g, dps)) in
+            [(up_g, 0.0), (forward_g, 0.0), (0.0, swing_dps)].into_iter().enumerate()
+        {
+            accel_counts[axis] = self.accel[axis].read(Scale::ACCEL, g.into()) as i16;
+            gyro_counts[axis] = self.gyro[axis].read(Scale::IMU_GYRO, dps.into()) as i16;
+        }
     }
 }
 

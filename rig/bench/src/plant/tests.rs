@@ -203,6 +203,15 @@ fn swapped_leads_turn_the_knee_the_other_way() {
     assert_near(state.knee_rad_s.to_degrees(), -500.0, 0.1);
 }
 
+#[rstest]
+fn a_load_that_is_no_number_is_noticed(
+    #[values(f32::NAN, f32::INFINITY, f32::NEG_INFINITY)] moment: f32,
+) {
+    let mut plant = Plant::new(&Settings::default());
+    plant.step(Drive::Brake, &HEALTHY, &loaded(moment));
+    assert!(!plant.is_finite());
+}
+
 fn energy_j(it: &Settings, state: &State) -> f64 {
     let spring_j =
         |dent_deg: f64, nm_deg: f64| 0.5 * nm_deg * dent_deg.max(0.0) * dent_deg.to_radians();
