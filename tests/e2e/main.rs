@@ -5,6 +5,7 @@ mod fit;
 mod inspect;
 mod manual;
 mod mutate;
+mod report;
 mod run;
 mod search;
 mod support;

@@ -64,7 +64,9 @@ fn the_verdict_and_the_failure_come_first_and_need_no_script() {
 fn a_pass_of_part_of_the_suite_says_so() {
     let project = project();
     project.gaitrig(["run", "--tags", "@button"]).exits(0);
-    assert!(project.read(REPORT).contains("Only part of the suite ran: --tags @button."));
+    let html = project.read(REPORT);
+    assert!(html.contains("Only part of the suite ran: --tags @button."));
+    assert!(html.contains(">partly shown<"), "other scenarios may name the requirement too");
 }
 
 #[test]

@@ -19,6 +19,8 @@ class Painter {
     this.pen = plot.ctx;
     this.width = plot.bbox.width / uPlot.pxRatio;
     this.height = plot.bbox.height / uPlot.pxRatio;
+    /** @type {{left: number, right: number, y: number}[]} */
+    this.taken = [];
   }
 
   /** @param {uPlot} plot @param {(painter: Painter) => void} paint */
@@ -73,10 +75,26 @@ class Painter {
     pen.setLineDash([]);
   }
 
+  /**
+   * Takes a place for a text or a pin, to the side of those that are there.
+   * @param {number} x @param {number} y @param {number} width @returns {number} Its left edge.
+   */
+  place(x, y, width) {
+    const wanted = Math.max(1, Math.min(x, this.width - width - 2));
+    const inRow = this.taken.filter((it) => Math.abs(it.y - y) < 11);
+    /** @param {number} left */
+    const isFree = (left) =>
+      left >= 1 && left + width < this.width && inRow.every((it) => left >= it.right || left + width <= it.left);
+    const places = [wanted, ...inRow.flatMap((it) => [it.right + 2, it.left - width - 2])].filter(isFree);
+    const left = places.sort((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted))[0] ?? wanted;
+    this.taken.push({ left, right: left + width, y });
+    return left;
+  }
+
   /** With a white edge. @param {string} text @param {number} x @param {number} y @param {string} colour */
   caption(text, x, y, colour) {
     const { pen } = this;
-    const left = Math.max(2, Math.min(x, this.width - pen.measureText(text).width - 3));
+    const left = this.place(x, y, pen.measureText(text).width + 4);
     pen.strokeStyle = "#fff";
     pen.lineWidth = 3;
     pen.lineJoin = "round";
@@ -93,7 +111,7 @@ class Painter {
     }
   }
 
-  /** A row for each event, under a row of heel strikes. @param {Sheet} sheet @param {number} row */
+  /** A row for each event. @param {Sheet} sheet @param {number} row */
   timeline(sheet, row) {
     this.events(sheet);
     sheet.events.forEach(({ title, from_s, to_s }, index) => {
@@ -150,8 +168,8 @@ class Painter {
     this.line(rows.map(([at_s, first]) => [this.x(at_s), this.y(first)]), SNAPSHOT, [3, 2]);
   }
 
-  /** Each over the time that its check looked at. @param {Mark} mark @param {number} number */
-  limits({ limits, during_s, is_broken }, number) {
+  /** Each over the time that its check looked at. @param {Mark} mark @param {number} number @param {string} unit */
+  limits({ limits, during_s, is_broken }, number, unit) {
     const span = this.visible(...(during_s ?? [-Infinity, Infinity]));
     if (!span) return;
     const colour = is_broken ? BROKEN : MUTED;
@@ -161,8 +179,7 @@ class Painter {
     for (const limit of limits) {
       const y = this.y(limit);
       this.line([[left, y], [right, y]], colour, spare ? [] : [5, 3]);
-      const isUnder = limits.length > 1 && limit === Math.min(...limits);
-      this.caption(`#${number}: ${tidy(limit)}`, right + 3, y + (isUnder ? 7 : -7), colour);
+      this.caption(`#${number}: ${tidy(limit)} ${unit}`, right + 3, y - 7, colour);
     }
   }
 
@@ -170,7 +187,7 @@ class Painter {
   pin({ at_s, is_broken }, number, y) {
     if (at_s === null || !this.visible(at_s, at_s)) return;
     const { pen } = this;
-    const x = Math.min(Math.max(this.x(at_s), 7), this.width - 7);
+    const x = this.place(this.x(at_s) - 7, y, 14) + 7;
     pen.beginPath();
     pen.arc(x, y, 6.5, 0, 2 * Math.PI);
     pen.fillStyle = is_broken ? BROKEN : "#fff";

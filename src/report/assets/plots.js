@@ -97,7 +97,7 @@ class Plots {
     /** @type {[Mark, number][]} */
     const all = this.sheet.marks.map((mark, index) => [mark, index + 1]);
     const own = all.filter(([mark]) => mark.curve !== null && curves.includes(this.sheet.curves[mark.curve]));
-    return own.sort(([a], [b]) => Number(a.is_broken) - Number(b.is_broken));
+    return own.sort(([a], [b]) => Number(b.is_broken) - Number(a.is_broken));
   }
 
   /** The leg, the time and the labels at the cursor, and the buttons. */
@@ -115,9 +115,9 @@ class Plots {
     this.followers.push((time_s) => (clock.textContent = `${time_s.toFixed(3)} s`));
     const labelled = this.sheet.curves.filter((curve) => curve.labels.length && !curve.is_extra);
     labelled.forEach((curve) => this.addReading(readings, curve));
-    const hint = add(side, "small", "", "Time is in s. Numbers are the checks', at their worst moment. ");
+    const hint = add(side, "small", "", "① is a check at its worst moment, or where it first broke. ");
     if (this.sheet.heel_strikes_s.length) add(hint, "span", "", "▲ is a heel strike. ");
-    add(hint, "span", "on-screen", "Drag to zoom; click a check to go to it.");
+    add(hint, "span", "on-screen", "Drag to zoom, or click a check.");
   }
 
   /** @param {HTMLElement} row */
@@ -171,6 +171,8 @@ class Plots {
   /** @param {Curve[]} curves */
   addPlot(curves) {
     const { sheet } = this;
+    // The knee has the same colour in every scenario.
+    curves.sort((a, b) => Number(b.name === "knee angle") - Number(a.name === "knee angle"));
     const marks = this.marksOn(curves);
     const colours = curves.map((_, index) => CURVE_COLOURS[index % CURVE_COLOURS.length]);
     const frame = add(this.host, "div", "plot");
@@ -193,8 +195,8 @@ class Plots {
       curves.forEach((curve) => painter.improperValues(curve));
       marks.forEach(([mark]) => painter.snapshot(mark));
       painter.violations(sheet);
-      marks.forEach(([mark, number]) => painter.limits(mark, number));
       marks.forEach(([mark, number]) => painter.pin(mark, number, 8));
+      marks.forEach(([mark, number]) => painter.limits(mark, number, curves[0].unit));
     };
     const isTall = marks.length || curves.length > 1;
     this.mount(frame, data, paint, {
@@ -202,7 +204,7 @@ class Plots {
       padding: [4, 12, 0, 0],
       series: [{}, ...colours.map((stroke) => ({ stroke, width: 1.25, points: { space: 8, size: 3.5 } }))],
       axes: [
-        { ...axis, size: 18, values: numbers("") },
+        { ...axis, size: 18, space: 64, values: numbers("s") },
         { ...axis, size: GUTTER_PX, space: 20, values: numbers(curves[0].unit.length > 6 ? "" : curves[0].unit) },
       ],
       scales: { y: { range: () => this.levelsOf(curves, marks.map(([mark]) => mark)) } },

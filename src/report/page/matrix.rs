@@ -3,8 +3,9 @@
 use maud::{Markup, html};
 
 use super::parts::{badge, gap, link};
+use crate::feature::Selection;
 use crate::project::Requirement;
-use crate::results::{LeftOut, Outcome, Results, ScenarioResult};
+use crate::results::{LeftOut, Outcome, Results, ScenarioResult, Scope};
 use crate::terminal::counted;
 
 /// More passing scenarios than this are folded.
@@ -14,6 +15,8 @@ const UNFOLDED: usize = 2;
 struct Evidence<'a> {
     ran: Vec<&'a ScenarioResult>,
     left_out: Vec<&'a LeftOut>,
+    /// Whether a filter or a shard may have kept others from the results.
+    is_partial: bool,
 }
 
 pub fn matrix(results: &Results) -> Markup {
@@ -61,13 +64,11 @@ pub fn matrix(results: &Results) -> Markup {
 /// Passed only if each of `all` has scenarios, and every one of them ran and passed.
 fn standing(all: &[Evidence]) -> Markup {
     let worst = all.iter().flat_map(|it| &it.ran).map(|scenario| scenario.outcome).max();
+    let has_gap = |it: &Evidence| it.ran.is_empty() || !it.left_out.is_empty() || it.is_partial;
     match worst {
-        Some(Outcome::Passed)
-            if all.iter().any(|it| it.ran.is_empty() || !it.left_out.is_empty()) =>
-        {
-            gap("partly shown")
-        }
+        Some(Outcome::Passed) if all.iter().any(has_gap) => gap("partly shown"),
         Some(outcome) => badge(outcome),
+        None if all.iter().any(|it| it.is_partial) => gap("not run"),
         None if all.iter().all(Evidence::is_empty) => gap("no scenario"),
         None => gap("left out"),
     }
@@ -76,7 +77,9 @@ fn standing(all: &[Evidence]) -> Markup {
 impl<'a> Evidence<'a> {
     /// `fits` is given the requirements that a scenario names.
     fn of(results: &'a Results, fits: impl Fn(&[String]) -> bool) -> Self {
+        let Scope { selection, shard, .. } = &results.scope;
         Self {
+            is_partial: *selection != Selection::default() || shard.is_some(),
             ran: results.scenarios.iter().filter(|it| fits(&it.requirements)).collect(),
             left_out: results.left_out.iter().filter(|it| fits(&it.requirements)).collect(),
         }

@@ -127,7 +127,7 @@ fn check(CheckResult { step, verdict, .. }: &CheckResult) -> Markup {
                 b { (verdict.outcome.name()) }
                 @if verdict.margin.is_some() {
                     ", margin " b { (margin(verdict)) }
-                    @if verdict.at_s.is_some() { " at " (moment(verdict)) }
+                    @if !verdict.detail.contains(&moment(verdict)) { " at " (moment(verdict)) }
                 }
                 @if !verdict.detail.is_empty() { ": " (verdict.detail) }
             }
