@@ -1,6 +1,7 @@
 //! End-to-end tests of the program, a module for each topic.
 
 mod authoring;
+mod emu;
 mod fit;
 mod inspect;
 mod manual;

@@ -76,7 +76,9 @@ fn whatever_the_fast_path_takes_it_does_as_rsemu_does() {
         }
         let fpu = Fpu { s: [(); 32].map(|()| interesting(random)), fpscr: fpscr::IXC };
         let instruction = program.instruction(address).unwrap();
-        if instruction == Insn::Undefined {
+        // An IT inside an IT block is unpredictable.
+        let is_nested = matches!(instruction, Insn::It { .. }) && before.xpsr & xpsr::IT_MASK != 0;
+        if instruction == Insn::Undefined || is_nested {
             continue;
         }
 
