@@ -3,6 +3,7 @@
 mod authoring;
 mod emu;
 mod fit;
+mod healthy_recordings;
 mod inspect;
 mod manual;
 mod mutate;

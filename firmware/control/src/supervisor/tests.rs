@@ -169,32 +169,39 @@ fn a_load_must_fit_the_gait_events(
 }
 
 type Change = fn(&mut Readings, &mut Status, u16);
+type Verdict = Option<(u16, Fault)>;
 
-#[rstest]
-#[case::slack(|r, _, _| r.knee.joint_deg = 2.4, None)]
-#[case::apart(|r, _, _| r.knee.joint_deg = 2.6, Some((3, Fault::Encoder)))]
-#[case::apart_below(|r, _, _| r.knee.joint_deg = -2.6, Some((3, Fault::Encoder)))]
-#[case::flickering(|r, _, t| r.knee.joint_deg = f32::from(t % 3) * 9.0, Some((5, Fault::Encoder)))]
-#[case::on_the_stop(|r, _, _| (r.knee.angle_deg, r.knee.joint_deg) = (114.0, 114.0), None)]
-#[case::past_it(|r, _, _| (r.knee.angle_deg, r.knee.joint_deg) = (116.0, 116.0), Some((3, Fault::Encoder)))]
-#[case::low_battery(|r, _, _| r.supply_v = 16.0, None)]
-#[case::flat_battery(|r, _, _| r.supply_v = 15.99, Some((20, Fault::Supply)))]
-#[case::high_supply(|r, _, _| r.supply_v = 32.0, None)]
-#[case::over_voltage(|r, _, _| r.supply_v = 32.01, Some((20, Fault::Supply)))]
-#[case::high_current(|r, _, _| r.current_a += 14.98, None)]
-#[case::over_current(|r, _, _| r.current_a -= 15.02, Some((1, Fault::OverCurrent)))]
-#[case::braking(|r, m, _| (r.current_a, m.driving) = (r.current_a + 40.0, false), None)]
-#[case::frozen_current(|r, _, _| r.current_a = 1.0, Some((41, Fault::CurrentSensor)))]
-#[case::explained(|_, m, _| m.unexplained_v = 0.99, None)]
-#[case::unexplained(|_, m, _| m.unexplained_v = -1.01, Some((25, Fault::MotorCircuit)))]
-#[case::explained_at_speed(|_, m, _| (m.unexplained_v, m.emf_v) = (2.9, -20.0), None)]
-#[case::unexplained_at_speed(|_, m, _| (m.unexplained_v, m.emf_v) = (3.1, -20.0), Some((25, Fault::MotorCircuit)))]
-#[case::creeping(|r, m, _| (r.knee.speed_dps, m.at_limit) = (-5.9, true), None)]
-#[case::stalled(|r, m, _| (r.knee.speed_dps, m.at_limit) = (-4.0, true), Some((600, Fault::Stall)))]
-#[case::warm(|_, m, _| m.winding_degc = 129.9, None)]
-#[case::hot(|_, m, _| m.winding_degc = 130.0, Some((1, Fault::Heat)))]
-fn the_drive_keeps_its_limits(#[case] change: Change, #[case] expected: Option<(u16, Fault)>) {
-    assert_eq!(drive_trips(change), expected);
+#[rustfmt::skip]
+const DRIVE_CASES: &[(&str, Change, Verdict)] = &[
+    ("slack", |r, _, _| r.knee.joint_deg = 2.4, None),
+    ("apart", |r, _, _| r.knee.joint_deg = 2.6, Some((3, Fault::Encoder))),
+    ("apart below", |r, _, _| r.knee.joint_deg = -2.6, Some((3, Fault::Encoder))),
+    ("flickering", |r, _, t| r.knee.joint_deg = f32::from(t % 3) * 9.0, Some((5, Fault::Encoder))),
+    ("on the stop", |r, _, _| (r.knee.angle_deg, r.knee.joint_deg) = (114.0, 114.0), None),
+    ("past it", |r, _, _| (r.knee.angle_deg, r.knee.joint_deg) = (116.0, 116.0), Some((3, Fault::Encoder))),
+    ("low battery", |r, _, _| r.supply_v = 16.0, None),
+    ("flat battery", |r, _, _| r.supply_v = 15.99, Some((20, Fault::Supply))),
+    ("high supply", |r, _, _| r.supply_v = 32.0, None),
+    ("over voltage", |r, _, _| r.supply_v = 32.01, Some((20, Fault::Supply))),
+    ("high current", |r, _, _| r.current_a += 14.98, None),
+    ("over current", |r, _, _| r.current_a -= 15.02, Some((1, Fault::OverCurrent))),
+    ("braking", |r, m, _| (r.current_a, m.driving) = (r.current_a + 40.0, false), None),
+    ("frozen current", |r, _, _| r.current_a = 1.0, Some((41, Fault::CurrentSensor))),
+    ("explained", |_, m, _| m.unexplained_v = 0.99, None),
+    ("unexplained", |_, m, _| m.unexplained_v = -1.01, Some((25, Fault::MotorCircuit))),
+    ("explained at speed", |_, m, _| (m.unexplained_v, m.emf_v) = (2.9, -20.0), None),
+    ("unexplained at speed", |_, m, _| (m.unexplained_v, m.emf_v) = (3.1, -20.0), Some((25, Fault::MotorCircuit))),
+    ("creeping", |r, m, _| (r.knee.speed_dps, m.at_limit) = (-5.9, true), None),
+    ("stalled", |r, m, _| (r.knee.speed_dps, m.at_limit) = (-4.0, true), Some((600, Fault::Stall))),
+    ("warm", |_, m, _| m.winding_degc = 129.9, None),
+    ("hot", |_, m, _| m.winding_degc = 130.0, Some((1, Fault::Heat))),
+];
+
+#[test]
+fn the_drive_keeps_its_limits() {
+    for (name, change, expected) in DRIVE_CASES {
+        assert_eq!(drive_trips(change), *expected, "{name}");
+    }
 }
 
 #[rstest]
@@ -217,7 +224,7 @@ fn a_knee_buckles_when_it_gains_speed_against_the_motor(
     assert_eq!(verdict.map(|(_, fault)| fault), trips.then_some(Fault::Overload));
 }
 
-fn drive_trips(change: impl Fn(&mut Readings, &mut Status, u16)) -> Option<(u16, Fault)> {
+fn drive_trips(change: impl Fn(&mut Readings, &mut Status, u16)) -> Verdict {
     let (mut monitor, raw) = (DriveMonitor::new(), Sensors::default());
     let still = Joint { angle_deg: 0.0, split_deg: 0.0, speed_dps: 0.0 };
     (1..=1000).find_map(|tick| {
