@@ -114,11 +114,14 @@ impl Plant {
         let friction_nms = if power.jammed { f64::INFINITY } else { self.friction_nm * STEP_S };
         let midway_rad = state.knee_rad + state.knee_rad_s * (TICK_S / 2.0);
         let outside_nms = self.leg.torque_nm(midway_rad, body) * STEP_S;
-        let per_rotor_kgm2 = 1.0 / (self.rotor_kgm2 + circuit.drag_kgm2());
+        // The back-EMF is that of the mean speed, or nearer the end's if the rotor is too light for that.
+        let start_share = 0.5 * (self.rotor_kgm2 / circuit.drag_kgm2()).min(1.0);
+        let carried_kgm2 = self.rotor_kgm2 - start_share * circuit.drag_kgm2();
+        let per_rotor_kgm2 = 1.0 / (carried_kgm2 + circuit.drag_kgm2());
         let per_leg_kgm2 = 1.0 / (self.leg.inertia_kgm2 + self.leg.damping_nms_rad * STEP_S);
         let (mut passed_nms, mut sum_a2) = (0.0, 0.0);
         for _ in 0..SUBSTEPS {
-            let rotor_nms = self.rotor_kgm2 * state.rotor_rad_s + circuit.push_nms(state.current_a);
+            let rotor_nms = carried_kgm2 * state.rotor_rad_s + circuit.push_nms(state.current_a);
             let rotor = Body::new(rotor_nms, per_rotor_kgm2);
             let shank =
                 Body::new(self.leg.inertia_kgm2 * state.knee_rad_s + outside_nms, per_leg_kgm2);
@@ -127,7 +130,8 @@ impl Plant {
             if let Some(stop) = self.stops.contact(state.knee_rad, end.knee_rad_s) {
                 end = self.gear.mesh(rotor, friction_nms, shank.against(stop), twist_rad);
             }
-            let (mean_a, end_a) = circuit.currents_a(state.current_a, end.rotor_rad_s);
+            let mean_rad_s = end.rotor_rad_s + start_share * (state.rotor_rad_s - end.rotor_rad_s);
+            let (mean_a, end_a) = circuit.currents_a(state.current_a, mean_rad_s);
             state.current_a = end_a;
             (state.rotor_rad_s, state.knee_rad_s) = (end.rotor_rad_s, end.knee_rad_s);
             state.rotor_rad += end.rotor_rad_s * STEP_S;

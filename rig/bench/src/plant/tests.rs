@@ -92,7 +92,7 @@ fn a_voltage_step_follows_the_second_order_solution() {
         let time_s = f64::from(tick) * 1e-3;
         let share =
             1.0 - (fast * (slow * time_s).exp() - slow * (fast * time_s).exp()) / (fast - slow);
-        assert!((state.rotor_rad_s / (24.0 / NM_PER_A) - share).abs() < 0.025, "tick {tick}");
+        assert!((state.rotor_rad_s / (24.0 / NM_PER_A) - share).abs() < 0.012, "tick {tick}");
     }
 }
 
