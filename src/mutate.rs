@@ -113,12 +113,7 @@ impl Matrix {
     }
 
     pub fn for_report(&self) -> Vec<report::Sabotage> {
-        let convert = |Row { name, about, caught_by }| report::Sabotage {
-            name,
-            about,
-            caught_by,
-            error: None,
-        };
+        let convert = |Row { name, about, caught_by }| report::Sabotage { name, about, caught_by };
         self.sabotages.iter().cloned().map(convert).collect()
     }
 }

@@ -65,6 +65,4 @@ pub struct Sabotage {
     pub about: String,
     /// The ids of the scenarios that failed under it. With none, it survived.
     pub caught_by: Vec<String>,
-    /// Why nothing is known of it, if the rig broke.
-    pub error: Option<String>,
 }

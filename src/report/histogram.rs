@@ -6,7 +6,10 @@ use maud::{Markup, html};
 use crate::language::units::show;
 use crate::results::Timing;
 
-const BINS: usize = 40;
+const BINS: usize = 41;
+/// The axis has a round number under every so many.
+const BINS_PER_LABEL: usize = 10;
+const FINEST_LABEL_US: f64 = 0.1;
 const BAR_WIDTH: usize = 9;
 const LEFT: usize = 56;
 const RIGHT: usize = LEFT + BINS * BAR_WIDTH;
@@ -41,7 +44,7 @@ impl Histograms {
             let (from, to) = span?;
             Some(Histogram {
                 signal,
-                span_us: if to > from { (from, to) } else { (from - 0.5, from + 0.5) },
+                span_us: round_span(from, to)?,
                 seen_us: (f32::INFINITY, f32::NEG_INFINITY),
                 counts: [0; BINS],
                 unmeasured: 0,
@@ -83,6 +86,17 @@ impl Histograms {
     }
 }
 
+/// The narrowest span with round labels that holds `from` and `to`.
+fn round_span(from: f64, to: f64) -> Option<(f64, f64)> {
+    let decades = (0..42).map(|decade| FINEST_LABEL_US * libm::pow(10.0, decade.into()));
+    let steps = decades.flat_map(|decade| [1.0, 2.0, 5.0].map(|it| it * decade));
+    let mut spans = steps.map(|step| {
+        let start = (from / step).floor() * step;
+        (start, start + step * (BINS / BINS_PER_LABEL) as f64)
+    });
+    spans.find(|(_, end)| *end >= to)
+}
+
 impl Histogram {
     fn count(&mut self, value_us: f32) {
         if !value_us.is_finite() {
@@ -120,13 +134,13 @@ impl Histogram {
                     ", " (self.ticks()) " ticks"
                     @if self.unmeasured > 0 { ", and " (self.unmeasured) " not measured" }
                 }
-                svg viewBox="0 0 450 130" role="img" aria-label={ "Histogram of the " (self.signal) } {
+                svg viewBox="0 0 460 130" role="img" aria-label={ "Histogram of the " (self.signal) } {
                     @for count in (0..=decades).map(|decade| 10_u64.pow(decade)) {
                         path.grid d={ "M" (LEFT) " " (y_of(count)) "H" (RIGHT) } {}
                         text x=(LEFT - 5) y=(y_of(count) + 3.0) text-anchor="end" { (count) }
                     }
                     path.bars d=(filled.map(bar).collect::<String>()) {}
-                    @for bin in [0, 13, 26, BINS - 1] {
+                    @for bin in (0..BINS).step_by(BINS_PER_LABEL) {
                         text x=(LEFT + bin * BAR_WIDTH + 4) y=(BOTTOM + 14.0) text-anchor="middle" {
                             (show(from + (to - from) * bin as f64 / (BINS - 1) as f64, "us"))
                         }
@@ -151,7 +165,7 @@ mod tests {
         let trace = Trace { channels: vec![Channel { signal, values }], markers: Vec::new() };
         let one = Histograms::spanning(Timing::of(&trace, None)).counting(&trace);
         let sum = Histograms::sum([&Histograms::default(), &one, &one].into_iter());
-        assert_eq!((sum.0[0].counts[1], sum.0[0].counts[BINS - 1]), (9996, 2));
+        assert_eq!((sum.0[0].counts[1], sum.0[0].counts[39]), (9996, 2));
         let html = sum.figures().into_string();
         assert!(html.contains("10 us to 390 us, 9998 ticks, and 2 not measured"), "{html}");
         assert_eq!(html.matches("V110z").count(), 2);

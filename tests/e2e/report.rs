@@ -139,8 +139,14 @@ fn chromium_filters_draws_zooms_and_prints() {
         "plots.length > 3 && plots.every(({ scales: { x } }) => Math.hypot(x.min - 0.3, x.max - 0.6) < 0.03)",
     );
 
+    // Also the plots that were never on the screen are printed, at the paper's width.
+    browser.eval(
+        "scrollTo(0, 0); $('[name=open]').click();
+         addEventListener('beforeprint', () => window.printed = [...document.querySelectorAll('.plots')]
+             .map(it => it.querySelector('.plot .u-wrap')?.style.width))",
+    );
     let pdf = browser.call("Page.printToPDF", json!({}));
-    let pdf = BASE64_STANDARD.decode(pdf["data"].as_str().unwrap()).unwrap();
-    assert!(String::from_utf8_lossy(&pdf).contains("/Subtype /Image"), "the plots are printed");
+    assert!(BASE64_STANDARD.decode(pdf["data"].as_str().unwrap()).unwrap().starts_with(b"%PDF"));
+    assert_eq!(browser.eval("printed"), json!(["670px", "670px", "670px"]));
     assert_eq!(browser.problems(), [&json!(null); 0]);
 }

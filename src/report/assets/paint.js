@@ -123,10 +123,9 @@ class Painter {
   /** @param {Sheet} sheet */
   heelStrikes({ heel_strikes_s }) {
     const { pen, height } = this;
+    const places = heel_strikes_s.map((time_s) => this.x(time_s)).filter((x) => x >= 0 && x <= this.width);
     pen.fillStyle = MUTED;
-    for (const x of heel_strikes_s.map((time_s) => this.x(time_s))) {
-      pen.fill(new Path2D(`M${x} ${height - 5}l3 5h-6z`));
-    }
+    if (places.length * 8 < this.width) places.forEach((x) => pen.fill(new Path2D(`M${x} ${height - 5}l3 5h-6z`)));
   }
 
   /** @param {Curve} curve */
@@ -143,7 +142,8 @@ class Painter {
       const text = value === null ? "no proper value" : curve.labels[value];
       const width = this.pen.measureText(text).width;
       this.pen.fillStyle = value === null ? "#fff" : INK;
-      if (width + 6 < right - left) this.pen.fillText(text, (left + right - width) / 2, this.height / 2 + 0.5);
+      // Off the middle, where a close-up has its violation.
+      if (width + 6 < right - left) this.pen.fillText(text, left + (right - left - width) / 3, this.height / 2 + 0.5);
     }
   }
 

@@ -187,7 +187,9 @@ class Plots {
     const axis = { stroke: MUTED, font: `10px ${FONT}`, grid: faint, ticks: { show: false }, gap: 4 };
     /** @type {(unit: string) => uPlot.Axis.Values} */
     const numbers = (unit) => (_, splits) => splits.map((split) => `${tidy(split)} ${unit}`.trim());
-    const data = uPlot.join(curves.map((curve) => [curve.times, curve.values]));
+    // In reverse, so that the first curve lies on top.
+    const data = uPlot.join([...curves].reverse().map((curve) => [curve.times, curve.values]));
+    const lines = colours.map((stroke) => ({ stroke, width: 1.25, points: { space: 8, size: 3.5 } })).reverse();
     /** @param {Painter} painter */
     const paint = (painter) => {
       painter.events(sheet);
@@ -202,7 +204,7 @@ class Plots {
     this.mount(frame, data, paint, {
       height: isTall ? PLOT_PX * 1.25 : PLOT_PX * 0.7,
       padding: [4, 12, 0, 0],
-      series: [{}, ...colours.map((stroke) => ({ stroke, width: 1.25, points: { space: 8, size: 3.5 } }))],
+      series: [{}, ...lines],
       axes: [
         { ...axis, size: 18, space: 64, values: numbers("s") },
         { ...axis, size: GUTTER_PX, space: 20, values: numbers(curves[0].unit.length > 6 ? "" : curves[0].unit) },

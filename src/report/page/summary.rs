@@ -101,7 +101,7 @@ pub fn timing(page: &Page) -> Option<Markup> {
     Some(html! {
         p.about {
             "The slowest tick came in " (link(slowest)) ". "
-            "The histograms count every tick of every trace, on a logarithmic scale."
+            "The histograms count every tick of every stored trace, on a logarithmic scale."
         }
         (timing_figures(&timed().map(|(_, timing)| timing).collect::<Vec<_>>()))
         (Histograms::sum(of_run).figures())

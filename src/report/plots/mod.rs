@@ -6,13 +6,12 @@ mod pack;
 mod sheet;
 
 use std::collections::BTreeMap;
-use std::panic::resume_unwind;
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::thread;
 
 use gaitrig_trace::Trace;
+use rayon::ThreadPoolBuilder;
+use rayon::prelude::*;
 
 use super::histogram::Histograms;
 use crate::results::ScenarioResult;
@@ -22,7 +21,8 @@ const SUITE_POINTS: usize = 1_500_000;
 /// Shared besides by those that did not pass.
 const FAILURE_POINTS: usize = 400_000;
 const MOST_SHEET_POINTS: usize = 250_000;
-const MOST_THREADS: usize = 4;
+/// Each holds one trace at a time.
+const THREADS: usize = 4;
 /// With a longer trace among them, only one is in memory at a time.
 const LONG_TICKS: u32 = 600_000;
 
@@ -87,11 +87,11 @@ impl Sheets {
                 Err(why) => Plots::Unreadable(format!("{name}: {why}")),
             }
         };
-        let threads = match scenarios.iter().any(|it| it.ticks > LONG_TICKS) {
-            true => 1,
-            false => thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS),
-        };
-        map_in_parallel(scenarios, threads, plots_of)
+        let is_short = scenarios.iter().all(|it| it.ticks <= LONG_TICKS);
+        match is_short.then(|| ThreadPoolBuilder::new().num_threads(THREADS).build()) {
+            Some(Ok(pool)) => pool.install(|| scenarios.par_iter().map(plots_of).collect()),
+            Some(Err(_)) | None => scenarios.iter().map(plots_of).collect(),
+        }
     }
 }
 
@@ -106,28 +106,4 @@ fn load(path: &Path, result: &ScenarioResult) -> Result<Trace, String> {
         true => Ok(trace),
         false => Err("this is not the trace that was judged: its hash differs".to_owned()),
     }
-}
-
-fn map_in_parallel<T: Sync, U: Send>(
-    items: &[T],
-    threads: usize,
-    map: impl Fn(&T) -> U + Sync,
-) -> Vec<U> {
-    let next = AtomicUsize::new(0);
-    let work = || -> Vec<(usize, U)> {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        indices.map_while(|index| Some((index, map(items.get(index)?)))).collect()
-    };
-    let mut mapped = thread::scope(|scope| {
-        // A thread that cannot start leaves its work to this one.
-        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
-        let others: Vec<_> = (1..threads).filter_map(spawn).collect();
-        let mut mapped = work();
-        for other in others {
-            mapped.extend(other.join().unwrap_or_else(|panic| resume_unwind(panic)));
-        }
-        mapped
-    });
-    mapped.sort_by_key(|(index, _)| *index);
-    mapped.into_iter().map(|(_, it)| it).collect()
 }

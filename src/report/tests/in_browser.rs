@@ -49,8 +49,8 @@ fn hostile() -> (Sample, Extras) {
 fn hostile_text_is_inert_and_every_odd_sample_reaches_the_plots() {
     let (mut sample, extras) = hostile();
     // So many that the long trace is thinned.
-    let filler = sample.add("filler", verdict(true), None).clone();
-    sample.results.scenarios.extend(vec![filler; 997]);
+    let filler = sample.add("filler", super::verdict(false), None).clone();
+    sample.results.scenarios.extend(vec![filler; 500]);
     sample.html(&extras);
     let mut browser = Browser::open(&sample.folder.path().join(FILE));
     assert_eq!(browser.eval("$$('canvas').length"), 0, "plots are drawn only near the screen");
