@@ -7,7 +7,7 @@ use gaitrig_text::Problem;
 use gaitrig_trace::{Channel, Trace, seconds};
 
 use crate::walk::TICKS_PER_SAMPLE;
-use crate::{Error, Model, Score, Walk};
+use crate::{Error, Kind, Model, Score, Walk};
 
 pub struct Runner<'a> {
     target: &'a mut dyn Target,
@@ -40,7 +40,9 @@ impl<'a> Runner<'a> {
         }
         let run =
             gaitrig_bench::run(&setup, &self.declaration, self.target, &AtomicBool::new(false));
-        run.error.map_or(Ok(Outcome { walk, trace: run.trace }), |error| Err(error.into()))
+        run.error.map_or(Ok(Outcome { kind: model.kind, walk, trace: run.trace }), |error| {
+            Err(error.into())
+        })
     }
 
     fn choice(&self, name: &str, label: &str) -> Result<(u8, Vec<f32>), Problem> {
@@ -67,6 +69,7 @@ impl<'a> Runner<'a> {
 
 /// A walk, and what the firmware made of it.
 pub(crate) struct Outcome<'a> {
+    kind: Kind,
     walk: &'a Walk<'a>,
     trace: Trace,
 }
@@ -90,10 +93,13 @@ impl Outcome<'_> {
     pub fn trip(&self) -> Option<String> {
         let Channel { signal, values } = self.trace.channel("state")?;
         let labels = values.iter().map(|&value| signal.label(value).unwrap_or("unknown"));
-        let (tick, state) =
-            (0..).zip(labels).find(|(_, it)| !["starting", "active"].contains(it))?;
+        // A fallback takes the knee from CLME alone.
+        let in_charge = |state: &str| {
+            matches!((state, self.kind), ("starting" | "active", _) | ("fallback", Kind::Planner))
+        };
+        let (tick, state) = (0..).zip(labels).find(|(_, state)| !in_charge(state))?;
         Some(format!(
-            "{}: the firmware went to \"{state}\" at {} s, so the reference is not the model's from there",
+            "{}: the firmware went to \"{state}\" at {} s, and stopped following the model",
             self.walk.name,
             seconds(tick)
         ))

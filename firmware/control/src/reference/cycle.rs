@@ -1,6 +1,7 @@
 //! Curves over one stride, and the phase that reads them.
 
 use super::maths::{TICK_S, cosine, sine, wrap, wrap_signed};
+use crate::numbers::{bound, larger};
 
 pub const POINTS: usize = 32;
 
@@ -40,8 +41,7 @@ pub fn pursue(phase: f32, estimate: f32, stride_hz: f32) -> f32 {
     const CATCH_UP_S: f32 = 0.05;
     const FASTEST: f32 = 2.5;
     let rate_hz = wrap_signed(estimate - phase) * (1.0 / CATCH_UP_S);
-    // Aiming ahead by the pursuit's own lag leaves none.
-    wrap(phase + (rate_hz + stride_hz).max(0.0).min(FASTEST * stride_hz.max(1.0)) * TICK_S)
+    wrap(phase + bound(rate_hz + stride_hz, 0.0, FASTEST * larger(stride_hz, 1.0)) * TICK_S)
 }
 
 #[cfg(test)]

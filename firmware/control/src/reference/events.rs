@@ -5,6 +5,7 @@
 
 use super::GaitEvent;
 use super::maths::{IMU_PERIOD_S, LowPass};
+use crate::numbers::{larger, smaller};
 
 const SWING_DPS: f32 = 100.0;
 const TOE_OFF_DPS: f32 = -20.0;
@@ -57,7 +58,7 @@ impl EventDetector {
     }
 
     fn mid_swing(&mut self, rate_dps: f32) -> Option<GaitEvent> {
-        self.extreme_dps = self.extreme_dps.max(rate_dps);
+        self.extreme_dps = larger(self.extreme_dps, rate_dps);
         self.swing_peak_dps = self.extreme_dps;
         let past_peak = self.extreme_dps > SWING_DPS && rate_dps < self.extreme_dps - TURN_DPS;
         past_peak.then_some(GaitEvent::MidSwing)
@@ -65,8 +66,8 @@ impl EventDetector {
 
     /// The minimum must be negative: a swing can have two humps.
     fn heel_strike(&mut self, rate_dps: f32) -> Option<GaitEvent> {
-        self.swing_peak_dps = self.swing_peak_dps.max(rate_dps);
-        self.extreme_dps = self.extreme_dps.min(rate_dps);
+        self.swing_peak_dps = larger(self.swing_peak_dps, rate_dps);
+        self.extreme_dps = smaller(self.extreme_dps, rate_dps);
         let past_minimum = self.extreme_dps < 0.0 && rate_dps > self.extreme_dps + TURN_DPS;
         past_minimum.then_some(GaitEvent::HeelStrike)
     }
@@ -76,8 +77,8 @@ impl EventDetector {
         if self.since_s < STANCE_S {
             return None;
         }
-        self.extreme_dps = self.extreme_dps.min(rate_dps);
-        let deep = self.extreme_dps < TOE_OFF_DPS.min(-TOE_OFF_SHARE * self.swing_peak_dps);
+        self.extreme_dps = smaller(self.extreme_dps, rate_dps);
+        let deep = self.extreme_dps < smaller(TOE_OFF_DPS, -TOE_OFF_SHARE * self.swing_peak_dps);
         let past_minimum = deep && rate_dps > self.extreme_dps + TOE_OFF_TURN_DPS;
         let swinging = rate_dps > SWING_BEGUN_DPS;
         (past_minimum || swinging).then_some(GaitEvent::ToeOff)

@@ -3,12 +3,14 @@
 
 use core::f32::consts::TAU;
 
-pub const TICK_S: f32 = 0.001;
+pub use crate::numbers::TICK_S;
+use crate::numbers::bound;
+
 pub const IMU_PERIOD_S: f32 = 0.005;
 
 /// Moves `value` towards `goal` by at most `step`.
 pub fn approach(value: f32, goal: f32, step: f32) -> f32 {
-    goal.max(value - step).min(value + step)
+    bound(goal, value - step, value + step)
 }
 
 pub fn mix(from: f32, to: f32, share: f32) -> f32 {

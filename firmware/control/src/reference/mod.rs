@@ -19,6 +19,7 @@ mod thigh;
 
 use gaitrig_link::Parameter;
 
+use crate::numbers::{larger, smaller};
 use activity::ActivityBlend;
 use clme::Clme;
 use events::EventDetector;
@@ -97,6 +98,7 @@ impl Generator {
     }
 
     /// All three controllers run all the time, so that any can take over in mid-stride.
+    #[inline]
     pub fn tick(&mut self, inputs: &Inputs) -> Outputs {
         if self.source.is_none() {
             self.knee = Handover::at(inputs.knee_deg);
@@ -160,8 +162,8 @@ impl Generator {
         const STANCE_KNEE_DEG: f32 = 30.0;
         const RELEASE_DEG_PER_PCT: f32 = 1.5;
         self.foot_load_pct = smooth(self.foot_load_pct, foot_load_pct, TICK_S / LOAD_SMOOTHING_S);
-        let released_deg = RELEASE_DEG_PER_PCT * (LOADED_PCT - self.foot_load_pct).max(0.0);
-        let allowed_deg = played_deg.min(STANCE_KNEE_DEG + released_deg);
+        let released_deg = RELEASE_DEG_PER_PCT * larger(LOADED_PCT - self.foot_load_pct, 0.0);
+        let allowed_deg = smaller(played_deg, STANCE_KNEE_DEG + released_deg);
         self.thigh_guard.watch(self.thigh.motion_dps(), foot_load_pct);
         self.thigh_guard.apply(allowed_deg.clamp(LOWEST_KNEE_DEG, HIGHEST_KNEE_DEG))
     }

@@ -6,6 +6,7 @@ use super::defaults;
 use super::maths::{IMU_PERIOD_S, dot, mix, wrap};
 use super::standstill::STANDING_KNEE_DEG;
 use super::thigh::Thigh;
+use crate::numbers::{larger, smaller};
 
 pub const SPEEDS: usize = 5;
 
@@ -17,6 +18,7 @@ const LIFTED_PCT: f32 = 10.0;
 const TOE_OFF_PHASE: f32 = 0.62;
 /// How far the phase runs on into stance while the heel strike is awaited.
 const OVERRUN: f32 = 0.05;
+const SPEED_FADE_S: f32 = 0.1;
 const SHORTEST_STRIDE_S: f32 = 0.6;
 const LONGEST_STRIDE_S: f32 = 2.5;
 /// The newest stride's weight in the integral that the next one is expected to have.
@@ -55,15 +57,16 @@ impl Stride {
     fn add(&mut self, thigh: &Thigh) {
         let accel_g = thigh.accel_g - 1.0;
         self.duration_s += IMU_PERIOD_S;
-        self.integral_deg_s += (UPRIGHT_DEG + thigh.angle_deg).max(0.0) * IMU_PERIOD_S;
+        self.integral_deg_s += larger(UPRIGHT_DEG + thigh.angle_deg, 0.0) * IMU_PERIOD_S;
         self.sums = [self.sums[0] + accel_g, self.sums[1] + accel_g * accel_g];
-        self.extremes_g = [self.extremes_g[0].min(accel_g), self.extremes_g[1].max(accel_g)];
+        self.extremes_g =
+            [smaller(self.extremes_g[0], accel_g), larger(self.extremes_g[1], accel_g)];
     }
 
     fn features(&self) -> [f32; 4] {
         let stride_hz = 1.0 / self.duration_s;
         let [mean_g, square_g2] = self.sums.map(|sum| sum * IMU_PERIOD_S * stride_hz);
-        let deviation_g = libm::sqrtf((square_g2 - mean_g * mean_g).max(0.0));
+        let deviation_g = libm::sqrtf(larger(square_g2 - mean_g * mean_g, 0.0));
         [stride_hz, deviation_g, self.extremes_g[1] - self.extremes_g[0], 1.0]
     }
 }
@@ -119,13 +122,13 @@ impl Planner {
         let Some(stride) = &mut self.stride else { return };
         stride.add(thigh);
         let strides = stride.integral_deg_s / expected_deg_s;
-        self.estimate = wrap(strides.min(1.0 + OVERRUN));
+        self.estimate = wrap(smaller(strides, 1.0 + OVERRUN));
         self.stride_hz = if strides < 1.0 + OVERRUN { UPRIGHT_DEG / expected_deg_s } else { 0.0 };
         if stride.duration_s > LONGEST_STRIDE_S {
             (self.stride, self.pace) = (None, None);
         }
         let speed_m_s = self.pace.map_or(self.model.speeds_m_s[SPEEDS / 2], |pace| pace.speed_m_s);
-        self.table_speed_m_s = mix(self.table_speed_m_s, speed_m_s, 0.05);
+        self.table_speed_m_s = mix(self.table_speed_m_s, speed_m_s, IMU_PERIOD_S / SPEED_FADE_S);
     }
 
     pub fn tick(&mut self) {
@@ -181,7 +184,7 @@ impl Planner {
             if stride.duration_s < SHORTEST_STRIDE_S {
                 return; // The foot bounced.
             }
-            let whole_deg_s = stride.integral_deg_s.max(UPRIGHT_DEG * SHORTEST_STRIDE_S);
+            let whole_deg_s = larger(stride.integral_deg_s, UPRIGHT_DEG * SHORTEST_STRIDE_S);
             self.pace = Some(Pace {
                 speed_m_s: dot(&self.model.speed_weights, &stride.features()).clamp(0.0, 10.0),
                 integral_deg_s: self.pace.map_or(whole_deg_s, |pace| {

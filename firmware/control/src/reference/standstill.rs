@@ -5,6 +5,7 @@
 //! as soon as the leg that it watches is still, and then fades it out.
 
 use super::maths::{TICK_S, approach, ease, mix, smooth};
+use crate::numbers::smaller;
 
 pub const STANDING_KNEE_DEG: f32 = 2.0;
 
@@ -49,7 +50,7 @@ impl StandstillGuard {
         if self.walking {
             let flexion_allowed = self.still_ticks == 0;
             self.last_deg =
-                if flexion_allowed { reference_deg } else { reference_deg.min(self.last_deg) };
+                if flexion_allowed { reference_deg } else { smaller(reference_deg, self.last_deg) };
             self.share = approach(self.share, 1.0, TICK_S / FADE_IN_S);
         } else {
             self.share = approach(self.share, 0.0, TICK_S / FADE_OUT_S);

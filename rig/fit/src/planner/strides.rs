@@ -32,6 +32,11 @@ impl<'a> Strides<'a> {
             // So that the fit owes nothing to the firmware's default model.
             probe.set(FIRST_STRIDE, [1.0], 0);
             let outcome = runner.run(&probe, Activity::Level, walk)?;
+            if let Some(trip) = outcome.trip() {
+                let cure =
+                    "name the recording in a motion file, and cut that part with from_s or to_s";
+                return Err(Problem::new(trip).help(cure).into());
+            }
             columns.push(outcome.samples("estimated speed")?);
             phase_pct = outcome.samples("gait phase")?;
         }

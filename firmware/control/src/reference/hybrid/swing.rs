@@ -4,6 +4,7 @@
 //! depends on the wearer. The thigh's swing is this leg's alone, and comes just as the knee must
 //! flex.
 
+use crate::numbers::larger;
 use crate::reference::maths::{IMU_PERIOD_S, TICK_S};
 
 /// Where a healthy thigh has come [`FORWARD_DEG`] from its rearmost angle, counted from heel strike.
@@ -43,7 +44,7 @@ impl SwingTimer {
         /// Keeps a gyroscope's bias and a standing wearer's sway from adding up to a swing.
         const CREEP_DPS: f32 = 5.0;
         let onward_dps = if self.awaiting_swing { thigh_dps } else { -thigh_dps };
-        self.travel_deg = (self.travel_deg + (onward_dps - CREEP_DPS) * IMU_PERIOD_S).max(0.0);
+        self.travel_deg = larger(self.travel_deg + (onward_dps - CREEP_DPS) * IMU_PERIOD_S, 0.0);
         let paused = self.since_s > LONGEST_STRIDE_S;
         if !self.awaiting_swing {
             if self.travel_deg > BACK_DEG || paused {
