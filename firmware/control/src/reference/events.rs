@@ -49,7 +49,7 @@ impl EventDetector {
         self.since_s += IMU_PERIOD_S;
         let event = match self.latest {
             GaitEvent::None | GaitEvent::ToeOff => self.mid_swing(rate_dps),
-            GaitEvent::MidSwing => self.heel_strike(rate_dps),
+            GaitEvent::MidSwing => self.heel_strike(rate_dps, shank_dps),
             GaitEvent::HeelStrike => self.toe_off(rate_dps),
         };
         if let Some(event) = event {
@@ -64,11 +64,11 @@ impl EventDetector {
         past_peak.then_some(GaitEvent::MidSwing)
     }
 
-    /// The minimum must be negative: a swing can have two humps.
-    fn heel_strike(&mut self, rate_dps: f32) -> Option<GaitEvent> {
+    /// The minimum must be negative: a swing can have two humps. The raw rate crosses the filtered
+    /// one some 10 ms before that turns, which makes up for half of the filter's delay.
+    fn heel_strike(&mut self, rate_dps: f32, raw_dps: f32) -> Option<GaitEvent> {
         self.swing_peak_dps = larger(self.swing_peak_dps, rate_dps);
-        self.extreme_dps = smaller(self.extreme_dps, rate_dps);
-        let past_minimum = self.extreme_dps < 0.0 && rate_dps > self.extreme_dps + TURN_DPS;
+        let past_minimum = rate_dps < 0.0 && raw_dps > rate_dps + TURN_DPS;
         past_minimum.then_some(GaitEvent::HeelStrike)
     }
 
