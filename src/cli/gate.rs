@@ -40,6 +40,12 @@ pub struct Args {
     /// The public key of the baseline [default: that of --key]
     #[arg(long, value_name = "FILE", requires = "baseline")]
     baseline_key: Option<PathBuf>,
+    /// Put the sabotage matrix that `gaitrig mutate` left in this folder into the bundle
+    #[arg(long, value_name = "DIR")]
+    mutation: Option<PathBuf>,
+    /// Make that matrix as part of the gate
+    #[arg(long, conflicts_with = "mutation")]
+    mutate: bool,
     #[command(flatten)]
     filters: Filters,
 }
@@ -71,6 +77,8 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         results: args.results.as_deref(),
         baseline: args.baseline.as_deref(),
         baseline_key: args.baseline_key.as_deref(),
+        mutation: args.mutation.as_deref(),
+        mutate: args.mutate,
         project,
     };
     gate::run(&order)

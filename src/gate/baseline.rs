@@ -86,13 +86,46 @@ fn worsened(before: &ScenarioResult, now: &ScenarioResult) -> Vec<[String; 3]> {
         };
         changes.push([step.clone(), shown(was.margin, was.outcome), now]);
     }
-    for (what, figure, unit, more_is_worse) in FIGURES {
-        let [was, is] = [before, now].map(|scenario| scenario.timing.as_ref().and_then(figure));
-        if let Some((was, is)) =
-            was.zip(is).filter(|(was, is)| if more_is_worse { is > was } else { is < was })
-        {
-            changes.push([what.to_owned(), show(was, unit), show(is, unit)]);
-        }
-    }
+    changes.extend(before.timing.zip(now.timing).iter().flat_map(|(was, is)| slower(was, is)));
     changes
+}
+
+fn slower(before: &Timing, now: &Timing) -> Vec<[String; 3]> {
+    let change = |(what, figure, unit, more_is_worse): Figure| {
+        let (was, is) = figure(before).zip(figure(now))?;
+        let is_worse = if more_is_worse { is > was } else { is < was };
+        is_worse.then(|| [what.to_owned(), show(was, unit), show(is, unit)])
+    };
+    FIGURES.into_iter().filter_map(change).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_timing_that_got_worse_is_listed() {
+        let good = Timing {
+            worst_tick_us: 30.0,
+            shortest_period_us: Some(999.0),
+            longest_period_us: Some(1001.0),
+            worst_jitter_us: None,
+            overruns: Some(0),
+            stack_bytes: Some(4000),
+        };
+        let bad = Timing {
+            worst_tick_us: 31.5,
+            shortest_period_us: Some(990.0),
+            worst_jitter_us: Some(10.0),
+            overruns: Some(2),
+            ..good
+        };
+        let expected = [
+            ["worst tick time", "30 us", "31.5 us"],
+            ["shortest tick period", "999 us", "990 us"],
+            ["overruns", "0", "2"],
+        ];
+        assert_eq!(slower(&good, &bad), expected);
+        assert!(slower(&bad, &good).is_empty());
+    }
 }

@@ -9,6 +9,7 @@ mod baseline;
 mod bundle;
 mod digest;
 mod keys;
+mod mutation;
 mod record;
 mod replay;
 mod rules;
@@ -27,6 +28,7 @@ pub use keys::{read_public_key, write_key_pair};
 pub use replay::Replay;
 
 use crate::feature::Selection;
+use crate::mutate::{self, Matrix};
 use crate::project::Project;
 use crate::report::{self, Extras, SelfCheck};
 use crate::results::{Outcome, Results, ScenarioResult};
@@ -54,6 +56,10 @@ pub struct Order<'a> {
     pub results: Option<&'a Path>,
     pub baseline: Option<&'a Path>,
     pub baseline_key: Option<&'a Path>,
+    /// A folder with a sabotage matrix.
+    pub mutation: Option<&'a Path>,
+    /// Whether to make that matrix.
+    pub mutate: bool,
 }
 
 /// What the runs showed.
@@ -62,6 +68,7 @@ struct Evidence {
     results: Results,
     /// The findings that the first run's results do not show.
     doubts: Vec<String>,
+    matrix: Option<Matrix>,
 }
 
 pub fn run(order: &Order) -> Result<Outcome, Stop> {
@@ -103,7 +110,7 @@ fn assemble(
     let evidence = examine(order, &planned, &sources, bundle);
     // First, as a file that changed explains whatever else went wrong.
     sources.expect_unchanged()?;
-    let Evidence { self_check, results, doubts } = evidence?;
+    let Evidence { self_check, results, doubts, matrix } = evidence?;
 
     let now = Timestamp::now();
     let waivers =
@@ -132,10 +139,15 @@ fn assemble(
         results: &results,
         sources: &sources.list,
         key_id: keys::key_id(signer.public.keynum()),
-        mutation: "No sabotage matrix was made.".to_owned(),
+        mutation: mutation::sentence(matrix.as_ref(), order),
     };
     gate.record = record.write(&gate, bundle)?;
-    let extras = Extras { gate: Some(gate.clone()), sabotages: Vec::new() };
+    let mut extras = Extras { gate: Some(gate.clone()), sabotages: Vec::new() };
+    if let Some(matrix) = &matrix {
+        record::write_json(matrix, &bundle.join(mutate::FILE))?;
+        extras.sabotages = matrix.for_report();
+        say(&record.mutation);
+    }
     report::write(bundle, &results, &extras)?;
     expect_no_interrupt()?;
     bundle::seal(bundle, summary, sources.list, signer)?;
@@ -152,6 +164,8 @@ fn examine(
     let Order { project, target, seed, jobs, .. } = order;
     let given = order.results.zip(planned.as_ref().ok());
     let adopted = given.map(|(folder, it)| adopt::adopt(folder, order, it, bundle)).transpose()?;
+    let given = order.mutation.zip(planned.as_ref().ok());
+    let mut matrix = given.map(|(folder, it)| mutation::load(folder, order, it)).transpose()?;
     let self_check = self_check::run(order, bundle)?;
     let as_known = self_check.iter().filter(|check| check.outcome == check.expected).count();
     say(format!(
@@ -160,13 +174,13 @@ fn examine(
     ));
     let results = match adopted {
         Some(results) => results,
-        None => run_whole(project, target, *seed, *jobs, bundle, Progress::new())?,
+        None => run_whole(project, target, *seed, *jobs, bundle, Progress::without_folder())?,
     };
     let planned = match planned {
         Ok(planned) => planned,
         Err(reason) => {
             let doubts = vec![format!("the firmware did not start: {reason}")];
-            return Ok(Evidence { self_check, results, doubts });
+            return Ok(Evidence { self_check, results, doubts, matrix });
         }
     };
     let mut doubts = Vec::new();
@@ -181,7 +195,10 @@ fn examine(
     let differences = replay::differences(&results, &second);
     doubts.extend(differences.into_iter().map(|it| format!("in the second run, {it}")));
     record::write_without_traces(second, &bundle.join("second-run.json"))?;
-    Ok(Evidence { self_check, results, doubts })
+    if order.mutate {
+        matrix = Some(mutation::measure(order, planned, &results)?);
+    }
+    Ok(Evidence { self_check, results, doubts, matrix })
 }
 
 /// Runs every scenario of `project`. A rig error is no verdict, so it ends the command.
@@ -248,6 +265,7 @@ fn announce(gate: &report::Gate, results: &Results, out: &Path) -> Outcome {
     waived(&gate.waivers, results).iter().for_each(|line| say(format!("waived: {}", plain(line))));
     gate.findings.iter().for_each(|finding| say(format!("finding: {}", plain(finding))));
     let verdict = match gate.passed {
+        true if gate.waivers.is_empty() => "GATE PASSED".to_owned(),
         true => format!("GATE PASSED, with {}", counted(gate.waivers.len(), "waiver")),
         false => format!("GATE FAILED, for {}", counted(gate.findings.len(), "finding")),
     };

@@ -170,7 +170,7 @@ pub fn write_without_traces(mut results: Results, path: &Path) -> io::Result<()>
     write_json(&results, path)
 }
 
-fn write_json(value: &impl Serialize, path: &Path) -> io::Result<()> {
+pub fn write_json(value: &impl Serialize, path: &Path) -> io::Result<()> {
     write_atomically(path, |file| {
         serde_json::to_writer_pretty(&mut *file, value)?;
         file.write_all(b"\n")

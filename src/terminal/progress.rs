@@ -21,6 +21,7 @@ const MAX_EXPLANATIONS: usize = 20;
 
 pub struct Progress {
     is_silent: bool,
+    names_folder: bool,
     bar: Option<ProgressBar>,
     started: Instant,
     /// With the index of their scenario, to show them in the suite's order.
@@ -29,12 +30,23 @@ pub struct Progress {
 
 impl Progress {
     pub fn new() -> Self {
-        Self { is_silent: false, bar: None, started: Instant::now(), explanations: Vec::new() }
+        Self {
+            is_silent: false,
+            names_folder: true,
+            bar: None,
+            started: Instant::now(),
+            explanations: Vec::new(),
+        }
     }
 
     /// For a run whose results another command reads.
     pub fn silent() -> Self {
         Self { is_silent: true, ..Self::new() }
+    }
+
+    /// For a run whose results will move.
+    pub fn without_folder() -> Self {
+        Self { names_folder: false, ..Self::new() }
     }
 
     pub fn begin(&mut self, results: &Results, project: &Project) {
@@ -136,7 +148,7 @@ impl Progress {
             counts.collect::<Vec<_>>().join(", "),
             self.started.elapsed().as_secs_f64(),
         ));
-        if let Some(out) = out {
+        if let Some(out) = out.filter(|_| self.names_folder) {
             say(style(format!("results: {}", out.display())).dim());
         }
     }

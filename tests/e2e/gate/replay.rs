@@ -1,0 +1,75 @@
+//! `gaitrig verify --replay`.
+
+use super::*;
+
+/// Two seconds of a leg that swings once a second.
+fn recording() -> String {
+    let row = |index: u32| {
+        let phase = f64::from(index) / 100.0 * std::f64::consts::TAU;
+        format!(
+            "{},{:.3},{:.3}\n",
+            f64::from(index) / 100.0,
+            10.0 + 20.0 * phase.sin(),
+            30.0 + 25.0 * phase.cos()
+        )
+    };
+    "time_s,sound_hip_deg,sound_knee_deg\n".to_owned() + &(0..200).map(row).collect::<String>()
+}
+
+#[test]
+fn a_bundle_replays_with_nothing_but_its_recordings() {
+    let project = project();
+    project.write("data/swing.csv", recording());
+    project.write(
+        "lab/scenarios/own.toml",
+        "format = 1\n[[segment]]\nrecording = \"../../data/swing.csv\"\n",
+    );
+    project.write("lab/gaitrig.toml", "seed = 7\n[settings]\n\"wearer mass\" = \"60 kg\"\n");
+    let feature = "Feature: Shared\nScenario: Own motion\nGiven the motion \"own\"\n\
+                   When the rig runs for 200 ms\nThen the trace matches its snapshot\n";
+    project.write("shared/b.feature", feature);
+    shell(&project, "mv features lab/; ln -s ../../shared lab/features/linked");
+    project.gaitrig(["run", "lab/features"]).exits(1);
+    let mut accept = project.command(["snapshot", "accept"]);
+    Ran::from(accept.current_dir(project.path("lab")).output().unwrap()).exits(0);
+    gate(&project, &["lab/features"]).exits(0);
+    assert!(!project.json("b/manifest.json")["files"].to_string().contains("swing.csv"));
+
+    shell(&project, "rm -r lab shared knee; chmod -x b/firmware/knee");
+    verify(&project, &["--replay"]).exits(0).says("every scenario gave the same hash");
+    shell(&project, "mkdir archive; mv data archive/");
+    verify(&project, &["--replay"]).exits(2).says("swing.csv is missing");
+    verify(&project, &["--replay", "--recordings", "archive"]).exits(0);
+    append(&project, "archive/data/swing.csv", "2,10,55\n");
+    verify(&project, &["--replay", "--recordings", "archive"]).exits(2).says("not the recording");
+    verify(&project, &[]).exits(0);
+}
+
+#[test]
+fn a_replay_that_differs_fails_and_a_changed_bundle_is_never_run() {
+    let project = project();
+    wrap_firmware(&project, "touch ran");
+    gate(&project, &[]).exits(0);
+    build_other_firmware(&project, "wrapped");
+    verify(&project, &[]).exits(0);
+    verify(&project, &["--replay"]).exits(1).says("at 90 kg gave another hash");
+
+    shell(&project, "rm ran; touch b/extra");
+    verify(&project, &["--replay"]).exits(1).says("added");
+    assert!(!project.path("ran").exists());
+}
+
+#[test]
+fn the_arm_image_passes_on_emu_and_replays() {
+    let project = project();
+    let feature = "Feature: Time\n@SRS-1 @timing\nScenario: In time\nGiven the motion \"level-walk\"\n\
+                   When the rig runs for 50 ms\nThen the tick time stays below 1 ms\n";
+    project.write("features/a.feature", feature);
+    let image = crate::images::image("shipped");
+    gate_with(&project, &["--target", "emu", "--firmware", image.to_str().unwrap(), "--out", "b"])
+        .exits(0);
+    verify(&project, &["--replay"]).exits(0).says("replaying on emu");
+    assert!(
+        project.json("b/record.json")["configuration"]["caveats"].to_string().contains("emulated")
+    );
+}
