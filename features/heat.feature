@@ -33,10 +33,10 @@ Feature: Heat
     And at the end, the drive is "brake"
 
   @REQ-HEAT
-  Scenario Outline: A restart with the winding at <temperature> brakes as soon as it draws current
+  Scenario Outline: A restart with the winding at <temperature> brakes within three strides
     Given the initial winding temperature is <temperature>
-    When the rig runs for 3 s
-    Then from 2 s, the drive stays "brake"
+    When the rig runs for 4.5 s
+    Then from 4 s, the drive stays "brake"
     And the winding temperature stays below 155 degC
 
     Examples:

@@ -49,8 +49,8 @@ Feature: A failed thigh IMU locks the knee
 
     Examples:
       | fault          | phase | deadline | time  |
-      | noisy          | 10 %  | 600 ms   | 3 s   |
-      | noisy          | 65 %  | 600 ms   | 3.5 s |
+      | noisy          | 10 %  | 1.2 s    | 3.2 s |
+      | noisy          | 65 %  | 1.2 s    | 3.9 s |
       | reversed       | 10 %  | 600 ms   | 3 s   |
       | reversed       | 65 %  | 600 ms   | 3.5 s |
       | biased by 1 g  | 10 %  | 1.5 s    | 3.5 s |

@@ -69,7 +69,7 @@ Feature: The load cell, and the shank IMU that cross-checks it
       | fault                | deadline | time  |
       | silent               | 20 ms    | 2.5 s |
       | stuck                | 150 ms   | 2.5 s |
-      | noisy                | 1 s      | 2.5 s |
+      | noisy                | 1.5 s    | 2.5 s |
       | reversed             | 600 ms   | 6 s   |
       | biased by 100 deg/s  | 3 s      | 4 s   |
       | biased by -100 deg/s | 3 s      | 4 s   |

@@ -61,7 +61,10 @@ impl Report<'_> {
         ];
         let mut telemetry = Telemetry::default();
         for (value, signal) in values.into_iter().zip(&SIGNALS) {
-            telemetry.push_scaled(value, signal.scale);
+            match signal.labels {
+                [] => telemetry.push_scaled(value, signal.scale),
+                _ => telemetry.push(value as i16),
+            }
         }
         telemetry
     }

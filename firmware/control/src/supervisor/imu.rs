@@ -34,7 +34,7 @@ const UPSIDE_DOWN_G: f32 = -0.3;
 /// A heel strike makes a few such jumps from one sample to the next. Noise keeps making them.
 const JUMP_G: f32 = 0.5;
 const JUMP_DPS: f32 = 50.0;
-const JUMPY_SAMPLES: u16 = 20;
+const JUMPY_SAMPLES: u16 = 40;
 
 #[derive(Clone, Copy, Debug)]
 pub struct ImuMonitor {

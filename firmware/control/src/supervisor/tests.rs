@@ -88,8 +88,8 @@ fn an_imus_means_must_be_a_legs(#[case] g: [f32; 2], #[case] dps: f32, #[case] t
 
 #[rstest]
 #[case(0.49, 49.0, None)]
-#[case(0.51, 0.0, Some(95))]
-#[case(0.0, 51.0, Some(95))]
+#[case(0.51, 0.0, Some(195))]
+#[case(0.0, 51.0, Some(195))]
 fn an_imu_may_not_keep_jumping(#[case] g: f32, #[case] dps: f32, #[case] expected: Option<u16>) {
     let jumpy = |_, imu: Imu| {
         let up = f32::from(imu.sample_count.is_multiple_of(2));
