@@ -1,6 +1,11 @@
 //! End-to-end tests of the program, a module for each topic.
 
 mod authoring;
+mod background;
+mod board;
+mod exec;
+#[path = "../../rig/targets/tests/images/mod.rs"]
+mod images;
 mod emu;
 mod fit;
 mod healthy_recordings;

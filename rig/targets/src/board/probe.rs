@@ -1,8 +1,9 @@
 //! The debug probe. probe-rs blocks without a limit in places, so each call has an outer deadline.
 
 use std::error::Error;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use probe_rs::config::Registry;
 use probe_rs::flashing::DownloadOptions;
@@ -24,6 +25,8 @@ pub(super) type Outcome<T> = Result<T, Box<dyn Error>>;
 pub(super) struct Probe {
     session: Arc<Mutex<Session>>,
     limit: Limit,
+    /// A call has missed its deadline, and later ones would only queue behind it.
+    stuck: AtomicBool,
 }
 
 impl Probe {
@@ -36,7 +39,7 @@ impl Probe {
         };
         let what = format!("reach the {} through the probe {}", file.chip.name, file.probe);
         let session = blocking(&what, limit, || attach().map_err(with_causes)).await?;
-        Ok(Self { session: Arc::new(Mutex::new(session)), limit })
+        Ok(Self { session: Arc::new(Mutex::new(session)), limit, stuck: false.into() })
     }
 
     /// Leaves `image` in flash, and has read all of it back. Flash that holds it is not written.
@@ -103,12 +106,18 @@ impl Probe {
         limit: Limit,
         call: impl FnOnce(&mut Session) -> Outcome<T> + Send + 'static,
     ) -> Result<T, String> {
+        let (what, start) = (format!("{what} through the probe"), Instant::now());
+        if self.stuck.load(Ordering::Relaxed) {
+            return Err(format!("cannot {what}: it has stopped answering"));
+        }
         let session = self.session.clone();
-        blocking(&format!("{what} through the probe"), limit, move || {
+        let result = blocking(&what, limit, move || {
             let mut session = session.lock().map_err(|_| "probe-rs has panicked")?;
             call(&mut session).map_err(with_causes)
         })
-        .await
+        .await;
+        self.stuck.store(result.is_err() && start.elapsed() >= limit.0, Ordering::Relaxed);
+        result
     }
 }
 
