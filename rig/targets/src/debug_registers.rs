@@ -17,6 +17,8 @@ pub(crate) const DEMCR: u32 = 0xE000_EDFC;
 pub(crate) const RCC_CSR: u32 = 0x4002_3874;
 pub(crate) const DBGMCU_APB1_FZ: u32 = 0xE004_2008;
 
+/// In ICSR and xPSR: the number of the exception that is being handled.
+pub(crate) const EXCEPTION_BITS: u32 = 0x1FF;
 /// In DBGMCU_APB1_FZ: both watchdogs stand still while the core is halted.
 pub(crate) const FREEZE_WATCHDOGS: u32 = 1 << 11 | 1 << 12;
 

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Read, Write};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
@@ -37,8 +37,9 @@ impl Lock {
                 return Err(CANCELLED.into());
             }
             if !std::mem::replace(&mut announced, true) {
-                let _ =
-                    writeln!(io::stderr(), "waiting up to {limit} for the rig, which {holder} has");
+                super::announce(format_args!(
+                    "waiting up to {limit} for the rig, which {holder} has"
+                ));
             }
             std::thread::sleep(POLL_PERIOD);
         }
@@ -65,7 +66,7 @@ impl Lock {
         }
         // The number is a courtesy. It goes only into a file that holds nothing else.
         if file.metadata()?.size() <= 11 {
-            let _ = write!(file, "{:<10}\n", std::process::id());
+            let _ = writeln!(file, "{:<10}", std::process::id());
         }
         Ok(Ok(Self { _file: file }))
     }
@@ -78,7 +79,7 @@ fn open(path: &Path) -> io::Result<File> {
     match options.clone().write(true).create_new(true).open(path) {
         Ok(file) => {
             // Other users of the rig must be able to open it, whatever this one's umask.
-            let _ = file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+            let _ = file.set_permissions(fs::Permissions::from_mode(0o666));
             Ok(file)
         }
         Err(error) if fs::symlink_metadata(path).is_err() => Err(error),

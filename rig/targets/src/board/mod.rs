@@ -10,6 +10,7 @@ mod probe;
 mod rig;
 mod rig_file;
 
+use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -83,6 +84,11 @@ impl Launcher for BoardLauncher {
             format!("The rig file names an {}, the probe {probe} and {}.", chip.name, port.name);
         [rig].into_iter().chain(self.file.caveat.clone()).collect()
     }
+}
+
+/// Says on standard error why a run is not starting yet.
+fn announce(news: std::fmt::Arguments) {
+    let _ = writeln!(std::io::stderr(), "{news}");
 }
 
 impl Drop for Tenancy {

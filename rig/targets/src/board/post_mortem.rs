@@ -46,7 +46,7 @@ impl Glance {
     pub fn take(core: &mut Core) -> Outcome<Self> {
         let mut read = |address: u32| core.read_word_32(address.into());
         // The PC comes first: if no reset shows afterwards, it is from before any.
-        let (pc, exception) = (read(DWT_PCSR)?, read(ICSR)? & 0x1FF);
+        let (pc, exception) = (read(DWT_PCSR)?, read(ICSR)? & EXCEPTION_BITS);
         Ok(Self { pc, exception, status: read(DHCSR)?, reset_flags: read(RCC_CSR)? })
     }
 

@@ -48,6 +48,7 @@ impl Probe {
             if first_difference(session, &image.flash)?.is_none() {
                 return Ok(());
             }
+            super::announce(format_args!("flashing {} bytes", image.flash.len()));
             let mut loader = session.target().flash_loader();
             loader.add_data(FLASH.start.into(), &image.flash)?;
             loader.commit(session, DownloadOptions::default())?;

@@ -86,6 +86,8 @@ impl Chip {
             DEMCR => self.demcr | self.machine.read(DEMCR, 4)?,
             DWT_PCSR if self.is_halted() => u32::MAX,
             DWT_PCSR => self.machine.registers().r[15],
+            // The emulator leaves the active exception's number out.
+            ICSR => self.machine.read(ICSR, 4)? | self.machine.registers().xpsr & EXCEPTION_BITS,
             FP_CTRL => 0,
             _ => self.machine.read(address, bytes)? ^ u32::from(self.worn_address == Some(address)),
         })
