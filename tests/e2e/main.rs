@@ -3,13 +3,11 @@
 mod authoring;
 mod background;
 mod board;
-mod exec;
-#[path = "../../rig/targets/tests/images/mod.rs"]
-mod images;
 mod emu;
+mod exec;
 mod fit;
-mod healthy_recordings;
 mod gate;
+mod healthy_recordings;
 #[path = "../../rig/targets/tests/images/mod.rs"]
 mod images;
 mod inspect;
