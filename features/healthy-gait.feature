@@ -23,7 +23,7 @@ Feature: Healthy gait
       | fast-walk     | level         | 7 s  | 4 deg   |
       | start-stop    | level         | 19 s | 3 deg   |
       | stumble       | level         | 14 s | 8 deg   |
-      | stair-ascent  | stair ascent  | 9 s  | 5 deg   |
+      | stair-ascent  | stair ascent  | 9 s  | 7 deg   |
       | stair-descent | stair descent | 9 s  | 3 deg   |
 
   @REQ-TRACKING

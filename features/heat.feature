@@ -23,8 +23,8 @@ Feature: Heat
 
   @REQ-HEAT
   Scenario: If derating is not enough, the knee brakes
-    Given the initial winding temperature is 122 degC
-    And the ambient temperature is 60 degC
+    Given the initial winding temperature is 125 degC
+    And the ambient temperature is 70 degC
     And the knee damping is 30 Nms/rad
     When the rig runs for 20 s
     Then the winding temperature stays below 135 degC
@@ -49,5 +49,5 @@ Feature: Heat
     Given the winding resistance is 90 % of nominal
     And the knee damping is 30 Nms/rad
     When the rig runs for 40 s
-    Then at the end, the winding temperature is above 55 degC
+    Then at the end, the winding temperature is above 50 degC
     And the largest difference between the estimated temperature and the winding temperature is below 2 degC

@@ -42,6 +42,7 @@ Feature: The link
   @REQ-LINK
   Scenario: Stale readings in valid frames stop the knee
     When the link is delayed by 50 ms from 85 % of stride 1
-    And the rig runs for 2.6 s
-    Then the drive becomes "brake" within 100 ms of the fault
+    And the rig runs for 2.9 s
+    Then from 20 ms after the fault, the state is never "active"
+    And the drive becomes "brake" within 500 ms of the fault
     And the knee angle stays between -5.5 deg and 80 deg

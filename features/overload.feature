@@ -11,7 +11,7 @@ Feature: Overload
     When the rig runs for 4 s
     Then at the end, the fault code is "overload"
     And while the state is "stopped", the drive stays "brake"
-    And from 200 ms, while the state is "active", the size of the motor current stays below 13 A
+    And from 125 ms, while the drive is "on", the size of the motor current stays below 13 A
     And the knee speed stays below <speed>
     And the knee angle stays below 111 deg
     And the winding temperature stays below 155 degC

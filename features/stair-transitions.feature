@@ -48,7 +48,7 @@ Feature: Changing to stair descent
   Scenario: A change that is cancelled in mid-blend turns back smoothly
     When "stair descent" is requested at 68 % of stride 1
     And "level" is requested at 150 ms after the request
-    And the rig runs for 3.5 s
+    And the rig runs for 4 s
     Then at 100 ms after the request, the activity is "stair descent"
     And from 50 ms after the last request, the activity stays "level"
     And the knee reference changes by less than 1 deg per tick

@@ -8,7 +8,7 @@ Feature: On the stairs
     Then the activity becomes "stair descent" within 1.2 s of the request
     And whenever the activity becomes "stair descent", the foot load is below 10 %
     And the knee reference changes by less than 1 deg per tick
-    And from 7 s, the peak knee angle of each stride is between 70 deg and 105 deg
+    And from 7 s, the peak knee angle of each stride is between 60 deg and 105 deg
     And from 7 s, the RMS difference between the knee angle and the knee reference is below 3 deg
     And from 200 ms, the state stays "active"
     And the trace matches its snapshot

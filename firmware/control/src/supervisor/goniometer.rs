@@ -5,6 +5,8 @@ use crate::numbers::lag;
 use crate::sensing::Joint;
 
 const SPLIT_LIMIT_DEG: f32 = 5.0;
+/// Garbage agrees by luck once in 36 reads, so after a split it takes this many to be believed.
+const SETTLING_TICKS: u8 = 4;
 /// The angle that the potentiometers saw and the gyroscope did not fades over this long, which
 /// forgives the gyroscope its bias.
 const SLIP_TICKS: f32 = 200.0;
@@ -17,6 +19,7 @@ const FROZEN_TICKS: u16 = 30;
 pub struct GoniometerMonitor {
     last: Option<Joint>,
     trusted: Joint,
+    settling_ticks: u8,
     slip_deg: f32,
     doubt: Timer,
     frozen: Timer,
@@ -28,6 +31,7 @@ impl GoniometerMonitor {
         Self {
             last: None,
             trusted: Joint { angle_deg: 0.0, split_deg: 0.0, speed_dps: 0.0 },
+            settling_ticks: 0,
             slip_deg: 0.0,
             doubt: Timer::new(),
             frozen: Timer::new(),
@@ -43,7 +47,10 @@ impl GoniometerMonitor {
     #[inline]
     pub fn fails(&mut self, joint: &Joint, elapsed_s: f32) -> bool {
         let repeated = self.last == Some(*joint);
-        let agree = joint.split_deg.abs() <= SPLIT_LIMIT_DEG;
+        let split = joint.split_deg.abs() >= SPLIT_LIMIT_DEG;
+        self.settling_ticks =
+            if split { SETTLING_TICKS } else { self.settling_ticks.saturating_sub(1) };
+        let agree = self.settling_ticks == 0;
         // A reading with split potentiometers is left out, so that a dropout leaves no slip behind.
         let last = core::mem::replace(&mut self.last, agree.then_some(*joint));
         if let (Some(last), Some(now)) = (last, self.last) {

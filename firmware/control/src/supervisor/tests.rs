@@ -131,6 +131,23 @@ fn a_doubtful_goniometer_is_held_for_20_ms_and_then_failed() {
     assert_eq!(first(100, |_| monitor.fails(&good, 0.001)), Some(31), "30 repeats");
 }
 
+#[test]
+fn garbage_that_agrees_by_luck_is_not_believed() {
+    let mut monitor = GoniometerMonitor::new();
+    let joint = |tick| {
+        let (angle_deg, split_deg) = match tick {
+            10..17 => (-70.0, 90.0),
+            17..20 => (150.0, 1.0),
+            _ => (12.0 + noise(tick), 0.0),
+        };
+        Joint { angle_deg, split_deg, speed_dps: 0.0 }
+    };
+    let misled = |tick| {
+        monitor.fails(&joint(tick), 0.001) || (monitor.trusted().angle_deg - 12.0).abs() > 0.1
+    };
+    assert_eq!(first(500, misled), None);
+}
+
 #[rstest]
 #[case(|tick| -9.9 + noise(tick), None)]
 #[case(|tick| -10.1 + noise(tick), Some(20))]
