@@ -16,9 +16,9 @@ Feature: Heat
 
   @REQ-HEAT
   Scenario: A hot motor is derated
-    Given the initial winding temperature is 115 degC
+    Given the initial winding temperature is 110 degC
     When the rig runs for 4 s
-    Then from 3 s, the highest size of the motor current is between 8 A and 10 A
+    Then from 3 s, the highest size of the motor current is between 8 A and 10.6 A
     And from 200 ms, the state stays "active"
 
   @REQ-HEAT

@@ -51,12 +51,12 @@ impl GoniometerMonitor {
         self.settling_ticks =
             if split { SETTLING_TICKS } else { self.settling_ticks.saturating_sub(1) };
         let agree = self.settling_ticks == 0;
-        // A reading with split potentiometers is left out, so that a dropout leaves no slip behind.
+        // The slip starts afresh after a split, so that a dropout leaves none behind.
         let last = core::mem::replace(&mut self.last, agree.then_some(*joint));
-        if let (Some(last), Some(now)) = (last, self.last) {
+        self.slip_deg = last.zip(self.last).map_or(0.0, |(last, now)| {
             let slipped_deg = now.angle_deg - last.angle_deg - now.speed_dps * elapsed_s;
-            self.slip_deg = lag(self.slip_deg, 0.0, SLIP_TICKS) + slipped_deg;
-        }
+            lag(self.slip_deg, 0.0, SLIP_TICKS) + slipped_deg
+        });
         let doubtful = !agree || self.slip_deg.abs() >= SLIP_LIMIT_DEG;
         if !doubtful {
             self.trusted = *joint;
