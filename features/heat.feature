@@ -9,16 +9,16 @@ Feature: Heat
   @REQ-HEAT
   Scenario: A warm motor gives its full current
     Given the initial winding temperature is 80 degC
-    When the rig runs for 4 s
-    Then from 3 s, the highest size of the motor current is between 10.8 A and 12 A
-    And from 3 s, the largest difference between the estimated temperature and the winding temperature is below 10 degC
+    When the rig runs for 6.5 s
+    Then from 5 s, the highest size of the motor current is between 10.8 A and 12 A
+    And from 5 s, the largest difference between the estimated temperature and the winding temperature is below 10 degC
     And from 200 ms, the state stays "active"
 
   @REQ-HEAT
   Scenario: A hot motor is derated
-    Given the initial winding temperature is 110 degC
-    When the rig runs for 4 s
-    Then from 3 s, the highest size of the motor current is between 8 A and 10.6 A
+    Given the initial winding temperature is 115 degC
+    When the rig runs for 6.5 s
+    Then from 5 s, the highest size of the motor current is between 8 A and 10 A
     And from 200 ms, the state stays "active"
 
   @REQ-HEAT
