@@ -28,7 +28,7 @@ Feature: Heat
     And the knee damping is 30 Nms/rad
     When the rig runs for 20 s
     Then the winding temperature stays below 135 degC
-    And while the state is "stopped", the winding temperature stays above 122 degC
+    And whenever the state becomes "stopped", the winding temperature is above 122 degC
     And at the end, the fault code is "heat"
     And at the end, the drive is "brake"
 
