@@ -179,7 +179,9 @@ class Painter {
     for (const limit of limits) {
       const y = this.y(limit);
       this.line([[left, y], [right, y]], colour, spare ? [] : [5, 3]);
-      this.caption(`#${number}: ${tidy(limit)} ${unit}`, right + 3, y - 7, colour);
+      // Outside a narrow pair of limits, so as not to cover the curve between them.
+      const isUnder = limits.some((other) => other > limit && y - this.y(other) < 30);
+      this.caption(`#${number}: ${tidy(limit)} ${unit}`, right + 3, y + (isUnder ? 8 : -7), colour);
     }
   }
 
