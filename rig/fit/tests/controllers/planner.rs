@@ -67,7 +67,8 @@ fn fitted_to_a_real_walk_it_does_better_than_a_stiff_knee(
 #[ignore = "needs GAITRIG_RECORDINGS"]
 fn the_gait_percent_follows_the_labels_of_tamu() {
     const NAME: &str = "tamu/Predict_Subject_2.csv";
-    let channels = "recorded_hip_deg = { column = \"Position_thigh\", unit = \"rad\" }\n\
+    // The angle's column repeats samples, which the supervisor would take for a broken gyroscope.
+    let channels = "recorded_hip_deg = { column = \"Velocity_thigh\", unit = \"rad/s\" }\n\
                     foot_load_pct = { column = \"Force_heel\" }";
     let phase_pct = values(&play(&one_leg(NAME, 250.0, channels), "planner"), "gait phase");
     let labels = read_columns(&recording(NAME), &["Index_SIN", "Index_COS"]).unwrap();
