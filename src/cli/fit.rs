@@ -91,9 +91,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     fit.model.about.insert("arguments".into(), command.collect::<Vec<_>>().into());
     write_to(Some(&data.out), |out| write!(out, "{}", fit.model))?;
 
-    for (path, motion) in data.recordings.iter().zip(&motions) {
-        fit.notes.extend(motion.notes().iter().map(|note| format!("{}: {note}", path.display())));
-    }
+    fit.notes.extend(motions.iter().flat_map(Motion::notes).cloned());
     fit.to_string().lines().map(plain).for_each(say);
     say(plain(&format!("wrote {}", data.out.display())));
     Ok(Outcome::Passed)
