@@ -14,7 +14,7 @@ use super::keys::{Signer, check_signature};
 use super::sources::Source;
 use crate::results::{FORMAT, Outcome, RESULTS, Results, SIGNATURE, TargetName, expect_format};
 
-const MANIFEST: &str = "manifest.json";
+pub const MANIFEST: &str = "manifest.json";
 const MAX_FILE_BYTES: u64 = 2 << 30;
 
 #[derive(Debug, Serialize, Deserialize)]

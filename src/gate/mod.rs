@@ -87,7 +87,10 @@ pub fn run(order: &Order) -> Result<Outcome, Stop> {
             staging.abandon();
             Err(refusal)
         }
-        Err(broken) => Err(broken),
+        Err(broken) => {
+            staging.withdraw_verdict();
+            Err(broken)
+        }
     }
 }
 

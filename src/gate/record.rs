@@ -11,9 +11,11 @@ use serde_json::{Value, json};
 use super::bundle::Summary;
 use super::sources::{Role, Source};
 use super::{Order, digest, title};
-use crate::report::Gate;
+use crate::report::{Gate, Regression, Waiver};
 use crate::results::{FORMAT, Results, ScenarioResult, TargetName};
 use crate::terminal::counted;
+
+pub const FILE: &str = "record.json";
 
 pub struct Record<'a> {
     pub order: &'a Order<'a>,
@@ -53,14 +55,15 @@ impl Record<'_> {
             "baseline": gate.baseline.as_ref().map(|baseline| json!({
                 "name": baseline.name,
                 "regressions": baseline.regressions.iter().map(|it| {
-                    json!({ "scenario": it.scenario, "what": it.what, "before": it.before, "now": it.now })
+                    let Regression { scenario, what, before, now } = it;
+                    json!({ "scenario": scenario, "what": what, "before": before, "now": now })
                 }).collect::<Vec<_>>(),
             })),
             "date": summary.date,
             "tester": summary.tester,
             "key_id": self.key_id,
         });
-        write_json(&record, &bundle.join("record.json"))?;
+        write_json(&record, &bundle.join(FILE))?;
         Ok(self.rows(tool_sha256))
     }
 
@@ -70,7 +73,8 @@ impl Record<'_> {
             None => "a run by the gate",
         };
         format!(
-            "After a self-check, {} in {}: first {first}, then a second run from the bundle's copies.",
+            "After a self-check, {} in {}: first {first}, then a second run from the \
+             bundle's copies.",
             counted(self.results.scenarios.len(), "scenario"),
             counted(self.named(Role::Feature).count(), "feature file"),
         )
@@ -90,8 +94,8 @@ impl Record<'_> {
                 "name": scenario.name,
                 "outcome": scenario.outcome,
                 "seen": scenario.complaints(),
-                "waiver": waiver.map(|it| {
-                    json!({ "reason": it.reason, "owner": it.owner, "expiry": it.expires, "fault": it.fault })
+                "waiver": waiver.map(|Waiver { reason, owner, expires, fault, .. }| {
+                    json!({ "reason": reason, "owner": owner, "expiry": expires, "fault": fault })
                 }),
             })
         };
@@ -114,8 +118,8 @@ impl Record<'_> {
     }
 
     fn caveats(&self) -> Vec<&str> {
-        let of_exec = "The firmware ran as a program on a PC. Its hash covers that one file, and no \
-                       interpreter, library or other program that it calls on.";
+        let of_exec = "The firmware ran as a program on a PC. Its hash covers that one file, and \
+                       no interpreter, library or other program that it calls on.";
         let of_target = self.results.caveats.iter().map(String::as_str);
         of_target.chain((self.results.target == TargetName::Exec).then_some(of_exec)).collect()
     }

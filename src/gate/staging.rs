@@ -7,7 +7,10 @@ use std::path::{Path, PathBuf};
 
 use gaitrig_text::Problem;
 
+use super::bundle::MANIFEST;
+use super::record;
 use crate::project::Project;
+use crate::report;
 use crate::results::SIGNATURE;
 use crate::stop::Stop;
 
@@ -68,6 +71,14 @@ impl Staging {
         }
         move_up(Path::new(SIGNATURE))?;
         fs::remove_dir(&self.path)
+    }
+
+    /// Keeps the runs, which explain a breakdown, but nothing that states an unsigned verdict.
+    pub fn withdraw_verdict(self) {
+        if fs::remove_file(self.path.join(record::FILE)).is_ok() {
+            drop(fs::remove_file(self.path.join(report::FILE)));
+            drop(fs::remove_file(self.path.join(MANIFEST)));
+        }
     }
 
     /// Leaves `out` as it was before the gate.

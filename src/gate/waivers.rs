@@ -22,15 +22,9 @@ pub struct Waiver {
 }
 
 #[derive(Deserialize)]
-struct Versioned {
-    format: u32,
-}
-
-#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Stored {
-    #[serde(rename = "format")]
-    _format: u32,
+    format: u32,
     #[serde(default)]
     waiver: Vec<Entry>,
 }
@@ -54,7 +48,8 @@ pub fn load(project: &Project) -> Result<Vec<Waiver>, Problem> {
 }
 
 fn parse(text: &str) -> Result<Vec<Waiver>, Problem> {
-    expect_format(parse_toml::<Versioned>(text)?.format)?;
+    let Stored { format, waiver: entries } = parse_toml(text)?;
+    expect_format(format)?;
     let filled = |field: Spanned<String>| match field.get_ref().trim() {
         "" => Err(Problem::new("this is empty")
             .at_span(text, field.span())
@@ -79,7 +74,7 @@ fn parse(text: &str) -> Result<Vec<Waiver>, Problem> {
             expiry,
         })
     };
-    parse_toml::<Stored>(text)?.waiver.into_iter().map(read).collect()
+    entries.into_iter().map(read).collect()
 }
 
 /// Each waiver with its scenario's id, and with its fault if it does not hold.
