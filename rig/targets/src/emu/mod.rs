@@ -1,5 +1,8 @@
 //! The emu target: an unmodified STM32F407 image on an emulated chip.
 
+#[cfg(test)]
+#[path = "../../tests/images/mod.rs"]
+mod images;
 pub(crate) mod machine;
 mod target;
 

@@ -141,3 +141,31 @@ impl Target for Emu {
         TargetError::Firmware(what_happened)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use gaitrig_bench::Session;
+    use rstest::rstest;
+
+    use super::*;
+    use crate::emu::images::image;
+
+    /// Each write spoils the setting that the image has made at boot.
+    #[rstest]
+    #[case::half_the_core_clock(0x4002_3808, 0x9082, "but runs the core at 84000000 Hz")]
+    #[case::other_pins(0x4002_0020, 0, "on a real chip the link would fail: PA2 and PA3")]
+    fn an_answer_that_only_the_model_allows_is_a_failure(
+        #[case] address: u32,
+        #[case] value: u32,
+        #[case] reason: &str,
+    ) {
+        let mut emu = Emu::new(Arc::new(Image::read(&image("shipped")).unwrap())).unwrap();
+        Session::open(&mut emu).unwrap();
+        emu.machine.write(address, 4, value).unwrap();
+        emu.handshake = Some(Decoder::new());
+        let hello = gaitrig_link::Request::Hello { version: gaitrig_link::VERSION, nonce: 1 };
+        emu.send(hello.encode(0).as_bytes()).unwrap();
+        let error = emu.receive(&mut Vec::new()).unwrap_err();
+        assert!(matches!(&error, TargetError::Firmware(it) if it.contains(reason)), "{error}");
+    }
+}

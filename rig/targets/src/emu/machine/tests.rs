@@ -1,6 +1,3 @@
-#[path = "../../../tests/images/mod.rs"]
-mod images;
-
 use std::sync::LazyLock;
 
 use gaitrig_bench::{Session, Setup, Target, TargetError};
@@ -9,6 +6,7 @@ use rstest::rstest;
 
 use super::*;
 use crate::Launcher;
+use crate::emu::images;
 use crate::image::Image;
 use crate::sim::SimLauncher;
 
