@@ -1,10 +1,8 @@
 //! `--target emu`, with and without `--realtime`.
 
-#[path = "../../rig/targets/tests/images/mod.rs"]
-mod images;
-
 use rstest::rstest;
 
+use crate::images;
 use crate::support::{Project, Ran, each};
 
 fn standing(checks: &str) -> Project {
