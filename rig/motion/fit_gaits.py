@@ -165,11 +165,18 @@ def stairs(path: Path, gait: Gait, slowest: Gait) -> Gait:
         for start, end in zip(strikes, strikes[1:]):
             # Only strides whose swing clears a stair, as did the swing before.
             knee = thigh - shank
-            if end - start > 100 and min(knee[: int(start)].max(), knee[int(start) : int(end)].max()) > 84:
+            if (
+                end - start > 100
+                and min(knee[: int(start)].max(), knee[int(start) : int(end)].max()) > 84
+            ):
                 toe_off = (lifts[lifts > start + 50][0] - start) / (end - start)
                 strides.append((toe_off, stride(thigh, start, end), stride(knee, start, end)))
     toe_off, hip_deg, knee_deg = (np.mean(values, axis=0) for values in zip(*strides))
-    gait = gait | {"toe_off": toe_off, "hip_deg": fourier(hip_deg, 5), "knee_deg": fourier(knee_deg, 6)}
+    gait = gait | {
+        "toe_off": toe_off,
+        "hip_deg": fourier(hip_deg, 5),
+        "knee_deg": fourier(knee_deg, 6),
+    }
     # No recording here has an IMU on stairs: a slow walk's jolts, on this thigh's share of gravity.
     gravity, level_gravity = (np.cos(np.radians(evaluate(g["hip_deg"]))) for g in (gait, slowest))
     accel = evaluate(slowest["thigh_accel_g"]) - level_gravity + gravity
@@ -182,14 +189,25 @@ def stairs(path: Path, gait: Gait, slowest: Gait) -> Gait:
 def stumble(root: Path) -> Gait:
     """How the most disturbed stride differs from the median one."""
     table = np.genfromtxt(root / "stanford/S01DE510_results_ik.mot", skip_header=10, names=True)
-    ankle_ahead = sum(np.sin(np.radians(table["hip_flexion_r"] - k * table["knee_angle_r"])) for k in (0, 1))
+    ankle_ahead = sum(
+        np.sin(np.radians(table["hip_flexion_r"] - k * table["knee_angle_r"])) for k in (0, 1)
+    )
     strikes = find_peaks(ankle_ahead, prominence=0.3)[0]
-    columns = {"sound_hip_deg": "hip_flexion_l", "sound_knee_deg": "knee_angle_l", "hip_deg": "hip_flexion_r", "knee_deg": "knee_angle_r"}
-    strides = np.array([[stride(table[c], *ends) for c in columns.values()] for ends in zip(strikes, strikes[1:])])
+    columns = {
+        "sound_hip_deg": "hip_flexion_l",
+        "sound_knee_deg": "knee_angle_l",
+        "hip_deg": "hip_flexion_r",
+        "knee_deg": "knee_angle_r",
+    }
+    strides = np.array(
+        [[stride(table[c], *ends) for c in columns.values()] for ends in zip(strikes, strikes[1:])]
+    )
     changes = strides - np.median(strides, axis=0)
     worst = np.argmax(np.abs(changes).sum(axis=(1, 2)))
     pace = np.median(np.diff(strikes)) / np.diff(strikes)[worst]
-    return {"pace": pace} | {name: sines(change, 1, 6) for name, change in zip(columns, changes[worst])}
+    return {"pace": pace} | {
+        name: sines(change, 1, 6) for name, change in zip(columns, changes[worst])
+    }
 
 
 def show(name: str, gait: Gait) -> None:
@@ -204,8 +222,14 @@ def main(root: Path) -> None:
     print(f"{HEADER}cadence_exponent = {exponent:.3f}")
     show("slowest_walk", slowest)
     show("fastest_walk", fastest)
-    show("stair_ascent", stairs(root / "leuven/markers_StairUp3.trc", bovi(book, ASCENT_TASK)[1], slowest))
-    show("stair_descent", stairs(root / "leuven/stairdown_markers.trc", bovi(book, DESCENT_TASK)[1], slowest))
+    show(
+        "stair_ascent",
+        stairs(root / "leuven/markers_StairUp3.trc", bovi(book, ASCENT_TASK)[1], slowest),
+    )
+    show(
+        "stair_descent",
+        stairs(root / "leuven/stairdown_markers.trc", bovi(book, DESCENT_TASK)[1], slowest),
+    )
     show("stumble", stumble(root))
 
 

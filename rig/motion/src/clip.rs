@@ -41,7 +41,7 @@ impl Clip {
         Some(self.events[index].1)
     }
 
-    /// Where to cut before playing again: the moment of the second half that is most like the start.
+    /// Where to cut for a repeat: the moment of the second half that is most like the start.
     pub fn loop_ticks(&self) -> u32 {
         let velocity = |tick| self.at(tick).plus(-1.0, &self.at(tick - 1));
         let (start, start_velocity) = (self.at(0), velocity(1));

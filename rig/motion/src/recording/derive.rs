@@ -51,21 +51,17 @@ pub fn complete(recording: &mut Recording, marks: &[(f64, bool)], from_force_pla
             missing.push(channel);
         }
     }
-    if channels.contains_key(&FootLoad) {
-        notes.push(format!(
-            "heel strike and toe off are where the foot load crosses {CONTACT_PCT} %"
-        ));
-    } else {
-        recording.has_marked_events = marks_used > 0;
-        notes.push(match marks_used {
-            0 => format!("heel strike and toe off are estimated from {source}"),
-            used => format!("heel strike and toe off are the file's {used} events, and elsewhere estimated from {source}"),
-        });
-        let mut load = load(&seen, rows, rate_hz);
-        load.iter_mut().for_each(round);
-        channels.insert(FootLoad, load);
-    }
-    let swings = swings::from_load(&channels[&FootLoad], rate_hz);
+    let has_load = !missing.contains(&FootLoad);
+    recording.has_marked_events = !has_load && marks_used > 0;
+    let origin = match marks_used {
+        _ if has_load => format!("where the foot load crosses {CONTACT_PCT} %"),
+        0 => format!("estimated from {source}"),
+        used => format!("the file's {used} events, and elsewhere estimated from {source}"),
+    };
+    notes.push(format!("heel strike and toe off are {origin}"));
+    let load = channels.entry(FootLoad).or_insert_with(|| load(&seen, rows, rate_hz));
+    load.iter_mut().for_each(round);
+    let swings = swings::from_load(load, rate_hz);
     if Channel::ANGLES.iter().any(|angle| !channels.contains_key(angle)) {
         notes.push(
             "the missing angles are a modelled walk's, in step with this recording".to_owned(),
