@@ -14,7 +14,6 @@ const OWN: [Parameter; 2] = [
     number("highest current", "A", 1.0, RATED_CURRENT_A),
 ];
 
-#[expect(clippy::indexing_slicing, reason = "runs at compile time")]
 pub const DECLARATIONS: [Parameter; OWN.len() + Generator::PARAMETERS.len()] = {
     let mut all = [OWN[0]; OWN.len() + Generator::PARAMETERS.len()];
     let (own, generators) = all.split_at_mut(OWN.len());
