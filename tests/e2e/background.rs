@@ -60,8 +60,12 @@ impl Process {
         bytes.map_or(Value::Null, |bytes| serde_json::from_slice(&bytes).unwrap())
     }
 
+    pub fn has_ended(&mut self) -> bool {
+        self.child.try_wait().unwrap().is_some()
+    }
+
     pub fn end(&mut self) -> Ran {
-        wait_until("gaitrig ends", || self.child.try_wait().unwrap().is_some());
+        wait_until("gaitrig ends", || self.has_ended());
         Ran { code: self.child.wait().unwrap().code(), stdout: self.said(), said: self.said() }
     }
 

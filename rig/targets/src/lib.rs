@@ -1,5 +1,6 @@
 //! The places where firmware can run, each behind [`gaitrig_bench::Target`].
 
+mod answer_clock;
 mod board;
 mod debug_registers;
 mod emu;

@@ -5,6 +5,8 @@ mod faults;
 mod rig;
 mod sharing;
 
+use std::time::Duration;
+
 use rstest::rstest;
 use serde_json::Value;
 
@@ -35,6 +37,23 @@ fn a_flashed_board_gives_the_hashes_of_sim_in_both_modes() {
     board.process.signal("TERM");
     board.process.end().exits(0);
     assert!(std::fs::symlink_metadata(board.port()).is_err());
+}
+
+#[test]
+fn the_virtual_board_waits_for_a_host_that_stalls_in_real_time() {
+    let board = Board::start(None);
+    let steps = "Given the motion \"standing\"\nWhen the rig runs for 3 s\n\
+                 Then the knee angle stays below 105 deg";
+    board.project.write("paced.feature", format!("Feature: A\nScenario: One\n{steps}\n"));
+    let mut run = board.run("shipped", &["paced.feature", "--realtime"]);
+    // Stalls are spread over the whole run, so that some fall in its second pass.
+    while !run.has_ended() {
+        run.signal("STOP");
+        std::thread::sleep(Duration::from_millis(400));
+        run.signal("CONT");
+        std::thread::sleep(Duration::from_millis(200));
+    }
+    run.ends(0, &["passed"]);
 }
 
 #[rstest]

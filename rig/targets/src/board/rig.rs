@@ -14,6 +14,7 @@ use super::post_mortem::{self, Condition, Glance, Symptom};
 use super::power;
 use super::probe::Probe;
 use super::rig_file::{Limit, RigFile};
+use crate::answer_clock::AnswerClock;
 use crate::image::Image;
 
 /// Longer than an adapter's latency timer, so that a healthy run is seldom looked at.
@@ -32,14 +33,13 @@ pub(super) struct Rig {
     in_use: bool,
     /// Why the board could not be brought up. Later scenarios do not wait for the same again.
     breakdown: Option<String>,
-    /// The time spent on the answer to the last request, however many stray bytes came.
-    waited: Duration,
+    clock: AnswerClock,
 }
 
 impl Rig {
     pub fn new(file: Arc<RigFile>, image: Arc<Image>) -> Self {
-        let (probe, port, breakdown, waited) = (None, None, None, Duration::ZERO);
-        Self { file, image, probe, port, verified: false, in_use: false, breakdown, waited }
+        let (probe, port, breakdown, clock) = (None, None, None, AnswerClock::default());
+        Self { file, image, probe, port, verified: false, in_use: false, breakdown, clock }
     }
 
     /// Ends with firmware that has just booted and answers.
@@ -47,6 +47,7 @@ impl Rig {
         if let Some(cause) = &self.breakdown {
             return Err(TargetError::Rig(cause.clone()));
         }
+        self.clock = AnswerClock::default();
         let may_recover = self.probe.is_some() || !self.file.power_cycle.is_empty();
         let result = match self.boot().await {
             Err(TargetError::Rig(cause)) if may_recover => self.recover(cause).await,
@@ -112,7 +113,7 @@ impl Rig {
     }
 
     pub async fn send(&mut self, bytes: &[u8]) -> Result<(), TargetError> {
-        self.waited = Duration::ZERO;
+        self.clock.sent(bytes);
         let limit = self.file.limits.reply_s;
         let port = self.port.as_mut().ok_or_else(not_up)?;
         match timeout(limit.0, port.write(bytes)).await {
@@ -127,11 +128,13 @@ impl Rig {
     pub async fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<(), TargetError> {
         let (limit, start, mut last_pc) = (self.file.limits.reply_s, Instant::now(), None);
         let port = self.port.as_mut().ok_or_else(not_up)?;
-        if self.waited >= limit.0 {
+        if self.clock.waited >= limit.0 {
             return Err(self.blame(format!("no whole frame came in {limit}")).await);
         }
+        let known_bytes = bytes.len();
         let result = watch(self.probe.as_ref(), limit, port.read(bytes), &mut last_pc).await;
-        self.waited += start.elapsed();
+        self.clock.waited += start.elapsed();
+        self.clock.received(&bytes[known_bytes..]);
         match result {
             Ok(Ok(())) => Ok(()),
             Ok(Err(error)) => Err(self.lose_port(error).await),

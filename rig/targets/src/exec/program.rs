@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::ioctl_fionbio;
 
+use crate::answer_clock::AnswerClock;
 use crate::process_group::ProcessGroup;
 
 /// How long one request may go unanswered, however many stray bytes come meanwhile.
@@ -28,9 +29,9 @@ pub(super) struct Program {
     stderr: Option<PipeReader>,
     stderr_tail: Vec<u8>,
     buffer: Box<[u8]>,
-    /// The start of the output since the last request, and the time spent waiting for it.
+    /// The start of the output since the last request.
     answer: Vec<u8>,
-    waited: Duration,
+    clock: AnswerClock,
 }
 
 impl Program {
@@ -51,13 +52,13 @@ impl Program {
             stderr_tail: Vec::new(),
             buffer: vec![0; PIPE_BYTES].into(),
             answer: Vec::new(),
-            waited: Duration::ZERO,
+            clock: AnswerClock::default(),
         })
     }
 
     pub fn send(&mut self, mut bytes: &[u8]) -> Result<(), String> {
         self.answer.clear();
-        self.waited = Duration::ZERO;
+        self.clock.sent(bytes);
         while !bytes.is_empty() {
             match self.stdin.write(bytes) {
                 Ok(count) => bytes = &bytes[count..],
@@ -79,6 +80,7 @@ impl Program {
             return Err(self.departure("closed its standard output"));
         };
         bytes.extend_from_slice(&self.buffer[..count]);
+        self.clock.received(&self.buffer[..count]);
         let shown = count.min(SHOWN_OUTPUT_BYTES - self.answer.len());
         self.answer.extend_from_slice(&self.buffer[..shown]);
         Ok(())
@@ -86,7 +88,8 @@ impl Program {
 
     /// Waits until stdout can be read or stdin written, and keeps stderr from filling meanwhile.
     fn wait_for(&mut self, wanted: PollFlags) -> bool {
-        while let Some(Ok(limit)) = PATIENCE.checked_sub(self.waited).map(Timespec::try_from) {
+        while let Some(Ok(limit)) = PATIENCE.checked_sub(self.clock.waited).map(Timespec::try_from)
+        {
             let link = match wanted {
                 PollFlags::IN => PollFd::new(&self.stdout, wanted),
                 _ => PollFd::new(&self.stdin, wanted),
@@ -101,7 +104,7 @@ impl Program {
             if stderr_ready {
                 self.read_stderr();
             }
-            self.waited += start.elapsed();
+            self.clock.waited += start.elapsed();
             if link_ready {
                 return true;
             }

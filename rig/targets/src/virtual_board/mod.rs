@@ -95,6 +95,9 @@ impl VirtualBoard {
             if from_probe && self.remote.serve(&mut self.chip) {
                 self.terminal.iter().for_each(Terminal::end_exclusive_use);
             }
+            if self.followed_resets == self.chip.resets {
+                self.send(&[]);
+            }
             if self.time_to_next_run().is_zero() {
                 self.follow_reset()?;
                 self.run();
@@ -107,6 +110,7 @@ impl VirtualBoard {
         match self.clock.pace() {
             _ if self.chip.is_halted() => STOP_FLAG_PERIOD,
             _ if self.followed_resets != self.chip.resets => Duration::ZERO,
+            _ if self.host_is_behind() => SLOW_MS,
             _ if self.ailment == Some(BoardFault::LateHost) => Duration::ZERO,
             Pace::Full => Duration::ZERO,
             Pace::Slow => SLOW_MS.saturating_sub(self.last_ran.elapsed()),
@@ -147,6 +151,7 @@ impl VirtualBoard {
         }
         (self.clock, self.ailment) = (Clock::default(), None);
         self.terminal.take_if(|_| self.fault == Some(BoardFault::PortReturnsAtReset));
+        self.terminal.iter_mut().for_each(|terminal| terminal.backlog.clear());
         if self.terminal.is_none() {
             self.terminal = Some(Terminal::plug_in(&self.folder.path().join("port"))?);
         }
@@ -196,10 +201,15 @@ impl VirtualBoard {
         self.fault = None;
     }
 
-    fn send(&self, bytes: &[u8]) {
-        if let Some(terminal) = self.terminal.as_ref().filter(|_| !bytes.is_empty()) {
+    fn send(&mut self, bytes: &[u8]) {
+        if let Some(terminal) = &mut self.terminal {
             terminal.write(bytes);
         }
+    }
+
+    /// A real adapter would lose bytes here. This board waits, as a busy host is no fault to find.
+    fn host_is_behind(&self) -> bool {
+        self.terminal.as_ref().is_some_and(|terminal| !terminal.backlog.is_empty())
     }
 }
 

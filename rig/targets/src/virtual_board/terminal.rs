@@ -18,6 +18,8 @@ pub(super) struct Terminal {
     /// Held open so that the terminal does not hang up between runs.
     host_end: OwnedFd,
     link: PathBuf,
+    /// What the host has had no room for yet.
+    pub backlog: Vec<u8>,
 }
 
 impl Terminal {
@@ -35,7 +37,7 @@ impl Terminal {
         settings.set_speed(LINK_BAUD)?;
         tcsetattr(&host_end, OptionalActions::Now, &settings)?;
         std::os::unix::fs::symlink(OsStr::from_bytes(name.as_bytes()), link)?;
-        Ok(Self { board_end, host_end, link: link.into() })
+        Ok(Self { board_end, host_end, link: link.into(), backlog: Vec::new() })
     }
 
     pub fn device(&self) -> BorrowedFd<'_> {
@@ -50,9 +52,13 @@ impl Terminal {
         buffer[..count].iter().map(|byte| if in_step { *byte } else { byte | 0xE0 }).collect()
     }
 
-    /// What does not fit is lost, as in an adapter that nobody reads.
-    pub fn write(&self, bytes: &[u8]) {
-        let _ = rustix::io::write(&self.board_end, bytes);
+    /// Sends as much of the backlog and then of `bytes` as the host has room for.
+    pub fn write(&mut self, bytes: &[u8]) {
+        self.backlog.extend_from_slice(bytes);
+        if !self.backlog.is_empty() {
+            let count = rustix::io::write(&self.board_end, &self.backlog).unwrap_or(0);
+            self.backlog.drain(..count);
+        }
     }
 
     /// A real port stops being exclusive when its last user has gone. This one never has none.
