@@ -44,7 +44,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark_bytes..]);
     if malformed || text.contains('\0') {
         let good = text.split(['\0', char::REPLACEMENT_CHARACTER]).next().unwrap_or_default();
-        return Err(Problem::new("this is not text, or it is damaged")
+        return Err(Problem::new("this is not text in a known encoding, or it is damaged")
             .at_line(good.matches('\n').count() + 1)
             .help("save it again as UTF-8 text"));
     }
@@ -60,9 +60,18 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     match (mostly_zero(0), mostly_zero(1)) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        _ if looks_western(bytes) => WINDOWS_1252,
+        _ => UTF_8,
     }
+}
+
+/// Not UTF-8, and neither UTF-8 with a stray byte nor a code page whose words are all high bytes.
+/// Those would be misread, so they are left to be refused.
+fn looks_western(bytes: &[u8]) -> bool {
+    const LONGEST_ACCENTED_RUN: usize = 3;
+    str::from_utf8(bytes).is_err()
+        && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
+        && bytes.split(u8::is_ascii).all(|run| run.len() <= LONGEST_ACCENTED_RUN)
 }
 
 #[cfg(test)]
@@ -82,8 +91,11 @@ mod tests {
         assert_eq!(decode(bytes).unwrap(), "5°\nb\n");
     }
 
-    #[test]
-    fn binary_data_is_refused_at_its_line() {
-        assert_eq!(decode(b"one\ntwo\nthr\0e and more").unwrap_err().line(), Some(3));
+    #[rstest]
+    #[case::binary(b"one\ntwo\nthr\0e and more")]
+    #[case::stray_byte(b"5\xc2\xb0\n\n\xb0")]
+    #[case::cyrillic_code_page(b"a\nb\n\xca\xee\xeb\xe5\xed\xee")]
+    fn what_would_be_misread_is_refused_at_its_line(#[case] bytes: &[u8]) {
+        assert_eq!(decode(bytes).unwrap_err().line(), Some(3));
     }
 }
