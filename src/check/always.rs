@@ -46,6 +46,20 @@ impl Check for Always {
         });
         let seen =
             |tick: u32| format!("{} at {}", series.show(values[tick as usize]), show_tick(tick));
+        if let Some(tick) =
+            crossing(&values, window, limit).filter(|tick| broken.is_none_or(|it| *tick < it))
+        {
+            let detail = format!(
+                "{series} {}, and passes that on its way to {}",
+                limit.demand(),
+                seen(tick)
+            );
+            let verdict = Verdict::new(false, tick, detail);
+            return Ok(series.draw(
+                limit.measure(verdict, limit.forbidden_level().unwrap_or_default(), 0.0),
+                limit,
+            ));
+        }
         let verdict = match (limit.is_label(), broken) {
             (true, None) => {
                 Verdict::new(true, window.first(), format!("{series} is {limit} throughout"))
@@ -73,6 +87,13 @@ impl Check for Always {
         };
         Ok(series.draw(verdict, limit))
     }
+}
+
+/// The first tick at which the signal has stepped over a band that it must keep out of.
+fn crossing(values: &[f32], window: &Window, limit: &Limit) -> Option<u32> {
+    let level = limit.forbidden_level()?;
+    let mut ticks = window.spans().flat_map(|span| span.start + 1..span.end);
+    ticks.find(|tick| (values[tick - 1] < level) != (values[*tick] < level)).map(|tick| tick as u32)
 }
 
 /// From the lowest sample to the highest.

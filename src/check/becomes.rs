@@ -3,11 +3,9 @@
 use gaitrig_trace::Trace;
 
 use super::series::first_where;
-use super::{
-    Check, Claim, Judged, LIMITS, Limit, MOMENTS, Moment, Series, Timeline, Verdict, Window,
-};
-use crate::language::Form;
+use super::{Check, Claim, Judged, LIMITS, Limit, MOMENTS, Moment, Series, Verdict, Window};
 use crate::language::units::show_tick;
+use crate::language::{Args, Flaw, Form};
 
 #[derive(Debug)]
 struct Becomes {
@@ -29,20 +27,30 @@ pub static FORMS: &[Form<Claim>] = &[Form {
         args.way();
         let limit = args.about(&series.signal, LIMITS)?;
         let within_ticks = args.present().then(|| args.ticks()).transpose()?;
-        let mut anchor = None;
-        if within_ticks.is_some() && args.present() {
-            args.way();
-            anchor = Some(args.nested(MOMENTS)?);
-        }
+        let anchor = if within_ticks.is_some() { anchor(args)? } else { None };
         Ok(Becomes { series, limit, within_ticks, anchor }.into())
     },
 }];
+
+/// Reads `[(of|after) {moment}]`.
+pub(super) fn anchor(args: &mut Args) -> Result<Option<Moment>, Flaw> {
+    if !args.present() {
+        return Ok(None);
+    }
+    args.way();
+    args.nested(MOMENTS).map(Some)
+}
 
 impl Check for Becomes {
     fn judge(&self, trace: &Trace, window: &Window) -> Judged {
         let Self { series, limit, .. } = self;
         let values = series.samples(trace)?;
-        let mut search = Search { check: self, values: &values, arrival: None, proper_until: 0 };
+        let mut search = Search {
+            check: self,
+            values: &values[..window.closes_at],
+            arrival: None,
+            proper_until: 0,
+        };
         let mut worst: Option<Verdict> = None;
         let mut already = None;
         for (anchor, deadline) in self.deadlines(trace, window)? {
@@ -82,12 +90,7 @@ impl Becomes {
                 .map(|span| deadline(span.start as u32, span.end as u32 - 1))
                 .collect());
         };
-        let anchor = moment.resolve(Timeline::of(trace)).map_err(Verdict::not_exercised)?;
-        if !window.covers(anchor, anchor) {
-            let reason =
-                format!("the moment, {}, lies outside the window or the run", show_tick(anchor));
-            return Err(Verdict::not_exercised(reason));
-        }
+        let anchor = window.at(trace, moment)?.first();
         Ok(vec![deadline(anchor, anchor)])
     }
 }
@@ -122,9 +125,12 @@ impl Search<'_> {
             format!("{series} becomes {limit} {taken_ms} ms after {from}, and has {allowed_ms} ms")
         } else if deadline < ticks {
             let value = series.show(values[deadline as usize]);
-            format!("{series} never becomes {limit}: {allowed_ms} ms after {from} it is {value}")
+            format!("{series} does not become {limit}: {allowed_ms} ms after {from} it is {value}")
         } else {
-            let reason = format!("the run ends before the deadline at {}", show_tick(deadline));
+            let reason = format!(
+                "the window or the run ends before the deadline at {}",
+                show_tick(deadline)
+            );
             return Ok(Verdict::not_exercised(reason));
         };
         Ok(Verdict::new(arrival <= deadline, arrival.min(deadline), detail)

@@ -26,16 +26,17 @@ struct Difference {
 
 pub static FORMS: &[Form<Claim>] = &[
     Form {
-        pattern: "the (RMS|mean|largest) difference between the {signal} and the {signal} is {limit}",
+        pattern: "the (RMS|mean|largest|maximum) difference between the {signal} and the {signal} (is|stays) {limit}",
         about: "A figure of the absolute difference over the window.",
         example: "from 1 s, the RMS difference between the knee angle and the knee reference is below 5 deg",
         build: |args| {
-            let measure = [Measure::Rms, Measure::Mean, Measure::Largest][args.way()];
+            let measure =
+                [Measure::Rms, Measure::Mean, Measure::Largest, Measure::Largest][args.way()];
             read(args, measure)
         },
     },
     Form {
-        pattern: "the (R²|R2|R^2|R squared) of the {signal} against the {signal} is {limit}",
+        pattern: "the (R²|R2|R^2|R squared) of the {signal} against the {signal} (is|stays) {limit}",
         about: "One less the squared error of the first signal, over the variance of the second.",
         example: "from 1 s, the R² of the knee angle against the knee reference is above 0.8",
         build: |args| {
@@ -47,6 +48,7 @@ pub static FORMS: &[Form<Claim>] = &[
 
 fn read(args: &mut Args, measure: Measure) -> Result<Claim, Flaw> {
     let (estimate, truth) = (args.numeric_series()?, args.numeric_series()?);
+    args.way();
     if estimate.to_string() == truth.to_string() {
         return Err(args.flaw("a signal never differs from itself", "name two different signals"));
     }

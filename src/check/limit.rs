@@ -149,6 +149,12 @@ impl Limit {
             .map_or_else(|| format!("must be {self}"), |text| format!("must not be {text}"))
     }
 
+    /// The middle of the band that a quantity must keep out of, if that is what the limit is.
+    pub fn forbidden_level(&self) -> Option<f32> {
+        let middle = self.lowest.midpoint(self.highest);
+        (self.is_outside && middle.is_finite() && !self.unit.is_empty()).then_some(middle)
+    }
+
     pub fn is_label(&self) -> bool {
         self.is_label
     }

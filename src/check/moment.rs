@@ -12,7 +12,7 @@ pub enum Moment {
     /// Counted from 0.
     Nth(MarkerKind, usize),
     Last(MarkerKind),
-    FirstAfter(MarkerKind, Box<Moment>),
+    NthAfter(usize, MarkerKind, Box<Moment>),
     /// Stride 1 begins at the first heel strike.
     OfStride(MarkerKind, usize),
     ShareOfStride {
@@ -27,6 +27,7 @@ pub enum Moment {
 
 const GAIT_EVENTS: [MarkerKind; 3] =
     [MarkerKind::HeelStrike, MarkerKind::ToeOff, MarkerKind::MidSwing];
+const ORDINALS: [&str; 3] = ["", "second ", "third "];
 const EVENTS: [MarkerKind; 4] =
     [MarkerKind::Fault, MarkerKind::Request, MarkerKind::EmergencyStop, MarkerKind::Write];
 
@@ -58,11 +59,15 @@ pub static MOMENTS: &[Form<Moment>] = &[
         },
     },
     Form {
-        pattern: "the first (heel strike|toe off|mid swing) after {moment}",
+        pattern: "the (first|second|third) (heel strike|toe off|mid swing) after {moment}",
         about: "A true gait event of the prosthetic side.",
         example: "the first heel strike after 3 s",
         build: |args| {
-            Ok(Moment::FirstAfter(GAIT_EVENTS[args.way()], Box::new(args.nested(MOMENTS)?)))
+            Ok(Moment::NthAfter(
+                args.way(),
+                GAIT_EVENTS[args.way()],
+                Box::new(args.nested(MOMENTS)?),
+            ))
         },
     },
     Form {
@@ -128,20 +133,23 @@ impl Moment {
             Self::Tick(tick) => Ok(*tick),
             Self::End => Ok(timeline.ticks.saturating_sub(1)),
             Self::Nth(kind, index) => timeline.ticks_of(*kind).nth(*index).ok_or_else(|| {
-                format!(
-                    "no {}{} came during the run",
-                    ["", "second ", "third "][*index],
-                    kind.name()
-                )
+                format!("no {}{} came during the run", ORDINALS[*index], kind.name())
             }),
             Self::Last(kind) => {
                 let last = timeline.ticks_of(*kind).rfind(|tick| *tick < timeline.ticks);
                 last.ok_or_else(|| format!("no {} came during the run", kind.name()))
             }
-            Self::FirstAfter(kind, moment) => {
+            Self::NthAfter(index, kind, moment) => {
                 let after = moment.resolve(timeline)?;
-                let first = timeline.ticks_of(*kind).find(|tick| *tick > after);
-                first.ok_or_else(|| format!("no {} came after {}", kind.name(), show_tick(after)))
+                let found = timeline.ticks_of(*kind).filter(|tick| *tick > after).nth(*index);
+                found.ok_or_else(|| {
+                    format!(
+                        "no {}{} came after {}",
+                        ORDINALS[*index],
+                        kind.name(),
+                        show_tick(after)
+                    )
+                })
             }
             Self::OfStride(kind, stride) => {
                 let (start, end) = timeline.stride(*stride)?;
@@ -167,7 +175,7 @@ impl Moment {
         match self {
             Self::Tick(_) | Self::End => false,
             Self::Nth(kind, _) | Self::Last(kind) => kind.is_gait_event(),
-            Self::FirstAfter(..) | Self::OfStride(..) | Self::ShareOfStride { .. } => true,
+            Self::NthAfter(..) | Self::OfStride(..) | Self::ShareOfStride { .. } => true,
             Self::Shifted { from, .. } => from.depends_on_gait(),
         }
     }

@@ -2,8 +2,9 @@
 
 use gaitrig_trace::Trace;
 
+use super::becomes::anchor;
 use super::series::first_where;
-use super::{Check, Claim, Judged, LIMITS, Limit, Series, Verdict, Window};
+use super::{Check, Claim, Judged, LIMITS, Limit, Moment, Series, Verdict, Window};
 use crate::language::Form;
 use crate::language::units::show_tick;
 
@@ -12,23 +13,26 @@ struct Response {
     series: Series,
     limit: Limit,
     within_ticks: u32,
+    anchor: Option<Moment>,
 }
 
 pub static FORMS: &[Form<Claim>] = &[Form {
-    pattern: "the {signal} is {limit} within {time}",
-    about: "From each sample of the window, the limit holds at once or by the deadline. \
-            A wait that the end of the run cuts short is not exercised.",
-    example: "whenever the foot load is above 20 %, the drive is \"on\" within 500 ms",
+    pattern: "the {signal} is {limit} within {time} [(of|after) {moment}]",
+    about: "From each sample of the window, or from the moment, the limit holds at once or by the deadline. \
+            The wait may go on past the window; one that the end of the run cuts short is not exercised.",
+    example: "from 200 ms, whenever the foot load is above 20 %, the drive is \"on\" within 5 ms",
     build: |args| {
         let series = args.series()?;
         let limit = args.about(&series.signal, LIMITS)?;
-        Ok(Response { series, limit, within_ticks: args.ticks()? }.into())
+        Ok(Response { series, limit, within_ticks: args.ticks()?, anchor: anchor(args)? }.into())
     },
 }];
 
 impl Check for Response {
     fn judge(&self, trace: &Trace, window: &Window) -> Judged {
-        let Self { series, limit, within_ticks } = self;
+        let Self { series, limit, within_ticks, anchor } = self;
+        let at_anchor = anchor.as_ref().map(|moment| window.at(trace, moment)).transpose()?;
+        let window = at_anchor.as_ref().unwrap_or(window);
         let values = series.samples_in(trace, window)?;
         let allowed = *within_ticks as usize;
         let (mut longest, mut first_late, mut cut_short) =

@@ -23,12 +23,18 @@ struct Statistic {
 }
 
 pub static FORMS: &[Form<Claim>] = &[Form {
-    pattern: "the (mean|RMS|highest|lowest) {signal} is {limit}",
+    pattern: "the (mean|RMS|highest|maximum|peak|lowest|minimum) {signal} (is|stays) {limit}",
     about: "That figure of the window's samples.",
     example: "the highest knee angle is above 30 deg",
     build: |args| {
-        let figure = [Figure::Mean, Figure::Rms, Figure::Highest, Figure::Lowest][args.way()];
+        let figure = match args.way() {
+            0 => Figure::Mean,
+            1 => Figure::Rms,
+            2..=4 => Figure::Highest,
+            _ => Figure::Lowest,
+        };
         let series = args.numeric_series()?;
+        args.way();
         Ok(Statistic { figure, limit: args.about(&series.signal, LIMITS)?, series }.into())
     },
 }];

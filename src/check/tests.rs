@@ -237,6 +237,9 @@ fn moments_fall_where_the_manual_says(#[case] moment: &str, #[case] tick: Option
 #[case("from 0.1 s until 0.2 s, the x stays below 200 deg", Passed, 1.0)]
 #[case("from 1 s to 1.2 s, the x stays below 1200 deg", Passed, 1.0)]
 #[case("until the fault, the x stays below 250 deg", Passed, 1.0)]
+#[case("the x is never between 10.2 deg and 10.8 deg", Failed, -0.3)]
+#[case("from the first toe-off after 0 s for 10 ms, the maximum x is below 410 deg", Passed, 1.0)]
+#[case("the x is above 259 deg within 30 ms of the fault", Passed, 20.0)]
 #[case("the cadence is above 200 steps/min", Passed, 40.0)]
 #[case("the stance-to-swing ratio is below 2", Passed, 0.5)]
 #[case("the peak x of each stride is below 1000 deg", Failed, -99.0)]
@@ -258,6 +261,13 @@ fn margins_are_those_worked_out_by_hand(
     let verdict = judge(step, &ramp());
     assert_eq!(verdict.outcome, outcome);
     assert!((verdict.margin.unwrap() - margin).abs() < 1e-4, "{verdict:?}");
+}
+
+#[test]
+fn nothing_becomes_anything_after_its_window() {
+    let step = "until the second fault, the x rises above 800 deg within 600 ms of the fault";
+    assert_eq!(judge(step, &ramp()).outcome, NotExercised);
+    assert_eq!(judge(&step.replace("800", "600"), &ramp()).outcome, Passed);
 }
 
 #[rstest]

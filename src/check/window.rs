@@ -25,14 +25,33 @@ pub struct Condition {
 
 pub static CLAUSES: &[Form<Clause>] = &[
     Form {
-        pattern: "(from|after) {moment} [to {moment}|until {moment}]",
+        pattern: "(from|after) {moment} [to {moment}|until {moment}|for {time}]",
         about: "From that sample on. `to` includes its moment, and `until` stops just before it.",
         example: "from 2 s to 3 s",
         build: |args| {
             args.way();
             let (first, ending) = (args.nested(MOMENTS)?, args.way());
-            let end = if ending < 2 { Some(args.nested(MOMENTS)?) } else { None };
+            let end = match ending {
+                0 | 1 => Some(args.nested(MOMENTS)?),
+                2 => Some(Moment::Shifted {
+                    by_ticks: args.duration()?.into(),
+                    from: Box::new(first.clone()),
+                }),
+                _ => None,
+            };
             Ok(Clause::Between { first, end, includes_end: ending == 0 })
+        },
+    },
+    Form {
+        pattern: "between {moment} and {moment}",
+        about: "The same as `from … to …`.",
+        example: "between 2 s and 3 s",
+        build: |args| {
+            Ok(Clause::Between {
+                first: args.nested(MOMENTS)?,
+                end: Some(args.nested(MOMENTS)?),
+                includes_end: true,
+            })
         },
     },
     Form {
@@ -95,6 +114,8 @@ pub struct Window {
     spans: Vec<Range<usize>>,
     /// Why part of what the step asks for is not in the trace, if it is not.
     pub(super) shortfall: Option<String>,
+    /// The first tick after its `to` or `until`, or after the trace.
+    pub(super) closes_at: usize,
 }
 
 impl Window {
@@ -127,7 +148,9 @@ impl Window {
             shortfall = Some(format!("the window reaches past the end of the run: {last_sample}"));
         }
         let whole = start as usize..end.unwrap_or(ticks).min(ticks) as usize;
-        let mut window = Self { spans: vec![whole], shortfall };
+        // `at` names where to start looking, and closes nothing.
+        let closes_at = if whole.len() == 1 { ticks as usize } else { whole.end };
+        let mut window = Self { spans: vec![whole], shortfall, closes_at };
         for clause in clauses {
             let Clause::While(conditions) = clause else { continue };
             conditions.iter().try_for_each(|condition| window.narrow(trace, condition))?;
@@ -165,6 +188,18 @@ impl Window {
         }
         self.spans = spans;
         Ok(())
+    }
+
+    /// The one sample at `moment`, which must lie in this window.
+    pub(super) fn at(&self, trace: &Trace, moment: &Moment) -> Result<Self, Verdict> {
+        let tick = moment.resolve(Timeline::of(trace)).map_err(Verdict::not_exercised)?;
+        if !self.covers(tick, tick) {
+            let reason =
+                format!("the moment, {}, lies outside the window or the run", show_tick(tick));
+            return Err(Verdict::not_exercised(reason));
+        }
+        let sample = tick as usize..tick as usize + 1;
+        Ok(Self { spans: vec![sample], shortfall: None, closes_at: self.closes_at })
     }
 
     pub fn spans(&self) -> impl Iterator<Item = Range<usize>> + Clone + '_ {

@@ -2,15 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use gaitrig_trace::Trace;
+use gaitrig_text::Problem;
+use gaitrig_trace::{Keep, Marker, Signal, Trace};
 
 use super::options::{TargetOptions, write_to};
-use crate::feature::Selection;
-use crate::language::Vocabulary;
-use crate::language::units::show;
+use crate::feature::{Selection, Step};
+use crate::language::units::{show, show_tick};
+use crate::language::{Flaw, Vocabulary, parse_arrangement, parse_judgement};
 use crate::plan::plan_checks;
 use crate::project::{Project, Requirements};
-use crate::results::{CheckResult, FORMAT, Outcome, ScenarioResult};
+use crate::results::{
+    CheckResult, FORMAT, JUNIT, Outcome, RESULTS, ScenarioResult, remove_if_there,
+};
 use crate::run::{Finished, Rig, Snapshots, judge_checks, select};
 use crate::stop::Stop;
 use crate::terminal::{Progress, counted, explain, plain, say};
@@ -32,25 +35,61 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
+    args.out.as_deref().map(clear).transpose()?;
     let project = Project::find(std::slice::from_ref(&args.feature))?;
     let (scenarios, mut problems) = select(&project, &args.selection)?;
-    let (trace, notes) = read(args, &project)?;
+    let Readings { trace, highest, mut notes } = read(args, &project)?;
     let vocabulary = Vocabulary::of_trace(&trace);
-    let plan = |scenario| {
-        Some((
-            scenario,
-            plan_checks(scenario, &vocabulary, &project).map_err(|it| problems.extend(it)).ok()?,
-        ))
-    };
-    let planned: Vec<_> = scenarios.iter().filter_map(plan).collect();
+    let mut planned = Vec::new();
+    for scenario in &scenarios {
+        let is_misplaced = |step: &&Step| {
+            !step.is_check
+                && parse_arrangement(&step.text, &vocabulary).is_err()
+                && parse_judgement(&step.text, &vocabulary).is_ok()
+        };
+        let misplaced = |step: &Step| {
+            scenario.flaw(
+                step,
+                Flaw::new(0..step.text.len(), "this is a check", "begin it with `Then`"),
+            )
+        };
+        problems.extend(scenario.steps.iter().filter(is_misplaced).map(misplaced));
+        match plan_checks(scenario, &vocabulary, &project) {
+            Ok(checks) => planned.push((scenario, checks)),
+            Err(found) => problems.extend(found),
+        }
+    }
     if !problems.is_empty() {
         return Err(problems.into());
+    }
+    if scenarios.iter().flat_map(|scenario| &scenario.steps).any(|step| !step.is_check) {
+        let events: Vec<String> =
+            trace.markers.iter().filter(|it| !it.kind.is_gait_event()).map(Marker::title).collect();
+        let events = if events.is_empty() {
+            "no fault, request or stop".to_owned()
+        } else {
+            events.join("; ")
+        };
+        notes.push(format!(
+            "Given and When steps were not used: this trace lasts {}, with {events}",
+            show_tick(trace.ticks())
+        ));
     }
     let (requirements, trace_hash) = (Requirements::load(&project)?, trace.hash());
     let mut progress = Progress::new();
     let mut results = Vec::new();
     for (position, (scenario, checks)) in planned.into_iter().enumerate() {
-        let checks = judge_checks(&checks, &trace, None, Snapshots::Compare);
+        let judge = |trace| judge_checks(&checks, trace, None, Snapshots::Compare);
+        let mut checks = judge(&trace);
+        let badness = |check: &CheckResult| {
+            (check.verdict.outcome, check.verdict.margin.map(|margin| -margin))
+        };
+        for (check, other) in checks.iter_mut().zip(highest.as_ref().map(judge).unwrap_or_default())
+        {
+            if badness(&other) > badness(check) {
+                *check = other;
+            }
+        }
         let result = ScenarioResult {
             outcome: Outcome::worst(checks.iter().map(|check| check.verdict.outcome)),
             reasons: Vec::new(),
@@ -71,7 +110,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let outcome = Outcome::worst(results.iter().map(|result| result.outcome));
     if let Some(out) = &args.out {
         let json = serde_json::json!({ "format": FORMAT, "target": "trace", "outcome": outcome, "scenarios": results });
-        write_to(Some(&out.join("results.json")), |file| writeln!(file, "{json:#}"))?;
+        write_to(Some(&out.join(RESULTS)), |file| writeln!(file, "{json:#}"))?;
     }
     let count = counted(results.len(), "scenario");
     say(format!("\n{}: {count} on {}", outcome.name().to_uppercase(), args.trace.display()));
@@ -86,40 +125,55 @@ fn show_check(CheckResult { step, verdict, .. }: &CheckResult) {
     say(plain(&format!("{:15}{step} ({}{margin})", "", verdict.outcome.name())));
 }
 
-/// The trace, and what was assumed in reading it.
-fn read(args: &Args, project: &Project) -> Result<(Trace, Vec<String>), Stop> {
+/// Removes an earlier verdict, which would pass for this one if this were refused.
+fn clear(out: &Path) -> Result<(), Stop> {
+    if out.join(JUNIT).exists() {
+        return Err(Problem::new("this folder holds a run's results")
+            .in_file(out)
+            .help("give another --out")
+            .into());
+    }
+    Ok(remove_if_there(&out.join(RESULTS))?)
+}
+
+struct Readings {
+    trace: Trace,
+    /// The other reading of a log that has several rows in a tick.
+    highest: Option<Trace>,
+    /// What was assumed.
+    notes: Vec<String>,
+}
+
+fn read(args: &Args, project: &Project) -> Result<Readings, Stop> {
     if is_mcap(&args.trace) {
-        return Ok((Trace::load(&args.trace)?, Vec::new()));
+        return Ok(Readings { trace: Trace::load(&args.trace)?, highest: None, notes: Vec::new() });
     }
-    let (mut trace, notes) = Trace::from_csv(&args.trace)?;
-    // A log shows only the labels that occurred, and `is never "lockout"` is about one that did not.
     let known = Rig::open_or_stop(&args.target.choice(project, false))?.vocabulary.signals;
-    for signal in trace
-        .channels
-        .iter_mut()
-        .map(|channel| &mut channel.signal)
-        .filter(|it| !it.labels.is_empty())
-    {
-        let declared = known
-            .iter()
-            .filter(|it| it.name.eq_ignore_ascii_case(&signal.name))
-            .flat_map(|it| &it.labels);
-        let declared: Vec<&String> = declared.collect();
-        // Otherwise a log that spells it "locked out" would never be in "lockout".
-        let foreign = signal
-            .labels
-            .iter()
-            .find(|label| !declared.iter().any(|it| it.eq_ignore_ascii_case(label)));
-        if foreign.is_none() {
-            let absent: Vec<String> = declared
-                .into_iter()
-                .filter(|it| !signal.labels.iter().any(|label| label.eq_ignore_ascii_case(it)))
-                .cloned()
-                .collect();
-            signal.labels.extend(absent);
-        }
+    let [lowest, highest] = [Keep::Lowest, Keep::Highest].map(|keep| {
+        let (mut trace, notes) = Trace::from_csv(&args.trace, keep)?;
+        trace
+            .channels
+            .iter_mut()
+            .for_each(|channel| add_absent_labels(&mut channel.signal, &known));
+        Ok::<_, Problem>((trace, notes))
+    });
+    let (trace, notes) = lowest?;
+    Ok(Readings { highest: Some(highest?.0).filter(|highest| *highest != trace), trace, notes })
+}
+
+/// A log shows only the labels that occurred, and `is never "lockout"` is about one that did not.
+fn add_absent_labels(signal: &mut Signal, known: &[Signal]) {
+    let has =
+        |labels: &[String], label: &String| labels.iter().any(|it| it.eq_ignore_ascii_case(label));
+    let Some(declared) = known.iter().find(|it| it.name.eq_ignore_ascii_case(&signal.name)) else {
+        return;
+    };
+    // Not for a log with labels of its own: one that says "locked out" would never be in "lockout".
+    if !signal.labels.is_empty() && signal.labels.iter().all(|label| has(&declared.labels, label)) {
+        let absent: Vec<String> =
+            declared.labels.iter().filter(|it| !has(&signal.labels, it)).cloned().collect();
+        signal.labels.extend(absent);
     }
-    Ok((trace, notes))
 }
 
 fn is_mcap(path: &Path) -> bool {

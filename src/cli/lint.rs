@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use gaitrig_text::{Problem, closest, did_you_mean};
 
 use super::options::{TargetOptions, default_seed};
-use crate::feature::{self, Scenario, Selection};
+use crate::feature::{self, Scenario};
 use crate::plan::{Case, Library, Planner};
 use crate::project::{FEATURES, Project, Requirements, files_under};
 use crate::results::Outcome;
@@ -29,9 +29,6 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let project = Project::find(&args.paths)?;
     let (scenarios, mut errors) = feature::read_all(&project);
-    if errors.is_empty() {
-        errors.extend(Selection::default().apply(scenarios.clone()).err());
-    }
     let requirements = Requirements::load(&project).map_err(|problem| errors.push(problem)).ok();
     let rig = Rig::open_or_stop(&args.target.choice(&project, false))?;
     let planner = Planner {

@@ -9,7 +9,7 @@ use crate::feature::Selection;
 use crate::mutate::{self, Matrix, Row};
 use crate::project::Project;
 use crate::report::{self, Extras};
-use crate::results::{Outcome, Results};
+use crate::results::{JUNIT, Outcome, Results, SIGNATURE, remove_if_there};
 use crate::run::{Request, Rig, Suite, select, watch_for_signals};
 use crate::stop::Stop;
 use crate::terminal::{Progress, counted, plain, say, status};
@@ -45,7 +45,14 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         fail_fast: false,
         propose_snapshots: false,
     };
-    let results = crate::run::run(&project, &request, &mut Progress::silent())?;
+    let ran = crate::run::run(&project, &request, &mut Progress::silent());
+    // An earlier matrix, or the plain run's green JUnit file, would pass for this command's verdict.
+    if !request.out.join(SIGNATURE).exists() {
+        [mutate::FILE, JUNIT]
+            .iter()
+            .try_for_each(|name| remove_if_there(&request.out.join(name)))?;
+    }
+    let results = ran?;
     let rig = Rig::open_or_stop(&request.target)?;
     let (scenarios, problems) = select(&project, &request.selection)?;
     let suite = Suite::plan(&project, scenarios, problems, &rig, request.seed)?;

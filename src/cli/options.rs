@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use gaitrig_text::write_atomically;
 
 use crate::project::Project;
-use crate::results::TargetName;
+use crate::results::{OutFolder, TargetName};
 use crate::run::TargetChoice;
+use crate::stop::Stop;
 
 const DEFAULT_SEED: u64 = 1;
 const DEFAULT_OUT: &str = "gaitrig-out";
@@ -75,6 +76,13 @@ pub fn default_seed(project: &Project) -> u64 {
 
 pub fn out_folder(given: Option<&Path>, project: &Project) -> PathBuf {
     given.or(project.config.out.as_deref()).unwrap_or(Path::new(DEFAULT_OUT)).to_owned()
+}
+
+/// The project of a command that writes results. If it is refused, an earlier run's results are
+/// removed all the same.
+pub fn project_writing_to(out: Option<&Path>, paths: &[PathBuf]) -> Result<Project, Stop> {
+    let out = out.unwrap_or(Path::new(DEFAULT_OUT));
+    Project::find(paths).inspect_err(|_| drop(out.is_dir().then(|| OutFolder::claim(out))))
 }
 
 /// Has `fill` write to the file `out`, or to standard output if there is none.

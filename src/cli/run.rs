@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::options::{TargetOptions, WorkOptions, out_folder};
+use super::options::{TargetOptions, WorkOptions, out_folder, project_writing_to};
 use super::watch;
 use crate::feature::{Selection, Shard};
 use crate::project::Project;
@@ -41,7 +41,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     watch_for_signals()?;
     let once = || {
-        let project = Project::find(&args.paths)?;
+        let project = project_writing_to(args.out.as_deref(), &args.paths)?;
         Ok(crate::run::run(&project, &args.request(&project), &mut Progress::new())?.outcome)
     };
     if !args.watch {

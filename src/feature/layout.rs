@@ -4,7 +4,7 @@
 use cucumber::gherkin::{Feature, Scenario, Step};
 use gaitrig_text::{Problem, closest};
 
-use crate::language::is_a_step;
+use crate::language::{NumberRange, is_a_step};
 
 const HEADINGS: [&str; 9] = [
     "Feature",
@@ -122,10 +122,15 @@ pub fn dropped(feature: &Feature, lines: &[&str]) -> Vec<Problem> {
     let steps = || blocks().flat_map(|(_, steps)| steps);
     let step_lines: std::collections::BTreeSet<usize> =
         steps().map(|step| step.position.line).collect();
-    let swallowed = lines
-        .iter()
-        .zip(1..)
-        .filter(|(text, line)| !step_lines.contains(line) && is_not_prose(text));
+    let mut heading = "Feature";
+    let swallowed = lines.iter().zip(1..).filter(|(text, line)| {
+        let own_heading =
+            text.split_once(':').map(|(first, _)| first).filter(|it| HEADINGS.contains(it));
+        let is_parsed = own_heading.is_some() || step_lines.contains(line);
+        // What follows a step is the parser's to refuse.
+        heading = own_heading.unwrap_or(if is_parsed { "Examples" } else { heading });
+        !is_parsed && is_not_prose(text, heading)
+    });
     let mut problems: Vec<Problem> = swallowed
         .map(|(text, line)| {
             let help = match slip(text).filter(|_| !text.starts_with("the ")) {
@@ -150,24 +155,39 @@ pub fn dropped(feature: &Feature, lines: &[&str]) -> Vec<Problem> {
     problems
 }
 
-fn is_not_prose(line: &str) -> bool {
-    let is_heading = line.split_once(':').is_some_and(|(first, _)| HEADINGS.contains(&first));
-    if is_heading || line.starts_with(['#', '|', '@']) {
-        return false;
+/// Whether a line of the description under `heading` was meant to run. Just above steps, the doubt
+/// goes against it.
+fn is_not_prose(line: &str, heading: &str) -> bool {
+    let is_above_steps = !matches!(heading, "Feature" | "Rule" | "Examples" | "Scenarios");
+    if line.starts_with(['#', '|', '@']) {
+        return line.starts_with('|') && is_above_steps;
     }
-    // A placeholder stands where a number or a name will.
-    let filled = fill_placeholders(line);
-    let after_keyword = filled.split_once(' ').map_or("", |(_, rest)| rest);
+    let first_word = line.split(|it: char| !it.is_alphabetic()).next().unwrap_or_default();
     let has_keyword =
-        line.split_once(' ').is_some_and(|(first, _)| closest(first, STEP_KEYWORDS).is_some());
-    (has_keyword && is_a_step(after_keyword)) || (!line.ends_with('.') && is_a_step(&filled))
+        !first_word.eq_ignore_ascii_case("the") && closest(first_word, STEP_KEYWORDS).is_some();
+    let has_values = line.contains(|it: char| it.is_ascii_digit() || matches!(it, '"' | '“' | '<'));
+    let plain = with_plain_numbers(line);
+    let after_first_word = plain.split_once(' ').map_or("", |(_, rest)| rest);
+    let is_unlike_prose = is_above_steps || !line.ends_with(['.', ',']);
+    let begins_like_a_step =
+        if is_above_steps { has_keyword } else { STEP_KEYWORDS[..3].contains(&first_word) };
+    // With `the` in front, whatever stands before a step's subject reads as part of its name.
+    let ends_like_a_step =
+        is_a_step(&plain) || (is_above_steps && is_a_step(&format!("the {plain}")));
+    (has_keyword && is_a_step(after_first_word))
+        || (is_unlike_prose && (ends_like_a_step || (begins_like_a_step && has_values)))
 }
 
-fn fill_placeholders(line: &str) -> String {
+/// Puts a number where a placeholder or a range stands.
+fn with_plain_numbers(line: &str) -> String {
     let fill = |part: &str| {
         part.split_once('>').map_or_else(|| part.to_owned(), |(_, rest)| format!("1{rest}"))
     };
-    line.split('<').map(fill).collect()
+    let mut plain: String = line.split('<').map(fill).collect();
+    for range in NumberRange::find_all(&plain).unwrap_or_default().into_iter().rev() {
+        plain.replace_range(range.span, "1");
+    }
+    plain
 }
 
 fn attachment(step: &Step, lines: &[&str]) -> Option<Problem> {

@@ -151,6 +151,14 @@ fn expand(
             problem.help("split it, or use a range"),
         ));
     }
+    let repeats_a_column =
+        |heading: &&Vec<String>| (1..heading.len()).any(|at| heading[..at].contains(&heading[at]));
+    if let Some(table) =
+        tables.clone().find(|table| table.rows.first().filter(repeats_a_column).is_some())
+    {
+        let problem = Problem::new("two columns have the same name").help("rename one of them");
+        return Err(layout::at_line(lines, table.position.line, problem));
+    }
     let alone = Feature { scenarios: vec![written.clone()], ..shell.clone() };
     let mut rows = alone.expand_examples().map(|it| it.scenarios).map_err(|error| {
         let columns = tables.flat_map(|table| table.rows.first()).flatten().map(String::as_str);

@@ -40,13 +40,11 @@ impl Selection {
             })?;
             scenarios.retain(|scenario| pattern.is_match(&scenario.name));
         }
-        match (scenarios.len(), found) {
-            (0, 0) => Err(Problem::new("no scenario selected: there is no feature file")
-                .help("name a folder with .feature files, or start one with `gaitrig init`")),
-            (0, _) => Err(Problem::new(format!("no scenario selected: none of the {found} fits"))
-                .help("loosen --tags or --name")),
-            _ => Ok(scenarios),
+        if scenarios.is_empty() {
+            let problem = Problem::new(format!("no scenario selected: none of the {found} fits"));
+            return Err(problem.help("loosen --tags or --name"));
         }
+        Ok(scenarios)
     }
 }
 

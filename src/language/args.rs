@@ -173,7 +173,7 @@ impl<'a> Args<'a> {
     pub fn value(&mut self, owner: &str, unit: &str) -> Result<f64, Flaw> {
         let (value, written) = self.quantity();
         units::convert(value, &written, unit).ok_or_else(|| {
-            let help = format!("write it in {}", units::alternatives(unit));
+            let help = format!("write it with one of these units: {}", units::alternatives(unit));
             match (written.as_str(), unit) {
                 ("", _) => self.flaw("this number has no unit", help),
                 (_, "") => self.flaw(format!("the {owner} has no unit"), "write the number alone"),

@@ -47,12 +47,13 @@ pub static FORMS: &[Form<TimedAction>] = &[
         },
     },
     Form {
-        pattern: "the knee reference is forced to {value} at {moment}",
+        pattern: "the knee reference is forced to {value} (at|from) {moment}",
         about: "Overrides the controller, upstream of every limit. It stays forced.",
         example: "the knee reference is forced to 130 deg at 2 s",
         build: |args| {
             let (index, parameter) = parameter(args, "forced reference")?;
             let value = parameter_value(args, parameter)?;
+            args.way();
             write(args, ParameterWrite { index, value })
         },
     },

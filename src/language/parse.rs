@@ -1,5 +1,7 @@
 //! From a step's text to its meaning, or to the most telling complaint about it.
 
+use std::ops::Range;
+
 use gaitrig_text::closest;
 
 use super::pattern::Matcher;
@@ -125,7 +127,9 @@ impl<'a> Reading<'a> {
         }
         let whole = span_of(self.tokens);
         let message = format!("unknown step: {}", self.text.trim());
-        if let Some((span, help)) = self.misspelt_word() {
+        if let Some((span, help)) =
+            self.misplaced_window().or_else(|| self.bare_label()).or_else(|| self.misspelt_word())
+        {
             return Flaw::new(span, message, help);
         }
         let help = match closest(&self.text[whole.clone()], self.examples.iter().copied()) {
@@ -143,19 +147,51 @@ impl<'a> Reading<'a> {
         }
     }
 
+    /// A window at the end of a check, or one with no comma.
+    fn misplaced_window(&self) -> Option<(Range<usize>, String)> {
+        let is_window = |tokens: &[Token]| {
+            CLAUSES
+                .iter()
+                .any(|form| !Matcher::new(self.text, tokens).readings(form.pattern).is_empty())
+        };
+        let is_claim = |tokens: &[Token]| {
+            claims().any(|form| !Matcher::new(self.text, tokens).readings(form.pattern).is_empty())
+        };
+        let (_, window) = (1..self.tokens.len())
+            .map(|at| self.tokens.split_at(at))
+            .flat_map(|(front, back)| [(front, back), (back, front)])
+            .find(|(claim, window)| is_window(window) && is_claim(claim))?;
+        let span = span_of(window);
+        let help =
+            format!("a window goes first, with a comma: `{}, the …`", &self.text[span.clone()]);
+        Some((span, help))
+    }
+
+    /// A label that lacks its quotes.
+    fn bare_label(&self) -> Option<(Range<usize>, String)> {
+        let labels = || self.vocabulary.signals.iter().flat_map(|signal| &signal.labels);
+        let at = self.matcher.furthest_token;
+        let starts = [at, 0]
+            .into_iter()
+            .flat_map(|start| (1..=3).rev().map(move |length| start..start + length));
+        starts.filter_map(|words| self.tokens.get(words)).map(span_of).find_map(|span| {
+            let label =
+                labels().find(|label| label.eq_ignore_ascii_case(&self.text[span.clone()]))?;
+            Some((span, format!("put a label in quotes: \"{label}\"")))
+        })
+    }
+
     /// A word that is a slip for one of the language's own.
-    fn misspelt_word(&self) -> Option<(std::ops::Range<usize>, String)> {
-        let known = super::reference::words();
-        let known: Vec<&str> = known.iter().map(String::as_str).collect();
-        let in_a_name = |word: &str| {
-            self.vocabulary.signals.iter().any(|it| it.name.to_lowercase().contains(word))
+    fn misspelt_word(&self) -> Option<(Range<usize>, String)> {
+        let (own, names) = (super::reference::words(), super::reference::names(self.vocabulary));
+        let names = names.iter().flat_map(|chapter| chapter.rows.iter().flatten());
+        let known = names.chain(&own).map(|it| it.to_lowercase()).collect::<Vec<_>>().join(" ");
+        let is_known = |word: &str| {
+            known.split([' ', ',', '"']).any(|it| it == word) || super::units::is_known(word)
         };
         self.tokens.iter().find_map(|token| {
-            let word = token
-                .word()
-                .filter(|word| word.len() > 3 && !known.contains(word) && !in_a_name(word))?;
-            let meant =
-                closest(word, known.iter().copied()).filter(|_| !super::units::is_known(word))?;
+            let word = token.word().filter(|word| word.len() > 3 && !is_known(word))?;
+            let meant = closest(word, own.iter().map(String::as_str))?;
             Some((token.span.clone(), format!("did you mean `{meant}`?")))
         })
     }

@@ -78,7 +78,7 @@ pub(super) fn dimensions() -> impl Iterator<Item = Vec<&'static str>> {
 /// The units that convert to `unit`, for a line of help.
 pub(super) fn alternatives(unit: &str) -> String {
     let same_dimension = find(unit).and_then(|(dimension, _)| dimensions().nth(dimension));
-    same_dimension.map_or_else(|| unit.to_owned(), |units| units.join(" or "))
+    same_dimension.map_or_else(|| unit.to_owned(), |units| units.join(", "))
 }
 
 /// A value for people to read: five significant digits at most, and its unit.

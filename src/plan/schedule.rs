@@ -44,6 +44,11 @@ fn place(timed: &TimedAction, markers: &mut Vec<Marker>, ticks: u32) -> Result<E
         Action::Request(_) => MarkerKind::Request,
         Action::Write { .. } => MarkerKind::Write,
     };
+    if kind == MarkerKind::Request && markers.iter().any(|it| it.kind == kind && it.tick == tick) {
+        return Err(
+            "the selector has one position in a tick, and another request has this one".to_owned()
+        );
+    }
     markers.insert(markers.partition_point(|marker| marker.tick <= tick), marker(kind, tick));
     let duration_ticks = match &timed.ending {
         Ending::Never => None,

@@ -40,6 +40,15 @@ impl Project {
             let paths = if paths.is_empty() { vec![features] } else { paths.to_vec() };
             return Ok(Self { root, config, paths, unpacked: None });
         }
+        if let Some(stray) = root.join(CONFIG_FILE).exists().then(|| stray_feature(&root)).flatten()
+        {
+            let problem =
+                Problem::new(format!("this project has feature files, but no {FEATURES}/"));
+            return Err(problem
+                .in_file(stray)
+                .help(format!("move them to {FEATURES}/, or name their folder"))
+                .into());
+        }
         let unpacked = bundled::unpack()?;
         let root = unpacked.path().to_owned();
         Ok(Self {
@@ -63,7 +72,14 @@ impl Project {
     pub fn feature_files(&self) -> Result<Vec<PathBuf>, Problem> {
         let mut files = Vec::new();
         for path in &self.paths {
-            files.extend(files_under(path, ".feature")?);
+            let found = files_under(path, ".feature")?;
+            if found.is_empty() {
+                let problem = Problem::new("no scenario selected here: there is no feature file")
+                    .in_file(path);
+                return Err(problem
+                    .help("name a folder with .feature files, or start one with `gaitrig init`"));
+            }
+            files.extend(found);
         }
         let mut seen = std::collections::BTreeSet::new();
         files.retain(|file| seen.insert(resolved(file)));
@@ -90,6 +106,14 @@ impl Project {
     pub fn snapshot_folder(&self) -> PathBuf {
         self.root.join(SCENARIOS).join("snapshots")
     }
+}
+
+/// A feature file in or just below `root`, for which the bundled suite must not stand in.
+fn stray_feature(root: &Path) -> Option<PathBuf> {
+    let entries = WalkDir::new(Path::new(".").join(root)).max_depth(3).into_iter().flatten();
+    entries
+        .map(walkdir::DirEntry::into_path)
+        .find(|path| path.extension().is_some_and(|it| it == "feature"))
 }
 
 /// `path` itself if it is a file; else the files below it whose names end in `suffix`, sorted.

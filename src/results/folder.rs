@@ -15,7 +15,7 @@ use crate::stop::Stop;
 pub const RESULTS: &str = "results.json";
 /// What makes a folder a gate's bundle.
 pub const SIGNATURE: &str = "manifest.json.minisig";
-const JUNIT: &str = "junit.xml";
+pub const JUNIT: &str = "junit.xml";
 const TRACES: &str = "traces";
 const MAX_RESULTS_BYTES: u64 = 1 << 30;
 
@@ -47,10 +47,7 @@ impl OutFolder {
         let traces = earlier.iter().map(|scenario| Self::trace_name(&scenario.id));
         let names = [RESULTS, JUNIT, report::FILE].map(String::from).into_iter().chain(traces);
         for name in names.filter(|name| stays_inside(name)) {
-            match fs::remove_file(path.join(name)) {
-                Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(broken(error)),
-                _ => {}
-            }
+            remove_if_there(&path.join(name)).map_err(broken)?;
         }
         Ok(Self { path: path.to_owned(), _lock: lock, sheets: Arc::default() })
     }
@@ -88,6 +85,11 @@ impl OutFolder {
             file.write_all(b"\n")
         })
     }
+}
+
+pub fn remove_if_there(path: &Path) -> io::Result<()> {
+    fs::remove_file(path)
+        .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
 }
 
 fn stays_inside(name: &str) -> bool {

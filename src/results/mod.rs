@@ -9,7 +9,7 @@ use gaitrig_text::Problem;
 use gaitrig_trace::Trace;
 use serde::{Deserialize, Serialize};
 
-pub use folder::{OutFolder, RESULTS, SIGNATURE};
+pub use folder::{JUNIT, OutFolder, RESULTS, SIGNATURE, remove_if_there};
 pub use merge::merge;
 pub use outcome::Outcome;
 

@@ -82,6 +82,12 @@ fn tolerance(args: &mut Args) -> Result<Tolerance, Flaw> {
             }
         }
     }
+    if matches!(&values[..], [(_, unit)] if convert(1.0, unit, "%").is_some()) {
+        let message = "this would compare only the signals that are measured in %";
+        return Err(
+            args.flaw(message, "give a tolerance for each unit, as in `within 0.5 deg and 5 %`")
+        );
+    }
     Ok(Tolerance::Within { values, ticks })
 }
 

@@ -43,6 +43,26 @@ fn lint_finds_every_problem_in_one_pass() {
     "did you mean `Given`"
 )]
 #[case::no_keyword("Scenario: B\nthe encoder is stuck from 1 s\n{ok}", "would never run")]
+#[case::other_keyword(
+    "Scenario: B\nIf the encoder is stuck from any time between 1 s and 2 s.\n{ok}",
+    "would never run"
+)]
+#[case::other_order("Scenario: B\nWhen, at 1 s, the encoder is stuck\n{ok}", "would never run")]
+#[case::under_a_rule(
+    "Rule: R\nThen the knee angle stays below 1 deg at all times\nScenario: B\n{ok}",
+    "would never run"
+)]
+#[case::stray_table("Scenario: B\n| a |\n{ok}", "would never run")]
+#[case::column_twice("Scenario Outline: B\n{ok}\nExamples:\n| a | a |\n| 1 | 2 |", "same name")]
+#[case::window_last(
+    "Scenario: B\n{ok}\nAnd the drive stays \"on\" until the fault",
+    "a window goes first"
+)]
+#[case::bare_label("Scenario: B\n{ok}\nAnd the state stays active", "in quotes")]
+#[case::relative_tolerance(
+    "Scenario: B\n{ok}\nAnd the trace matches its snapshot within 5 %",
+    "only the signals"
+)]
 #[case::misspelt_heading("Scenaro: A\n{ok}\nScenario: B\n{ok}", "would never run")]
 #[case::misspelt_later_heading("Scenario: A\n{ok}\nScenaro: B\n{ok}", "did you mean `Scenario`")]
 #[case::no_rows("Scenario: A\n{ok}\nScenario Outline: B\n{ok}\nExamples:\n| a |", "no rows")]
@@ -151,6 +171,28 @@ fn a_log_is_never_clean_by_its_spelling(#[case] label: &str, #[case] code: i32) 
     let project = Project::with_steps("Then the state is never \"lockout\"");
     project.write("log.csv", format!("time_s,state\n0,active\n0.01,{label}\n0.02,active\n"));
     project.gaitrig(["check", "log.csv", "features/a.feature"]).exits(code);
+}
+
+#[rstest]
+#[case("99,active", 0)]
+#[case("101,active", 1)]
+#[case("99,lockout", 1)]
+fn no_row_of_a_fast_log_is_lost(#[case] row: &str, #[case] code: i32) {
+    let project = Project::with_steps(
+        "Then the knee angle stays below 100 deg\nAnd the state is never \"lockout\"",
+    );
+    project.write("log.csv", format!("time_us,knee_angle_deg,state\n0,99,active\n1000,99,active\n1200,{row}\n1400,90,stopped\n2000,90,active\n"));
+    project.gaitrig(["check", "log.csv", "features/a.feature"]).exits(code);
+}
+
+#[test]
+fn nothing_stands_in_for_feature_files_that_are_not_found() {
+    let project = Project::with_steps(&format!("{WALK}\n{CHECK}"));
+    project.write("empty/notes.txt", "");
+    project.gaitrig(["run", "features", "empty"]).exits(2).says("no feature file");
+    std::fs::rename(project.path("features"), project.path("tests")).unwrap();
+    project.write("gaitrig.toml", "");
+    project.gaitrig(["run"]).exits(2).says("no features/");
 }
 
 #[test]

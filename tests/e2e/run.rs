@@ -242,6 +242,7 @@ fn a_project_file_sets_the_rig_and_a_step_overrides_it() {
     project.gaitrig(["run"]).exits(1);
     project.write("gaitrig.toml", "[settings]\n\"supply voltage\" = \"22 A\"\n");
     project.gaitrig(["run"]).exits(2).says("gaitrig.toml:2");
+    assert!(!project.path("gaitrig-out/results.json").exists());
 }
 
 #[test]

@@ -7,5 +7,6 @@ mod mcap;
 mod mdf;
 mod trace;
 
+pub use self::csv::Keep;
 pub use export::{Format, export};
 pub use trace::{Channel, Marker, MarkerKind, Signal, Source, TICKS_PER_S, Trace, seconds};

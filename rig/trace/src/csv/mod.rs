@@ -6,6 +6,7 @@ mod read;
 mod resample;
 mod write;
 
+pub use self::resample::Keep;
 pub(crate) use self::write::write;
 
 /// A spreadsheet shows a cell that begins with this as text.

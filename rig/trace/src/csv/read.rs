@@ -6,7 +6,7 @@ use std::path::Path;
 use csv::{ReaderBuilder, StringRecord};
 use gaitrig_text::{Problem, did_you_mean, read_text};
 
-use super::resample::Grid;
+use super::resample::{Grid, Keep};
 use super::{TEXT_MARK, header, marker};
 use crate::{Channel, Signal, Trace};
 
@@ -16,8 +16,8 @@ const MAX_LABELS: usize = 255;
 impl Trace {
     /// Reads an exported trace or a log. Its first row is 0 s. The notes say what was assumed or
     /// filled in, and belong beside the verdict.
-    pub fn from_csv(path: &Path) -> Result<(Self, Vec<String>), Problem> {
-        parse(&read_text(path, MAX_FILE_BYTES)?).map_err(|problem| problem.in_file(path))
+    pub fn from_csv(path: &Path, keep: Keep) -> Result<(Self, Vec<String>), Problem> {
+        parse(&read_text(path, MAX_FILE_BYTES)?, keep).map_err(|problem| problem.in_file(path))
     }
 }
 
@@ -197,7 +197,7 @@ fn columns(table: &Table, markers_at: Option<usize>) -> Result<Vec<Column>, Prob
     Ok(columns)
 }
 
-fn parse(text: &str) -> Result<(Trace, Vec<String>), Problem> {
+fn parse(text: &str, keep: Keep) -> Result<(Trace, Vec<String>), Problem> {
     let table = Table::find(text)?;
     let markers_at = table.headings.iter().rposition(header::is_marker);
     let mut columns = columns(&table, markers_at)?;
@@ -240,7 +240,7 @@ fn parse(text: &str) -> Result<(Trace, Vec<String>), Problem> {
                 channel.signal.name
             ));
         }
-        grid.resample(&mut channel);
+        grid.resample(&mut channel, keep);
         channels.push(channel);
     }
     Ok((Trace { channels, markers }, notes))

@@ -13,6 +13,28 @@ const SLOWEST_STEP_TICKS: f64 = 100.0;
 /// 2 GiB of them.
 const MAX_VALUES: f64 = (1_u64 << 29) as f64;
 
+/// Which of several rows in one tick to keep. A check must hold on both readings of a log.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keep {
+    Lowest,
+    Highest,
+}
+
+impl Keep {
+    fn one_of(self, rows: &[f32], is_continuous: bool) -> f32 {
+        let [lowest, highest] =
+            [f32::min, f32::max].map(|pick| rows.iter().copied().fold(f32::NAN, pick));
+        // A third label in one tick would be in neither reading.
+        let is_lost =
+            |row: &f32| row.is_nan() || !(is_continuous || *row == lowest || *row == highest);
+        match self {
+            _ if rows.iter().any(is_lost) => f32::NAN,
+            Self::Lowest => lowest,
+            Self::Highest => highest,
+        }
+    }
+}
+
 pub struct Grid {
     /// The tick of each row.
     pub ticks: Vec<u32>,
@@ -55,36 +77,22 @@ impl Grid {
     }
 
     /// Takes a value for each row, and gives one for each tick.
-    pub fn resample(&self, channel: &mut Channel) {
+    pub fn resample(&self, channel: &mut Channel, keep: Keep) {
         let is_continuous = !channel.signal.unit.is_empty();
         let mut values: Vec<f32> =
             Vec::with_capacity(self.ticks.last().map_or(0, |it| *it as usize + 1));
-        for (&tick, &value) in self.ticks.iter().zip(&channel.values) {
-            let step_ticks = tick + 1 - values.len() as u32;
-            match values[..] {
-                [] => values.push(value),
-                // Of several rows in one tick, the one that strays furthest is the one to check.
-                [.., ref before, ref mut kept] if step_ticks == 0 => {
-                    if value.is_nan() || (value - before).abs() > (*kept - before).abs() {
-                        *kept = value;
-                    }
-                }
-                [ref mut kept] if step_ticks == 0 => {
-                    *kept = if value.is_nan() { value } else { *kept }
-                }
-                [.., last] => {
-                    values.extend((1..step_ticks).map(|at| {
-                        match step_ticks > self.longest_bridge_ticks {
-                            true => f32::NAN,
-                            false if is_continuous => {
-                                last + (value - last) * (at as f32 / step_ticks as f32)
-                            }
-                            false => last,
-                        }
-                    }));
-                    values.push(value);
-                }
-            }
+        let mut rest = channel.values.as_slice();
+        for ticks in self.ticks.chunk_by(|a, b| a == b) {
+            let Some(rows) = rest.split_off(..ticks.len()) else { break };
+            let value = keep.one_of(rows, is_continuous);
+            let step_ticks = ticks[0] + 1 - values.len() as u32;
+            let last = values.last().copied().unwrap_or(value);
+            values.extend((1..step_ticks).map(|at| match step_ticks > self.longest_bridge_ticks {
+                true => f32::NAN,
+                false if is_continuous => last + (value - last) * (at as f32 / step_ticks as f32),
+                false => last,
+            }));
+            values.push(value);
         }
         channel.values = values;
     }
@@ -101,7 +109,7 @@ impl Grid {
              values with a unit are interpolated and the others are held"
         ));
         let crowded = steps().any(|(_, step)| step == 0).then(|| {
-            "where several rows fall into one millisecond, the value furthest from the one before is kept".into()
+            "where several rows fall into one millisecond, each check must hold on the lowest and on the highest".into()
         });
         let gaps = gaps.first().map(|(tick, step)| format!(
             "the log has {} gap(s), the first of {step} ms from {:.3} s; a check that looks into one fails",

@@ -84,7 +84,9 @@ fn csv_has_labels_as_text_that_no_spreadsheet_runs() {
 #[test]
 fn a_csv_export_reads_back_to_the_last_bit() {
     let original = example(TICKS);
-    let (mut trace, notes) = Trace::from_csv(&exported(&original, Format::Csv, ".csv")).unwrap();
+    let (mut trace, notes) =
+        Trace::from_csv(&exported(&original, Format::Csv, ".csv"), gaitrig_trace::Keep::Lowest)
+            .unwrap();
     assert_eq!(notes, ["the knee speed has no value in 1 row(s); a check that looks there fails"]);
     for (channel, original) in trace.channels.iter_mut().zip(&original.channels) {
         channel.signal.source = original.signal.source;

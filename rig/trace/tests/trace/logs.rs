@@ -1,5 +1,5 @@
 use gaitrig_text::Problem;
-use gaitrig_trace::{MarkerKind, Trace};
+use gaitrig_trace::{Keep, MarkerKind, Trace};
 use rstest::rstest;
 
 use crate::printed;
@@ -7,7 +7,7 @@ use crate::printed;
 fn read(content: impl AsRef<[u8]>) -> Result<(Trace, Vec<String>), Problem> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, content).unwrap();
-    Trace::from_csv(file.path())
+    Trace::from_csv(file.path(), Keep::Lowest)
 }
 
 fn values(text: &str) -> (Vec<f32>, String) {
