@@ -4,6 +4,7 @@ mod bench;
 mod firmware;
 mod install;
 mod models;
+mod mutants;
 mod shell;
 mod targets;
 mod test;
@@ -21,7 +22,8 @@ fn main() -> ExitCode {
         Some((task, arguments)) if task == "test" => test::run(arguments),
         Some((task, arguments)) if task == "bench" => bench::run(arguments),
         Some((task, arguments)) if task == "models" => models::run(arguments),
-        _ => Err("usage: cargo xtask test [--full] | bench | firmware | models".into()),
+        Some((task, arguments)) if task == "mutants" => mutants::run(arguments),
+        _ => Err("usage: cargo xtask test [--full] | bench | firmware | models | mutants".into()),
     };
     outcome.map_or_else(
         |error| {
