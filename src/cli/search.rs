@@ -145,6 +145,13 @@ fn show_findings(findings: &Findings) {
         counted(*runs, "run")
     ));
     findings.reasons.iter().for_each(|reason| say(format!("  {}", plain(reason))));
+    if findings.not_exercised_runs > 0 {
+        say(format!("  {} showed nothing", counted(findings.not_exercised_runs, "run")));
+    }
+    if findings.refused_points > 0 {
+        let points = counted(findings.refused_points, "point");
+        say(format!("  not tried: {points} with a value that the step refuses"));
+    }
     if let Some(check) = &findings.tightest {
         let margin = check
             .verdict

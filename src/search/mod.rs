@@ -41,6 +41,8 @@ pub struct Findings {
     pub simulated_s: f64,
     /// The runs that showed nothing.
     pub not_exercised_runs: usize,
+    /// Points of the ranges that no step may say, such as a fault of size zero. They spend the budget.
+    pub refused_points: usize,
     /// The values of the ranges in the worst run.
     pub values: Vec<String>,
     /// Why that run did not pass, where no check says.
@@ -73,17 +75,18 @@ type Ranges = [(usize, NumberRange)];
 impl Search<'_> {
     pub fn explore(&self, scenario: &Scenario, ranges: &Ranges) -> Result<Findings, Stop> {
         let mut steering = Steering::new(self.strategy, self.planner.seed, ranges.len());
-        let (mut runs, mut simulated_s, mut not_exercised_runs) = (0, 0.0, 0);
+        let (mut points, mut runs, mut not_exercised_runs, mut simulated_s) = (0, 0, 0, 0.0);
         let mut worst: Option<Trial> = None;
         'rounds: loop {
             let mut round = steering.next_round();
-            round.truncate(self.budget.runs - runs);
+            round.truncate(self.budget.runs - points);
             let trials: Vec<_> = self.workers.install(|| {
                 round.into_par_iter().map(|it| self.try_point(scenario, ranges, it)).collect()
             });
             for trial in trials {
-                runs += 1;
+                points += 1;
                 if let Some(trial) = trial? {
+                    runs += 1;
                     simulated_s += seconds(trial.ticks);
                     not_exercised_runs += usize::from(trial.outcome == Outcome::NotExercised);
                     steering.learn(
@@ -96,7 +99,9 @@ impl Search<'_> {
                 }
                 let has_failed =
                     worst.as_ref().is_some_and(|worst| worst.outcome == Outcome::Failed);
-                if has_failed || runs >= self.budget.runs || simulated_s >= self.budget.simulated_s
+                if has_failed
+                    || points >= self.budget.runs
+                    || simulated_s >= self.budget.simulated_s
                 {
                     break 'rounds;
                 }
@@ -112,6 +117,7 @@ impl Search<'_> {
             runs,
             simulated_s,
             not_exercised_runs,
+            refused_points: points - runs,
             values: worst.as_ref().map(|worst| worst.point.values.clone()).unwrap_or_default(),
             tightest: worst.as_ref().and_then(Trial::tightest).cloned(),
             scenario: worst
