@@ -8,7 +8,7 @@ use std::process::Command;
 use serde_json::Value;
 
 use crate::shell::{
-    self, Result, cargo, command, output, read_json, release_programs, root, target_folder,
+    self, Result, cargo, command, read_json, release_programs, root, target_folder,
 };
 
 const CARGO_MUTANTS: &str = "cargo-mutants@27.1.0";
@@ -78,7 +78,12 @@ fn prepare(folder: &Path) -> Result<()> {
         None => release_programs().map(|[gaitrig, _]| gaitrig)?,
     };
     fs::copy(built, folder.join("gaitrig"))?;
-    output(command(folder.join("gaitrig"), &["run", "--out", "sim"]).current_dir(folder))?;
+    // Only for the list: the verdicts that count are the baseline's, on the firmware as it is now.
+    let ran =
+        command(folder.join("gaitrig"), &["run", "--out", "sim"]).current_dir(folder).output()?;
+    if !matches!(ran.status.code(), Some(0 | 1)) {
+        return Err(String::from_utf8_lossy(&ran.stderr).into());
+    }
     let list = list_scenarios(&read_json(&folder.join("sim/results.json"))?);
     Ok(fs::write(folder.join("scenarios.tsv"), list)?)
 }
