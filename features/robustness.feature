@@ -20,6 +20,7 @@ Feature: Ranges of wearers, parts and moments
     Given the motion "level-walk"
     And the walking speed is any value between 0.6 m/s and 1.6 m/s
     And the wearer weighs any value between 50 kg and 120 kg
+    And the backlash is any value between 0.5 deg and 1.3 deg
     When the thigh IMU is silent from any time between 1 s and 2.5 s
     And the rig runs for 3.5 s
     Then the state becomes "lockout" within 20 ms of the fault
@@ -130,7 +131,8 @@ Feature: Ranges of wearers, parts and moments
   Scenario: The load cell sticks at any moment of a descent
     Given the motion "stair-descent"
     And the activity is "stair descent"
-    And the wearer weighs any value between 50 kg and 80 kg
+    And the wearer weighs any value between 50 kg and 90 kg
+    And the backlash is any value between 0.5 deg and 1.3 deg
     When the load cell is stuck from any time between 0.2 s and 1.6 s
     And the rig runs for 3 s
     Then the state becomes "lockout" within 120 ms of the fault
@@ -143,6 +145,7 @@ Feature: Ranges of wearers, parts and moments
   Scenario Outline: A glitch of the <device> at any moment does not trip
     Given the motion "level-walk"
     And the walking speed is any value between 0.6 m/s and 1.6 m/s
+    And the seed is any value between 1 and 100000
     When the <device> is <fault> from any time between 0.2 s and 1.6 s for <time>
     And the rig runs for 1.9 s
     Then from 200 ms, the state stays "active"
@@ -152,4 +155,5 @@ Feature: Ranges of wearers, parts and moments
       | device          | fault          | time  |
       | thigh IMU       | garbled        | 10 ms |
       | knee goniometer | garbled        | 10 ms |
+      | load cell       | garbled        | 10 ms |
       | supply          | biased by -6 V | 15 ms |

@@ -1,0 +1,26 @@
+Feature: Cases that search found
+  Each of these failed once. They stand as `gaitrig search` printed them, but for their names.
+
+  @REQ-NO-FALSE-ALARM
+  Scenario: A goniometer's garbage begins with a reading whose potentiometers agree
+    Given the seed is 122
+    And the motion "level-walk"
+    And the walking speed is 0.6 m/s
+    When the knee goniometer is garbled from 0.981 s for 10 ms
+    And the rig runs for 1.9 s
+    Then from 200 ms, the state stays "active"
+    And the size of the motor current stays below 12 A
+
+  @REQ-LOCKOUT-MOTION
+  Scenario: In lockout the shank falls through a worn gearhead's backlash
+    Given the seed is 97939
+    And the motion "stair-descent"
+    And the activity is "stair descent"
+    And the wearer weighs 85.91 kg
+    And the backlash is 1.2723 deg
+    When the thigh IMU is silent from 1.591 s
+    And the rig runs for 3.2 s
+    Then the state becomes "lockout" within 20 ms of the fault
+    And from 20 ms after the fault, the state stays "lockout"
+    And from 150 ms after the fault, the knee speed stays above -200 deg/s
+    And the size of the motor current stays below 12 A
