@@ -9,6 +9,7 @@ Feature: The supply
     When the knee reference is forced to 100 deg at 0.3 s
     And the rig runs for 0.7 s
     Then from 0.5 s, the motor current is <current> within 0.5 A
+    And from 0.5 s, the current limit is <current> within 0.2 A
     And from 200 ms, the state stays "active"
 
     Examples:
