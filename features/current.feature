@@ -75,6 +75,17 @@ Feature: Current, and a motor that does not do as it is told
       | current sensor | biased by -5 A | 0.6 s   | 50 ms    | motor circuit |
 
   @REQ-MOTOR-FAULT
+  Scenario: A current sensor that reads low is found while the knee moves, too
+    Given the motion "standing"
+    And the knee damping is 10 Nms/rad
+    When the knee reference is forced to 100 deg at 0.3 s
+    And the current sensor is biased by -8 A from 0.5 s
+    And the rig runs for 0.7 s
+    Then at the fault, the knee speed is above 80 deg/s
+    And the drive becomes "brake" within 50 ms of the fault
+    And at the end, the fault code is "motor circuit"
+
+  @REQ-MOTOR-FAULT
   Scenario Outline: The <device> is wired backwards
     Given the motion "standing"
     When the <device> is reversed from 0 s

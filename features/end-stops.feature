@@ -89,3 +89,4 @@ Feature: End stops
     And from 1 s, the knee angle stays below 38 deg
     And from 1.25 s, the knee angle is 35 deg within 1.5 deg
     And from 1.4 s, the size of the knee speed stays below 20 deg/s
+    And from 1.4 s, the motor current changes by less than 0.5 A per tick

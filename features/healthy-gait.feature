@@ -32,6 +32,7 @@ Feature: Healthy gait
     When the rig runs for 6 s
     Then from 1 s, the peak knee angle of each stride is between 45 deg and 80 deg
     And from 2 s, the largest difference between the knee angle and the knee reference is below 12 deg
+    And from 2 s, the RMS motor current is below 2.5 A
     And the trace matches its snapshot
 
   @REQ-START

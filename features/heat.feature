@@ -46,8 +46,10 @@ Feature: Heat
 
   @REQ-HEAT
   Scenario: The model follows a winding whose low resistance hides its heat
+    Two minutes, so that the housing warms too.
+
     Given the winding resistance is 90 % of nominal
     And the knee damping is 30 Nms/rad
-    When the rig runs for 40 s
-    Then at the end, the winding temperature is above 50 degC
-    And the largest difference between the estimated temperature and the winding temperature is below 2 degC
+    When the rig runs for 120 s
+    Then at the end, the winding temperature is above 70 degC
+    And the largest difference between the estimated temperature and the winding temperature is below 0.5 degC

@@ -46,6 +46,15 @@ Feature: The load cell, and the shank IMU that cross-checks it
     And the rig runs for 2.5 s
     Then the activity stays "level"
 
+  @REQ-LOAD-CELL @REQ-CHANGE-UNLOADED
+  Scenario: A request in swing waits while the load cell is in doubt
+    Given the motion "level-walk"
+    When the load cell is silent from 75 % of stride 1 for 15 ms
+    And "stair descent" is requested at 5 ms after the fault
+    And the rig runs for 2.6 s
+    Then until 15 ms after the fault, the activity stays "level"
+    And the activity becomes "stair descent" within 50 ms of the request
+
   @REQ-NO-FALSE-ALARM
   Scenario: Glitches, a small bias and odd strides do not trip
     Given the motion "level-walk"
