@@ -1,5 +1,5 @@
 Feature: Cases that search found
-  Each of these failed once. They stand as `gaitrig search` printed them, but for their names.
+  Each of these broke a check in a ranged scenario.
 
   @REQ-NO-FALSE-ALARM
   Scenario: A goniometer's garbage begins with a reading whose potentiometers agree
@@ -24,3 +24,16 @@ Feature: Cases that search found
     And from 20 ms after the fault, the state stays "lockout"
     And from 150 ms after the fault, the knee speed stays above -200 deg/s
     And the size of the motor current stays below 12 A
+
+  @REQ-CURRENT-LIMIT
+  Scenario: A supply that dips below the back-EMF takes the current past its limit for a moment
+    No firmware can help this: the duty is full, and the brake would carry more.
+
+    Given the seed is 1
+    And the motion "level-walk"
+    And the walking speed is 1.575 m/s
+    When the supply is biased by -4 V from 0.628 s for 15 ms
+    And the rig runs for 1 s
+    Then from 200 ms, the state stays "active"
+    And at the fault, the motor duty is above 99.9 %
+    And from 3 ms after the fault, the size of the motor current stays below 12 A
