@@ -37,3 +37,28 @@ Feature: Cases that search found
     Then from 200 ms, the state stays "active"
     And at the fault, the motor duty is above 99.9 %
     And from 3 ms after the fault, the size of the motor current stays below 12 A
+
+  @REQ-LOCKOUT-MOTION
+  Scenario: In lockout the shank swings through a worn gearhead's backlash
+    Given the seed is 2
+    And the motion "level-walk"
+    And the walking speed is 1.592 m/s
+    And the wearer weighs 50 kg
+    And the backlash is 1.2682 deg
+    When the thigh IMU is silent from 1.411 s
+    And the rig runs for 2 s
+    Then from 150 ms after the fault, the knee speed stays above -200 deg/s
+
+  @REQ-LOCKOUT-MOTION
+  Scenario: In lockout the wearer's weight throws the knee through the backlash onto its stop
+    It lands at 208 deg/s, with the motor at a third of that and the teeth apart.
+
+    Given the seed is 67
+    And the motion "stair-descent"
+    And the activity is "stair descent"
+    And the wearer weighs 89.96 kg
+    And the backlash is 1.3 deg
+    When the load cell is stuck from 1.404 s
+    And the rig runs for 2.2 s
+    Then from 250 ms after the fault, while the knee angle is above -1 deg, the knee speed stays above -200 deg/s
+    And from 250 ms after the fault, the knee speed stays above -220 deg/s

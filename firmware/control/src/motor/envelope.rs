@@ -16,9 +16,10 @@ impl Envelope {
         Self { lowest_deg: -2.0, highest_deg: 100.0, speed_dps: 800.0, braking_dps2: 2500.0 };
 
     /// Ends on the hyperextension stop, the only thing in the knee that carries weight unpowered.
-    /// The shank can outrun the motor by 62 °/s while it falls through 1.3° of backlash.
+    /// The shank can outrun the motor by 70 °/s while it falls through 1.3° of backlash. Any slower,
+    /// and a knee at 100° would not be straight within 800 ms.
     pub const LOCKOUT: Self =
-        Self { lowest_deg: -5.0, speed_dps: 134.0, braking_dps2: 900.0, ..Self::WALKING };
+        Self { lowest_deg: -5.0, speed_dps: 128.0, braking_dps2: 900.0, ..Self::WALKING };
 
     pub fn contain(&self, angle_deg: f32) -> f32 {
         bound(angle_deg, self.lowest_deg, self.highest_deg)
