@@ -1,7 +1,7 @@
 """Evaluates STL formulas on an exported trace with RTAMT, for `cargo xtask bench`.
 
 usage: rtamt_margins.py TRACE.csv FORMULA...
-Prints JSON: each formula's robustness, and the seconds that RTAMT's evaluation alone took.
+Prints JSON: each formula's robustness, and the processor seconds that RTAMT's evaluation alone took.
 """
 
 import csv
@@ -30,9 +30,9 @@ def evaluate(formula: str, data: dict[str, list[float]]) -> tuple[float, float]:
         specification.declare_var(name, "float")
     specification.spec = formula
     specification.parse()
-    started_s = time.perf_counter()
+    started_s = time.process_time()
     robustness = specification.evaluate(data)[0][1]
-    return robustness, time.perf_counter() - started_s
+    return robustness, time.process_time() - started_s
 
 
 def main(path: str, formulas: list[str]) -> None:

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::token::{Kind, Token, span_of};
 use super::units;
@@ -185,7 +185,7 @@ fn nested_patterns(slot: &str) -> Option<Vec<Arc<Vec<Part>>>> {
 }
 
 fn compiled(pattern: &'static str) -> Arc<Vec<Part>> {
-    static CACHE: LazyLock<Mutex<BTreeMap<&str, Arc<Vec<Part>>>>> = LazyLock::new(Mutex::default);
+    static CACHE: Mutex<BTreeMap<&str, Arc<Vec<Part>>>> = Mutex::new(BTreeMap::new());
     let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
     cache.entry(pattern).or_insert_with(|| Arc::new(compile(&mut &*pattern))).clone()
 }

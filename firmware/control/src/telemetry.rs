@@ -59,13 +59,6 @@ impl Report<'_> {
             self.gait.cadence_spm,
             self.gait.speed_m_s,
         ];
-        let mut telemetry = Telemetry::default();
-        for (value, signal) in values.into_iter().zip(&SIGNALS) {
-            match signal.labels {
-                [] => telemetry.push_scaled(value, signal.scale),
-                _ => telemetry.push(value as i16),
-            }
-        }
-        telemetry
+        Telemetry::scaled(&values, &SIGNALS)
     }
 }

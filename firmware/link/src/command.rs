@@ -1,5 +1,6 @@
 //! What the target answers to a tick.
 
+use crate::Signal;
 use crate::frame::{Reader, Writer};
 
 /// The most telemetry signals that firmware can declare.
@@ -39,15 +40,30 @@ impl Telemetry {
     /// Adds the next signal as the nearest multiple of its declared `scale`.
     #[inline]
     pub fn push_scaled(&mut self, value: f32, scale: f32) {
-        let counts = value / scale;
-        let fits = counts.abs() <= f32::from(i16::MAX);
-        self.push(if fits { (counts + 0.5_f32.copysign(counts)) as i16 } else { NOT_A_VALUE });
+        self.push(nearest_count(value, scale));
+    }
+
+    /// All signals at once, which is quicker than one by one.
+    #[inline]
+    pub fn scaled<const N: usize>(values: &[f32; N], signals: &[Signal; N]) -> Self {
+        let mut telemetry = Self { length: N.min(MAX_SIGNALS) as u8, ..Self::default() };
+        for ((place, value), signal) in telemetry.counts.iter_mut().zip(values).zip(signals) {
+            *place = nearest_count(*value, signal.scale);
+        }
+        telemetry
     }
 
     #[inline]
     pub fn counts(&self) -> &[i16] {
         self.counts.get(..usize::from(self.length)).unwrap_or_default()
     }
+}
+
+#[inline]
+fn nearest_count(value: f32, scale: f32) -> i16 {
+    let counts = value / scale;
+    let fits = counts.abs() <= f32::from(i16::MAX);
+    if fits { (counts + 0.5_f32.copysign(counts)) as i16 } else { NOT_A_VALUE }
 }
 
 /// What the firmware decided in one tick.

@@ -3,6 +3,8 @@
 //! A frame is shorter than one COBS block, so stuffing is a chain of offsets that is laid in place.
 //! That is why this does not use the `cobs` crate, which copies and can panic; tests compare the two.
 
+use core::hint::select_unpredictable;
+
 // A PC has instructions for this, which are several times quicker than a table.
 #[cfg(not(target_os = "none"))]
 use crc32fast::hash as crc32;
@@ -84,8 +86,8 @@ fn stuff(body: &mut [u8]) {
     for byte in body.iter_mut().rev() {
         distance = distance.wrapping_add(1);
         let is_zero = *byte == 0;
-        *byte = if is_zero { distance } else { *byte };
-        distance = if is_zero { 0 } else { distance };
+        *byte = select_unpredictable(is_zero, distance, *byte);
+        distance = select_unpredictable(is_zero, 0, distance);
     }
 }
 
@@ -95,6 +97,11 @@ fn unstuff(body: &mut [u8]) -> bool {
     let mut at = 0;
     while let Some(offset) = body.get_mut(at).filter(|offset| **offset != 0) {
         at += usize::from(core::mem::take(offset));
+        // Zeros come in runs, through which a processor can race without waiting for each offset.
+        while let Some(offset @ 1) = body.get_mut(at) {
+            *offset = 0;
+            at += 1;
+        }
     }
     at == body.len()
 }

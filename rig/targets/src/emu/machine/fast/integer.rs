@@ -53,7 +53,8 @@ impl State {
 
     #[inline(always)]
     fn set_flags(&mut self, result: u32, carry: bool, overflow: bool) {
-        let flags = u32::from(result == 0) * Z | u32::from(carry) * C | u32::from(overflow) * V;
+        let flags =
+            (u32::from(result == 0) * Z) | (u32::from(carry) * C) | (u32::from(overflow) * V);
         self.status = self.status & !(N | Z | C | V) | result & N | flags;
     }
 

@@ -47,14 +47,14 @@ fn random_code(random: &mut impl RngCore) -> Vec<u8> {
         let halfwords = match random.next_u32() % 8 {
             0 | 1 => [first, second],
             2 | 3 => [first | 0xE000, second],
-            4 => [first & 0x01FF | 0xFA00, second | 0xF000 * (first >> 15)],
+            4 => [first & 0x01FF | 0xFA00, second | (0xF000 * (first >> 15))],
             5 => [first & 0x01FF | 0xEC00, second & 0xF11F | 0x0A00],
             6 => [first & 0x00FF | 0xEE00, second & 0xF0FF | 0x0A00],
             _ => [first & 0x004F | 0xEEB0, second & 0xF0EF | 0x0A40],
         };
         halfwords.map(u16::to_le_bytes)
     };
-    (0..INSTRUCTIONS).map(instruction).flatten().flatten().collect()
+    (0..INSTRUCTIONS).flat_map(instruction).flatten().collect()
 }
 
 #[test]
