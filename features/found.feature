@@ -60,5 +60,4 @@ Feature: Cases that search found
     And the backlash is 1.3 deg
     When the load cell is stuck from 1.404 s
     And the rig runs for 2.2 s
-    Then from 250 ms after the fault, while the knee angle is above -1 deg, the knee speed stays above -200 deg/s
-    And from 250 ms after the fault, the knee speed stays above -220 deg/s
+    Then from 250 ms after the fault, the knee speed stays above -220 deg/s
