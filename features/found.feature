@@ -25,18 +25,18 @@ Feature: Cases that search found
     And from 150 ms after the fault, the knee speed stays above -200 deg/s
     And the size of the motor current stays below 12 A
 
-  @REQ-CURRENT-LIMIT
-  Scenario: A supply that dips below the back-EMF takes the current past its limit for a moment
-    No firmware can help this: the duty is full, and the brake would carry more.
+  @REQ-OVER-CURRENT
+  Scenario: A supply that dips far below the back-EMF takes the current past its limit
+    No duty can hold it back, for the duty is full already. The knee brakes.
 
     Given the seed is 1
     And the motion "level-walk"
-    And the walking speed is 1.575 m/s
-    When the supply is biased by -4 V from 0.628 s for 15 ms
+    And the walking speed is 1.507 m/s
+    When the supply is biased by -6 V from 0.655 s for 15 ms
     And the rig runs for 1 s
-    Then from 200 ms, the state stays "active"
-    And at the fault, the motor duty is above 99.9 %
-    And from 3 ms after the fault, the size of the motor current stays below 12 A
+    Then at the fault, the motor duty is above 99.9 %
+    And the drive becomes "brake" within 2 ms of the fault
+    And at the end, the fault code is "over-current"
 
   @REQ-LOCKOUT-MOTION
   Scenario: In lockout the shank swings through a worn gearhead's backlash

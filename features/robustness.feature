@@ -163,4 +163,4 @@ Feature: Ranges of wearers, parts and moments
       | thigh IMU       | garbled        | 10 ms |
       | knee goniometer | garbled        | 10 ms |
       | load cell       | garbled        | 10 ms |
-      | supply          | biased by -6 V | 15 ms |
+      | supply          | biased by -4 V | 15 ms |
