@@ -41,10 +41,11 @@ pub fn against_rtamt(scratch: &Scratch) -> Result<Vec<Figure>> {
 
     let steps = PAIRS.map(|(step, _)| format!("Then {step}\n")).concat();
     scratch.feature(&format!("Scenario: Checks\n{}", steps.repeat(REPEATS)))?;
-    let our_s =
-        scratch.measure(&["check", &trace, "features", "--out", "gaitrig-out"])?.processor_s
-            / REPEATS as f64;
-    let ours = scratch.json("results.json")?;
+    let our_s = scratch
+        .measure(&["check", &trace, "features", "--out", "gaitrig-out/checked"])?
+        .processor_s
+        / REPEATS as f64;
+    let ours = scratch.json("checked/results.json")?;
     for (index, (step, _)) in PAIRS.iter().enumerate() {
         let (our, their) =
             (&ours["scenarios"][0]["checks"][index]["margin"], &theirs["margins"][index]);
