@@ -3,7 +3,7 @@
 use super::{Figure, Scratch};
 use crate::shell::{self, Result, cargo, target_folder};
 
-const SEEDS: u64 = 15;
+const SEEDS: u64 = 10;
 const SCENARIO: &str = "Scenario: A request at any moment
 Given the motion \"level-walk\"
 And the seed is 1
@@ -11,7 +11,7 @@ And the walking speed is any value between 0.6 m/s and 1.6 m/s
 And the wearer weighs any value between 50 kg and 90 kg
 When \"level\" is requested at any time between 0.3 s and 1.5 s
 And the rig runs for 1.6 s
-Then from the request to 80 ms after the request, the largest difference between the knee angle and the knee reference is below 24 deg
+Then from the request to 80 ms after the request, the largest difference between the knee angle and the knee reference is below 22.5 deg
 ";
 
 pub fn against_uniform(scratch: &Scratch) -> Result<Vec<Figure>> {
@@ -35,7 +35,7 @@ pub fn against_uniform(scratch: &Scratch) -> Result<Vec<Figure>> {
                 "--target",
                 "exec",
                 "--budget",
-                "20000",
+                "5000",
                 "--strategy",
                 strategy,
                 "--seed",
