@@ -268,6 +268,9 @@ fn nothing_becomes_anything_after_its_window() {
     let step = "until the second fault, the x rises above 800 deg within 600 ms of the fault";
     assert_eq!(judge(step, &ramp()).outcome, NotExercised);
     assert_eq!(judge(&step.replace("800", "600"), &ramp()).outcome, Passed);
+    let claim = "the x rises above 800 deg within 600 ms";
+    assert_eq!(judge(&format!("from 250 ms for 1 ms, {claim}"), &ramp()).outcome, NotExercised);
+    assert_eq!(judge(&format!("at 250 ms, {claim}"), &ramp()).outcome, Passed);
 }
 
 #[rstest]

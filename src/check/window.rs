@@ -149,7 +149,8 @@ impl Window {
         }
         let whole = start as usize..end.unwrap_or(ticks).min(ticks) as usize;
         // `at` names where to start looking, and closes nothing.
-        let closes_at = if whole.len() == 1 { ticks as usize } else { whole.end };
+        let closes = |clause: &Clause| matches!(clause, Clause::Between { first, end: Some(end), .. } if first != end);
+        let closes_at = if clauses.iter().any(closes) { whole.end } else { ticks as usize };
         let mut window = Self { spans: vec![whole], shortfall, closes_at };
         for clause in clauses {
             let Clause::While(conditions) = clause else { continue };
