@@ -16,5 +16,7 @@ mod search;
 mod snapshot;
 mod stop;
 mod terminal;
+mod verdict;
+mod words;
 
 pub use cli::main;

@@ -3,9 +3,10 @@
 use gaitrig_trace::Trace;
 
 use super::series::{first_where, lowest_by};
-use super::{Check, Claim, Judged, LIMITS, Limit, Series, Verdict, Window};
-use crate::language::Form;
-use crate::language::units::show_tick;
+use super::{Check, Claim, Judged, LIMITS, Limit, Series, Window};
+use crate::verdict::Verdict;
+use crate::words::Form;
+use crate::words::units::show_tick;
 
 #[derive(Debug)]
 struct Always {

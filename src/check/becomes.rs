@@ -3,9 +3,10 @@
 use gaitrig_trace::Trace;
 
 use super::series::first_where;
-use super::{Check, Claim, Judged, LIMITS, Limit, MOMENTS, Moment, Series, Verdict, Window};
-use crate::language::units::show_tick;
-use crate::language::{Args, Flaw, Form};
+use super::{Check, Claim, Judged, LIMITS, Limit, MOMENTS, Moment, Series, Window};
+use crate::verdict::Verdict;
+use crate::words::units::show_tick;
+use crate::words::{Args, Flaw, Form};
 
 #[derive(Debug)]
 struct Becomes {

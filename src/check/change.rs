@@ -4,9 +4,10 @@ use gaitrig_trace::Trace;
 
 use super::always::spread;
 use super::series::lowest_by;
-use super::{Check, Claim, Judged, Limit, Series, Verdict, Window};
-use crate::language::units::{show, show_tick};
-use crate::language::{Args, Flaw, Form};
+use super::{Check, Claim, Judged, Limit, Series, Window};
+use crate::verdict::Verdict;
+use crate::words::units::{show, show_tick};
+use crate::words::{Args, Flaw, Form};
 
 #[derive(Debug)]
 struct PerTick(Series, Limit);

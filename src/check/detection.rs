@@ -2,9 +2,10 @@
 
 use gaitrig_trace::{MarkerKind, Trace};
 
-use super::{Check, Claim, Judged, Series, Verdict, Window};
-use crate::language::units::show_tick;
-use crate::language::{Args, Flaw, Form};
+use super::{Check, Claim, Judged, Series, Window};
+use crate::verdict::Verdict;
+use crate::words::units::show_tick;
+use crate::words::{Args, Flaw, Form};
 
 /// The signal that holds the latest event that the firmware detected.
 const SIGNAL: &str = "gait event";

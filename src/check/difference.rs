@@ -3,8 +3,9 @@
 use gaitrig_trace::{Signal, Trace};
 
 use super::series::lowest_by;
-use super::{Check, Claim, Judged, LIMITS, Limit, Series, Verdict, Window};
-use crate::language::{Args, Flaw, Form, units};
+use super::{Check, Claim, Judged, LIMITS, Limit, Series, Window};
+use crate::verdict::Verdict;
+use crate::words::{Args, Flaw, Form, units};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Measure {

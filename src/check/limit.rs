@@ -1,8 +1,8 @@
 //! What a value must be: below, above, between, near, or a label.
 
-use super::Verdict;
-use crate::language::units::show;
-use crate::language::{Args, Flaw, Form};
+use crate::verdict::Verdict;
+use crate::words::units::show;
+use crate::words::{Args, Flaw, Form};
 
 /// An interval or its outside. Its ends are `f32`, like the samples, so that a sample of 0.1 and a
 /// limit of 0.1 are equal.

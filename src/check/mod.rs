@@ -12,11 +12,11 @@ mod limit;
 mod moment;
 mod response;
 mod series;
+mod snapshot;
 mod statistic;
 mod stride;
 #[cfg(test)]
 mod tests;
-mod verdict;
 mod window;
 
 use gaitrig_trace::Trace;
@@ -24,11 +24,11 @@ use gaitrig_trace::Trace;
 pub use limit::{LIMITS, Limit};
 pub use moment::{MOMENTS, Moment, Timeline};
 pub use series::Series;
-pub use verdict::Verdict;
+pub use snapshot::Tolerance;
 pub use window::{CLAUSES, CONDITIONS, Clause, Window};
 
-use crate::language::Form;
-use crate::snapshot;
+use crate::verdict::Verdict;
+use crate::words::Form;
 
 /// A check that stops early, because a sample is NaN or there is nothing to look at, gives its
 /// verdict as the error.
@@ -44,7 +44,7 @@ pub trait Check: std::fmt::Debug + Send + Sync {
 pub enum Claim {
     Check(Box<dyn Check>),
     /// Apart from the rest, because it needs a file as well as the trace.
-    Snapshot(snapshot::Tolerance),
+    Snapshot(Tolerance),
 }
 
 impl<C: Check + 'static> From<C> for Claim {
@@ -67,6 +67,16 @@ pub fn claims() -> impl Iterator<Item = &'static Form<Claim>> {
         snapshot::FORMS,
     ];
     tables.into_iter().flatten()
+}
+
+/// The wordings that fill a slot which has a table of its own.
+pub fn slot_patterns(slot: &str) -> Option<Vec<&'static str>> {
+    Some(match slot {
+        "moment" => MOMENTS.iter().map(|form| form.pattern).collect(),
+        "limit" => LIMITS.iter().map(|form| form.pattern).collect(),
+        "condition" => CONDITIONS.iter().map(|form| form.pattern).collect(),
+        _ => return None,
+    })
 }
 
 /// Gives `judge` the samples that `clauses` select. A window that reaches outside the trace can

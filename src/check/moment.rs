@@ -2,8 +2,8 @@
 
 use gaitrig_trace::{Marker, MarkerKind, Trace};
 
-use crate::language::units::show_tick;
-use crate::language::{Args, Flaw, Form};
+use crate::words::units::show_tick;
+use crate::words::{Args, Flaw, Form};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Moment {

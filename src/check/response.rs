@@ -4,9 +4,10 @@ use gaitrig_trace::Trace;
 
 use super::becomes::anchor;
 use super::series::first_where;
-use super::{Check, Claim, Judged, LIMITS, Limit, Moment, Series, Verdict, Window};
-use crate::language::Form;
-use crate::language::units::show_tick;
+use super::{Check, Claim, Judged, LIMITS, Limit, Moment, Series, Window};
+use crate::verdict::Verdict;
+use crate::words::Form;
+use crate::words::units::show_tick;
 
 #[derive(Debug)]
 struct Response {

@@ -5,8 +5,11 @@ use std::ops::Range;
 
 use gaitrig_trace::{Signal, Source, Trace};
 
-use super::{Limit, Verdict, Window};
-use crate::language::units::{show, show_tick};
+use super::{Limit, Window};
+use crate::verdict::Verdict;
+use crate::words::token::folded;
+use crate::words::units::{show, show_tick};
+use crate::words::{Args, Flaw};
 
 #[derive(Clone, Debug)]
 pub struct Series {
@@ -85,6 +88,35 @@ impl Series {
             Some(label) => format!("\"{label}\""),
             None => show(value.into(), &self.signal.unit),
         }
+    }
+}
+
+impl Args<'_> {
+    /// The next signal, or its size.
+    pub fn series(&mut self) -> Result<Series, Flaw> {
+        let name = folded(&self.text());
+        let inner = name.strip_prefix("size of the ");
+        let series = self.series_named(inner.unwrap_or(&name))?;
+        match inner {
+            Some(_) => self.numeric(series).map(Series::size),
+            None => Ok(series),
+        }
+    }
+
+    pub fn series_named(&mut self, name: &str) -> Result<Series, Flaw> {
+        let signal = self.find(name, "signal", &self.vocabulary.signals, |signal| &signal.name)?;
+        self.signals_read.push(signal.name.clone());
+        Ok(Series::of(signal.clone()))
+    }
+
+    /// The next signal, which must be a quantity.
+    pub fn numeric_series(&mut self) -> Result<Series, Flaw> {
+        let series = self.series()?;
+        self.numeric(series)
+    }
+
+    fn numeric(&self, series: Series) -> Result<Series, Flaw> {
+        self.expect_number(&series.signal.name, &series.signal.labels).map(|()| series)
     }
 }
 

@@ -5,7 +5,7 @@ use gaitrig_trace::Trace;
 use super::difference::mean;
 use super::series::lowest_by;
 use super::{Check, Claim, Judged, LIMITS, Limit, Series, Window};
-use crate::language::Form;
+use crate::words::Form;
 
 #[derive(Clone, Copy, Debug)]
 enum Figure {

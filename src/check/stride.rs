@@ -4,8 +4,9 @@ use gaitrig_trace::{MarkerKind, Signal, Source, Trace};
 
 use super::detection::{detected, event_series};
 use super::series::lowest_by;
-use super::{Check, Claim, Judged, LIMITS, Limit, Series, Verdict, Window};
-use crate::language::{Args, Flaw, Form};
+use super::{Check, Claim, Judged, LIMITS, Limit, Series, Window};
+use crate::verdict::Verdict;
+use crate::words::{Args, Flaw, Form};
 
 #[derive(Debug)]
 struct Peak(Series, Limit);

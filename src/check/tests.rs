@@ -5,9 +5,11 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rstest::rstest;
 
-use super::{Claim, Verdict, judge_within};
-use crate::language::{Vocabulary, parse_judgement};
-use crate::results::Outcome::{self, Failed, NotExercised, Passed};
+use super::{Claim, judge_within};
+use crate::language::parse_judgement;
+use crate::verdict::Outcome::{self, Failed, NotExercised, Passed};
+use crate::verdict::Verdict;
+use crate::words::Vocabulary;
 
 fn trace(x: &[f32], y: &[f32], markers: &[(MarkerKind, u32)]) -> Trace {
     let channel = |name, values: &[f32]| Channel {
@@ -18,6 +20,7 @@ fn trace(x: &[f32], y: &[f32], markers: &[(MarkerKind, u32)]) -> Trace {
         kind,
         tick,
         end_tick: None,
+        is_hidden: false,
         text: String::new(),
     };
     Trace {

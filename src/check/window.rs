@@ -5,9 +5,10 @@ use std::ops::Range;
 use gaitrig_trace::Trace;
 
 use super::series::first_where;
-use super::{LIMITS, Limit, MOMENTS, Moment, Series, Timeline, Verdict};
-use crate::language::units::show_tick;
-use crate::language::{Args, Flaw, Form};
+use super::{LIMITS, Limit, MOMENTS, Moment, Series, Timeline};
+use crate::verdict::Verdict;
+use crate::words::units::show_tick;
+use crate::words::{Args, Flaw, Form};
 
 #[derive(Clone, Debug)]
 pub enum Clause {

@@ -7,8 +7,7 @@ use gaitrig_trace::{Keep, Marker, Signal, Trace};
 
 use super::options::{TargetOptions, write_to};
 use crate::feature::{Selection, Step};
-use crate::language::units::{show, show_tick};
-use crate::language::{Flaw, Vocabulary, parse_arrangement, parse_judgement};
+use crate::language::{parse_arrangement, parse_judgement};
 use crate::plan::plan_checks;
 use crate::project::{Project, Requirements};
 use crate::results::{
@@ -17,6 +16,8 @@ use crate::results::{
 use crate::run::{Finished, Rig, Snapshots, judge_checks, select};
 use crate::stop::Stop;
 use crate::terminal::{Progress, counted, explain, plain, say};
+use crate::words::units::{show, show_tick};
+use crate::words::{Flaw, Vocabulary};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -8,7 +8,6 @@ use gaitrig_text::Problem;
 
 use super::options::{TargetOptions, WorkOptions, out_folder, write_to};
 use crate::feature::{Selection, Shard};
-use crate::language::units::show;
 use crate::plan::{Library, Planner};
 use crate::project::Project;
 use crate::results::{FORMAT, Outcome};
@@ -16,6 +15,7 @@ use crate::run::{Rig, Suite, select, watch_for_signals};
 use crate::search::{Budget, Findings, Search, Strategy};
 use crate::stop::Stop;
 use crate::terminal::{counted, look_of, plain, say};
+use crate::words::units::show;
 
 const DEFAULT_RUNS: usize = 300;
 const S_PER_HOUR: f64 = 3600.0;

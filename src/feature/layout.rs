@@ -4,7 +4,8 @@
 use cucumber::gherkin::{Feature, Scenario, Step};
 use gaitrig_text::{Problem, closest};
 
-use crate::language::{NumberRange, is_a_step};
+use crate::language::is_a_step;
+use crate::words::NumberRange;
 
 const HEADINGS: [&str; 9] = [
     "Feature",

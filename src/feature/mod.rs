@@ -12,7 +12,7 @@ use sha2::{Digest, Sha256};
 pub use read::read_all;
 pub use select::{Selection, Shard};
 
-use crate::language::{Flaw, NumberRange};
+use crate::words::{Flaw, NumberRange};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {

@@ -7,9 +7,9 @@ use gaitrig_text::Problem;
 use minisign::PublicKey;
 
 use super::Bundle;
-use crate::language::units::show;
 use crate::report::{self, Regression};
 use crate::results::{CheckResult, Outcome, Results, ScenarioResult, Timing};
+use crate::words::units::show;
 
 pub struct Baseline {
     name: String,

@@ -4,8 +4,8 @@ use gaitrig_bench::{Action, Activity, Device, Fault, FaultKind};
 use gaitrig_link::ParameterWrite;
 
 use super::setup::{parameter, parameter_and_value, parameter_value};
-use super::{Args, Flaw, Form, units};
 use crate::check::{MOMENTS, Moment};
+use crate::words::{Args, Flaw, Form, units};
 
 #[derive(Clone, Debug)]
 pub struct TimedAction {

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use gaitrig_text::closest;
 
-use super::pattern::Matcher;
-use super::token::{self, Kind, Token, span_of};
-use super::{Args, Flaw, Form, Given, TimedAction, Vocabulary, events, setup};
-use crate::check::{CLAUSES, Claim, Clause, claims};
+use super::{Given, TimedAction, events, setup};
+use crate::check::{CLAUSES, Claim, Clause, claims, slot_patterns};
+use crate::words::token::{self, Kind, Token, span_of};
+use crate::words::{Args, Flaw, Form, Matcher, Vocabulary, units};
 
 /// A `Given` or a `When` step.
 #[derive(Debug)]
@@ -66,7 +66,7 @@ pub fn is_a_step(text: &str) -> bool {
     let patterns = (setup::FORMS.iter().map(|form| form.pattern))
         .chain(events::FORMS.iter().map(|form| form.pattern))
         .chain(claims().map(|form| form.pattern));
-    let mut matcher = Matcher::new(text, last);
+    let mut matcher = Matcher::new(text, last).with(slot_patterns);
     patterns.into_iter().any(|pattern| !matcher.readings(pattern).is_empty())
 }
 
@@ -84,7 +84,7 @@ struct Reading<'a> {
 
 impl<'a> Reading<'a> {
     fn new(text: &'a str, tokens: &'a [Token], vocabulary: &'a Vocabulary) -> Self {
-        let matcher = Matcher::new(text, tokens);
+        let matcher = Matcher::new(text, tokens).with(slot_patterns);
         Self {
             text,
             tokens,
@@ -150,12 +150,20 @@ impl<'a> Reading<'a> {
     /// A window at the end of a check, or one with no comma.
     fn misplaced_window(&self) -> Option<(Range<usize>, String)> {
         let is_window = |tokens: &[Token]| {
-            CLAUSES
-                .iter()
-                .any(|form| !Matcher::new(self.text, tokens).readings(form.pattern).is_empty())
+            CLAUSES.iter().any(|form| {
+                !Matcher::new(self.text, tokens)
+                    .with(slot_patterns)
+                    .readings(form.pattern)
+                    .is_empty()
+            })
         };
         let is_claim = |tokens: &[Token]| {
-            claims().any(|form| !Matcher::new(self.text, tokens).readings(form.pattern).is_empty())
+            claims().any(|form| {
+                !Matcher::new(self.text, tokens)
+                    .with(slot_patterns)
+                    .readings(form.pattern)
+                    .is_empty()
+            })
         };
         let (_, window) = (1..self.tokens.len())
             .map(|at| self.tokens.split_at(at))
@@ -186,9 +194,8 @@ impl<'a> Reading<'a> {
         let (own, names) = (super::reference::words(), super::reference::names(self.vocabulary));
         let names = names.iter().flat_map(|chapter| chapter.rows.iter().flatten());
         let known = names.chain(&own).map(|it| it.to_lowercase()).collect::<Vec<_>>().join(" ");
-        let is_known = |word: &str| {
-            known.split([' ', ',', '"']).any(|it| it == word) || super::units::is_known(word)
-        };
+        let is_known =
+            |word: &str| known.split([' ', ',', '"']).any(|it| it == word) || units::is_known(word);
         self.tokens.iter().find_map(|token| {
             let word = token.word().filter(|word| word.len() > 3 && !is_known(word))?;
             let meant = closest(word, own.iter().map(String::as_str))?;

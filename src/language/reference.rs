@@ -3,9 +3,10 @@
 use gaitrig_bench::{DeclaredParameter, Device, Fault, SETTINGS, Setting, Settings};
 use gaitrig_trace::Signal;
 
-use super::units::{self, show};
-use super::{Form, Vocabulary, events, setup};
+use super::{events, setup};
 use crate::check::{CLAUSES, CONDITIONS, LIMITS, MOMENTS, claims};
+use crate::words::units::{self, show};
+use crate::words::{Form, Vocabulary};
 
 /// One table of the reference.
 pub struct Chapter {

@@ -2,8 +2,7 @@
 
 use gaitrig_bench::{DeclaredParameter, SETTINGS, Setting, Settings};
 
-use super::pattern::Matcher;
-use super::{Args, Flaw, Form, Vocabulary, token};
+use crate::words::{Args, Flaw, Form, Matcher, Vocabulary, token};
 
 #[derive(Clone, Debug)]
 pub enum Given {

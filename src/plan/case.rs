@@ -6,7 +6,7 @@ use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
 use super::{Plan, Planner};
 use crate::feature::Scenario;
-use crate::language::NumberRange;
+use crate::words::NumberRange;
 
 const SEEDED_POINTS: usize = 3;
 /// With more ranges than this, the corners are too many to try them all.

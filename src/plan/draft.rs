@@ -8,10 +8,11 @@ use super::library::Loaded;
 use super::{Library, Plan, PlannedCheck, model};
 use crate::check::Claim;
 use crate::feature::{Scenario, Step};
-use crate::language::units::{show, show_tick};
-use crate::language::{Arrangement, Given, Vocabulary, parse_arrangement, parse_judgement};
+use crate::language::{Arrangement, Given, parse_arrangement, parse_judgement};
 use crate::project::Project;
 use crate::snapshot;
+use crate::words::Vocabulary;
+use crate::words::units::{show, show_tick};
 
 /// What the plans of one command share.
 pub struct Planner<'a> {

@@ -10,9 +10,9 @@ use toml::{Spanned, Value};
 
 use super::library::Named;
 use crate::feature::Scenario;
-use crate::language::Vocabulary;
 use crate::project::Project;
 use crate::results::expect_format;
+use crate::words::Vocabulary;
 
 pub struct Model {
     pub parameters: Vec<(u8, Vec<f32>)>,

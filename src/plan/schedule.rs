@@ -7,8 +7,8 @@ use gaitrig_trace::{Marker, MarkerKind};
 
 use super::Plan;
 use crate::check::Timeline;
-use crate::language::units::show_tick;
 use crate::language::{Ending, TimedAction};
+use crate::words::units::show_tick;
 
 /// Longer than any stride, so that the last one of a run is known to its end.
 const LOOK_AHEAD_TICKS: u32 = 4000;
@@ -75,5 +75,5 @@ fn gait_markers(plan: &Plan) -> Vec<Marker> {
 }
 
 fn marker(kind: MarkerKind, tick: u32) -> Marker {
-    Marker { kind, tick, end_tick: None, text: String::new() }
+    Marker::at(kind, tick)
 }

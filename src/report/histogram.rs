@@ -3,8 +3,8 @@
 use gaitrig_trace::Trace;
 use maud::{Markup, html};
 
-use crate::language::units::show;
 use crate::results::Timing;
+use crate::words::units::show;
 
 const BINS: usize = 41;
 /// The axis has a round number under every so many.

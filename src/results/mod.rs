@@ -3,7 +3,6 @@
 mod folder;
 mod junit;
 mod merge;
-mod outcome;
 
 use gaitrig_text::Problem;
 use gaitrig_trace::Trace;
@@ -11,11 +10,11 @@ use serde::{Deserialize, Serialize};
 
 pub use folder::{JUNIT, OutFolder, RESULTS, SIGNATURE, remove_if_there};
 pub use merge::merge;
-pub use outcome::Outcome;
 
-use crate::check::Verdict;
 use crate::feature::{Scenario, Selection, Shard};
 use crate::project::Requirements;
+pub use crate::verdict::Outcome;
+use crate::verdict::Verdict;
 
 /// The version of every format that this crate stores.
 pub const FORMAT: u32 = 1;

@@ -4,10 +4,11 @@ use gaitrig_bench::{Run, Sabotage, TargetError};
 use gaitrig_trace::Trace;
 
 use super::Rig;
-use crate::check::{Claim, Verdict, judge_within};
+use crate::check::{Claim, judge_within};
 use crate::plan::{PlannedCheck, Point};
 use crate::results::{CheckResult, Outcome};
 use crate::snapshot;
+use crate::verdict::Verdict;
 
 /// What to do with a step that compares with a snapshot.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -12,9 +12,9 @@ use sha2::{Digest, Sha256};
 
 use super::interrupt::INTERRUPTED;
 use crate::feature::Scenario;
-use crate::language::Vocabulary;
 use crate::results::{Firmware, TargetName};
 use crate::stop::Stop;
+use crate::words::Vocabulary;
 
 const MAX_FIRMWARE_BYTES: u64 = 2 << 30;
 

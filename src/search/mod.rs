@@ -12,11 +12,11 @@ use serde::Serialize;
 pub use steer::Strategy;
 
 use crate::feature::{Scenario, Step};
-use crate::language::NumberRange;
 use crate::plan::{Planner, Point};
 use crate::results::{CheckResult, Outcome};
 use crate::run::{Attempt, Rig, Snapshots, attempt};
 use crate::stop::Stop;
+use crate::words::NumberRange;
 use steer::Steering;
 
 /// The steps into which shrinking divides a range: finer than any range's own.

@@ -7,8 +7,8 @@ use gaitrig_trace::{Trace, seconds};
 use super::Tolerance;
 use super::file::{Event, Row, Section, Snapshot};
 use super::summary::extremes;
-use crate::check::Verdict;
-use crate::language::units::{convert, show, show_tick};
+use crate::verdict::Verdict;
+use crate::words::units::{convert, show, show_tick};
 
 /// Turns a tick of the compared part into a tick of the whole trace.
 type Retime<'a> = &'a dyn Fn(u32) -> u32;

@@ -13,83 +13,17 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use gaitrig_text::{read_text, write_atomically};
-use gaitrig_trace::{Channel, Marker, Source, Trace};
+use gaitrig_trace::{Channel, Marker, Trace};
 
-use crate::check::{Claim, Series, Verdict, Window};
+use crate::check::{Series, Tolerance, Window};
 use crate::feature::Scenario;
-use crate::language::units::convert;
-use crate::language::{Args, Flaw, Form};
 use crate::project::Project;
+use crate::verdict::Verdict;
 use file::Snapshot;
 
 pub const SUFFIX: &str = ".snap";
 pub const CANDIDATE_SUFFIX: &str = ".snap.new";
 pub const MAX_FILE_BYTES: u64 = 256 << 20;
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Tolerance {
-    Exact,
-    /// Only signals of the kinds that `values` name are compared, and those with labels. With no
-    /// values, all are, to the digits stored.
-    Within {
-        values: Vec<(f64, String)>,
-        ticks: u32,
-    },
-}
-
-pub static FORMS: &[Form<Claim>] = &[Form {
-    pattern: "the trace matches its snapshot [within {value} [and {value}] [and {value}] [and {value}]]",
-    about: "Bit for bit; or, with tolerances, in the labelled signals and those of the units given, \
-            each shifted by no more than the time given.",
-    example: "the trace matches its snapshot within 0.5 deg and 5 ms",
-    build: |args| tolerance(args).map(Claim::Snapshot),
-}];
-
-fn tolerance(args: &mut Args) -> Result<Tolerance, Flaw> {
-    if !args.present() {
-        return Ok(Tolerance::Exact);
-    }
-    let (mut values, mut ticks, mut units) = (Vec::new(), 0, Vec::<String>::new());
-    for index in 0..4 {
-        if index > 0 && !args.present() {
-            continue;
-        }
-        let (size, unit) = args.quantity();
-        let is_alike = |other: &str| convert(1.0, &unit, other).is_some();
-        if size < 0.0 || units.iter().any(|other| is_alike(other)) {
-            return Err(args.flaw(
-                "this tolerance is negative, or the second of its kind",
-                "give one of each kind",
-            ));
-        }
-        units.push(unit.clone());
-        match convert(size, &unit, "ms") {
-            Some(time_ms) => ticks = (time_ms + 1e-6) as u32,
-            None if args
-                .vocabulary
-                .signals
-                .iter()
-                .any(|it| it.labels.is_empty() && is_alike(&it.unit))
-                && !unit.is_empty() =>
-            {
-                values.push((size, unit));
-            }
-            None => {
-                return Err(args.flaw(
-                    "no signal is measured in this unit",
-                    "write a unit such as deg, A or ms",
-                ));
-            }
-        }
-    }
-    if matches!(&values[..], [(_, unit)] if convert(1.0, unit, "%").is_some()) {
-        let message = "this would compare only the signals that are measured in %";
-        return Err(
-            args.flaw(message, "give a tolerance for each unit, as in `within 0.5 deg and 5 %`")
-        );
-    }
-    Ok(Tolerance::Within { values, ticks })
-}
 
 /// Where a scenario's snapshot belongs. `ordinal` counts its earlier snapshot steps.
 pub fn path(project: &Project, scenario: &Scenario, ordinal: usize) -> PathBuf {
@@ -111,7 +45,7 @@ pub fn judge(
     tolerance: &Tolerance,
     place: &Place,
 ) -> Result<Verdict, Verdict> {
-    for channel in trace.channels.iter().filter(|channel| channel.signal.source != Source::Target) {
+    for channel in trace.channels.iter().filter(|channel| channel.signal.source.is_pinned()) {
         Series::of(channel.signal.clone()).samples_in(trace, window)?;
     }
     let part = part_in(trace, window);

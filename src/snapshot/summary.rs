@@ -1,6 +1,6 @@
 //! From a trace to its snapshot.
 
-use gaitrig_trace::{Channel, MarkerKind, Source, Trace};
+use gaitrig_trace::{Channel, MarkerKind, Trace};
 use sha2::{Digest, Sha256};
 
 use super::file::{Event, Row, Section, Snapshot, Stride};
@@ -13,8 +13,7 @@ const SIGNIFICANT_DIGITS: f64 = 4.0;
 /// `trace` holds only proper values.
 pub fn summarise(trace: &Trace, seed: Option<u64>) -> Snapshot {
     let row_ms = trace.ticks().div_ceil(MAX_ROWS * SHORTEST_ROW_MS).max(1) * SHORTEST_ROW_MS;
-    let channels =
-        || trace.channels.iter().filter(|channel| channel.signal.source != Source::Target);
+    let channels = || trace.channels.iter().filter(|channel| channel.signal.source.is_pinned());
     let is_labelled = |channel: &&Channel| !channel.signal.labels.is_empty();
     let of_rig = trace.markers.iter().filter(|marker| !marker.kind.is_gait_event());
     let mut events: Vec<Event> = of_rig

@@ -3,8 +3,8 @@ use rstest::rstest;
 
 use super::file::Snapshot;
 use super::{Tolerance, compare, summary};
-use crate::check::Verdict;
-use crate::results::Outcome::{self, Failed, Passed};
+use crate::verdict::Outcome::{self, Failed, Passed};
+use crate::verdict::Verdict;
 
 /// A knee that rises by 0.1° a tick for 200 ms and falls back, and a stop at 300 ms; all `late_ms` late.
 fn trace(late_ms: i32) -> Trace {
@@ -14,7 +14,7 @@ fn trace(late_ms: i32) -> Trace {
         values,
     };
     let state = Signal::labelled("state", Source::Firmware, &["active", "stopped"]);
-    let marker = |kind, tick| Marker { kind, tick, end_tick: None, text: String::new() };
+    let marker = Marker::at;
     Trace {
         channels: vec![
             quantity(

@@ -4,10 +4,10 @@ use gaitrig_text::Problem;
 use gaitrig_trace::{TICKS_PER_S, Trace, seconds};
 
 use super::Plot;
-use crate::check::Verdict;
 use crate::feature::Scenario;
-use crate::language::units::show;
 use crate::results::{Outcome, ScenarioResult};
+use crate::verdict::Verdict;
+use crate::words::units::show;
 
 /// How much of the trace to draw on each side of the moment.
 const CONTEXT_TICKS: u32 = 500;

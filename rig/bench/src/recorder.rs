@@ -124,7 +124,7 @@ impl<'a> Recorder<'a> {
                 GaitEvent::ToeOff => MarkerKind::ToeOff,
                 GaitEvent::MidSwing => MarkerKind::MidSwing,
             };
-            self.markers.push(Marker { kind, tick, end_tick: None, text: String::new() });
+            self.markers.push(Marker::at(kind, tick));
         }
     }
 

@@ -61,7 +61,11 @@ impl Event {
             Action::Request(activity) => (MarkerKind::Request, activity.name().into()),
             Action::Write { text, .. } => (MarkerKind::Write, text.clone()),
         };
-        Marker { kind, tick, end_tick: self.duration_ticks.map(|it| tick.saturating_add(it)), text }
+        Marker {
+            end_tick: self.duration_ticks.map(|it| tick.saturating_add(it)),
+            text,
+            ..Marker::at(kind, tick)
+        }
     }
 }
 

@@ -2,16 +2,16 @@
 
 use blake3::Hasher;
 
-use crate::{Source, Trace};
+use crate::{Trace, is_absent};
 
 /// Large enough for BLAKE3 to fill its vector lanes.
 const BLOCK_VALUES: usize = 4096;
 
 impl Trace {
-    /// BLAKE3 of every signal but the target's timing, and of the markers, in hex.
+    /// BLAKE3 of the pinned signals and the markers, in hex.
     pub fn hash(&self) -> String {
         let mut whole = Hasher::new();
-        for channel in self.channels.iter().filter(|c| c.signal.source != Source::Target) {
+        for channel in self.channels.iter().filter(|c| c.signal.source.is_pinned()) {
             let signal = &channel.signal;
             for text in [&signal.name, &signal.unit, &signal.labels.join("\n")] {
                 whole.update(text.as_bytes()).update(&[0]);
@@ -30,7 +30,7 @@ impl Trace {
 /// Processors differ in the NaN that they make.
 #[inline]
 pub(crate) fn portable_bytes(value: f32) -> [u8; 4] {
-    if value.is_nan() { 0x7FC0_0000 } else { value.to_bits() }.to_le_bytes()
+    if value.is_nan() && !is_absent(value) { 0x7FC0_0000 } else { value.to_bits() }.to_le_bytes()
 }
 
 fn hash_values(values: &[f32]) -> blake3::Hash {

@@ -9,4 +9,6 @@ mod trace;
 
 pub use self::csv::Keep;
 pub use export::{Format, export};
-pub use trace::{Channel, Marker, MarkerKind, Signal, Source, TICKS_PER_S, Trace, seconds};
+pub use trace::{
+    ABSENT, Channel, Marker, MarkerKind, Signal, Source, TICKS_PER_S, Trace, is_absent, seconds,
+};

@@ -16,8 +16,29 @@ pub enum Source {
     Motion,
     Plant,
     Firmware,
-    /// Timing. It differs between targets, so the hash leaves it out.
+    /// Timing, which differs between targets.
     Target,
+    /// What happens to the wearer, worked out from the motion and the plant.
+    Wearer,
+    /// What the rig did, as it reached the firmware.
+    Rig,
+}
+
+impl Source {
+    /// Whether the hash and snapshots hold it. The rest differs between targets, or follows from
+    /// what they hold.
+    pub fn is_pinned(self) -> bool {
+        matches!(self, Self::Motion | Self::Plant | Self::Firmware)
+    }
+}
+
+/// The sample of a signal that has no value at that tick, such as the toe's clearance in stance.
+/// Any other NaN is a value that went wrong.
+pub const ABSENT: f32 = f32::from_bits(0x7FC0_0AB5);
+
+#[inline]
+pub fn is_absent(value: f32) -> bool {
+    value.to_bits() == ABSENT.to_bits()
 }
 
 /// A signal's description. One with labels holds an index into them.
@@ -63,17 +84,19 @@ pub enum MarkerKind {
     EmergencyStop,
     /// A parameter written in mid-run, such as a forced reference.
     Write,
+    PowerCycle,
     HeelStrike,
     ToeOff,
     MidSwing,
 }
 
 impl MarkerKind {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Fault,
         Self::Request,
         Self::EmergencyStop,
         Self::Write,
+        Self::PowerCycle,
         Self::HeelStrike,
         Self::ToeOff,
         Self::MidSwing,
@@ -85,6 +108,7 @@ impl MarkerKind {
             Self::Request => "request",
             Self::EmergencyStop => "emergency stop",
             Self::Write => "write",
+            Self::PowerCycle => "power cycle",
             Self::HeelStrike => "heel strike",
             Self::ToeOff => "toe off",
             Self::MidSwing => "mid swing",
@@ -106,9 +130,17 @@ pub struct Marker {
     pub end_tick: Option<u32>,
     /// Such as `thigh IMU silent`. Empty for a gait event.
     pub text: String,
+    /// Whether the firmware got the same frames as it would have without it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_hidden: bool,
 }
 
 impl Marker {
+    /// One with no end and no text.
+    pub fn at(kind: MarkerKind, tick: u32) -> Self {
+        Self { kind, tick, end_tick: None, text: String::new(), is_hidden: false }
+    }
+
     /// Such as `fault for 8 ms: thigh IMU silent`.
     pub fn title(&self) -> String {
         let duration =

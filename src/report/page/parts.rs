@@ -2,9 +2,9 @@
 
 use maud::{Markup, html};
 
-use crate::check::Verdict;
-use crate::language::units::show;
 use crate::results::{Outcome, ScenarioResult};
+use crate::verdict::Verdict;
+use crate::words::units::show;
 
 pub fn class(outcome: Outcome) -> String {
     outcome.name().replace(' ', "-")

@@ -4,9 +4,9 @@ use maud::{Markup, html};
 
 use super::parts::{badge, fields, link, list, margin, moment, table};
 use super::{Page, Plots};
-use crate::language::units::show;
 use crate::report::histogram::Histograms;
 use crate::results::{CheckResult, Outcome, Results, ScenarioResult, Timing};
+use crate::words::units::show;
 
 const TIGHTEST: usize = 10;
 

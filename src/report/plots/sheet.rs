@@ -7,8 +7,8 @@ use serde::Serialize;
 
 use super::decimate::ticks_to_keep;
 use super::pack;
-use crate::check::Verdict;
 use crate::results::{Outcome, ScenarioResult};
+use crate::verdict::Verdict;
 
 const KNEE: &str = "knee angle";
 const REFERENCE: &str = "knee reference";

@@ -23,7 +23,7 @@ fn hostile() -> (Sample, Extras) {
             quantity("never a number", "", vec![f32::NAN; values.len()]),
             quantity("tick time", "us", vec![12.0; values.len()]),
         ],
-        markers: vec![Marker { kind: MarkerKind::Fault, tick: 5, end_tick: None, text: text() }],
+        markers: vec![Marker { text: text(), ..Marker::at(MarkerKind::Fault, 5) }],
     };
     let verdict = Verdict::new(false, 100, text()).with_margin(-1.0, HOSTILE, 1.0);
     let mut sample = Sample::new();

@@ -9,9 +9,9 @@ use serde_json::json;
 use tempfile::TempDir;
 
 use super::*;
-use crate::check::Verdict;
 use crate::project::Requirements;
 use crate::results::{CheckResult, LeftOut, Outcome, ScenarioResult, TargetName};
+use crate::verdict::Verdict;
 
 struct Sample {
     folder: TempDir,

@@ -33,5 +33,5 @@ fn parse_one(part: &str, tick: u32) -> Option<Marker> {
         None => (&*head, None),
     };
     let kind = MarkerKind::ALL.into_iter().find(|kind| kind.name() == name)?;
-    Some(Marker { kind, tick, end_tick, text: text.trim().into() })
+    Some(Marker { end_tick, text: text.trim().into(), ..Marker::at(kind, tick) })
 }

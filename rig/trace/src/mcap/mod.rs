@@ -9,7 +9,8 @@ mod write;
 
 pub(crate) use self::write::write;
 
-const FORMAT: u32 = 1;
+/// 2 has absent samples, the wearer's and the rig's signals, power cycles and hidden events.
+const FORMAT: u32 = 2;
 const METADATA: &str = "gaitrig";
 const NS_PER_TICK: u64 = 1_000_000_000 / crate::TICKS_PER_S as u64;
 /// The first channel of a file.

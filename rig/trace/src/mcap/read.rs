@@ -101,9 +101,9 @@ impl Loading {
             metadata.get(key).ok_or_else(|| damaged(format!("its metadata has no {key}")))
         };
         let format: u32 = entry("format")?.parse().map_err(damaged)?;
-        if format != FORMAT {
+        if !(1..=FORMAT).contains(&format) {
             return Err(Problem::new(format!(
-                "this trace has format {format}, and this gaitrig reads {FORMAT}"
+                "this trace has format {format}, and this gaitrig reads 1 to {FORMAT}"
             ))
             .help("open it with the version of gaitrig that wrote it"));
         }

@@ -8,8 +8,11 @@ use gaitrig_trace::{Channel, Marker, MarkerKind, Signal, Source, Trace};
 fn example(ticks: u32) -> Trace {
     let channel =
         |signal, value: fn(u32) -> f32| Channel { signal, values: (0..ticks).map(value).collect() };
-    let marker =
-        |kind, tick, end_tick, text: &str| Marker { kind, tick, end_tick, text: text.into() };
+    let marker = |kind, tick, end_tick, text: &str| Marker {
+        end_tick,
+        text: text.into(),
+        ..Marker::at(kind, tick)
+    };
     Trace {
         channels: vec![
             channel(Signal::quantity("knee speed", Source::Plant, "deg/s"), |tick| {

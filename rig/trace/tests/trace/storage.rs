@@ -72,7 +72,7 @@ fn forged(key: &str, value: &str) -> Vec<u8> {
 }
 
 #[rstest]
-#[case("format", "2", "has format 2")]
+#[case("format", "3", "has format 3")]
 #[case("markers", "[]", "does not give its hash")]
 #[case("ticks", "21", "20 of its 21 ticks")]
 #[case("ticks", "19", "tick 19")]

@@ -1,9 +1,11 @@
-//! What one check found.
+//! What one check found, and how a check, a scenario or a run ended.
+
+mod outcome;
 
 use gaitrig_trace::seconds;
 use serde::{Deserialize, Serialize};
 
-use crate::results::Outcome;
+pub use outcome::Outcome;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Verdict {

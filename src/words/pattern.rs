@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::token::{Kind, Token, span_of};
 use super::units;
-use crate::check::{CONDITIONS, LIMITS, MOMENTS};
 
 /// The most words in the name of a signal, a device or a setting.
 const MAX_NAME_WORDS: usize = 8;
@@ -39,10 +38,14 @@ struct Progress {
     captures: Vec<Capture>,
 }
 
+/// The wordings that fill a slot, if it has a table of its own.
+pub type SlotPatterns = fn(&str) -> Option<Vec<&'static str>>;
+
 /// Finds every reading of `tokens`, and remembers how far the best failure got.
 pub struct Matcher<'a> {
     text: &'a str,
     tokens: &'a [Token],
+    slot_patterns: SlotPatterns,
     pub furthest_token: usize,
     /// What would have fitted at `furthest_token`.
     pub expected: Vec<String>,
@@ -50,7 +53,11 @@ pub struct Matcher<'a> {
 
 impl<'a> Matcher<'a> {
     pub fn new(text: &'a str, tokens: &'a [Token]) -> Self {
-        Self { text, tokens, furthest_token: 0, expected: Vec::new() }
+        Self { text, tokens, slot_patterns: |_| None, furthest_token: 0, expected: Vec::new() }
+    }
+
+    pub fn with(self, slot_patterns: SlotPatterns) -> Self {
+        Self { slot_patterns, ..self }
     }
 
     /// The captures of each way in which `pattern` covers all of the tokens.
@@ -84,8 +91,11 @@ impl<'a> Matcher<'a> {
                 Vec::new()
             }
             Part::Choice(ways) => self.choice(ways.iter().map(Vec::as_slice), &from),
-            Part::Slot(slot) => match nested_patterns(slot) {
-                Some(patterns) => self.choice(patterns.iter().map(|it| it.as_slice()), &from),
+            Part::Slot(slot) => match (self.slot_patterns)(slot) {
+                Some(patterns) => {
+                    let ways: Vec<_> = patterns.into_iter().map(compiled).collect();
+                    self.choice(ways.iter().map(|it| it.as_slice()), &from)
+                }
                 None => {
                     let extend = |(length, capture)| Progress {
                         next_token: at + length,
@@ -172,16 +182,6 @@ fn quoted(rest: &[Token]) -> Vec<(usize, Capture)> {
         }
         _ => Vec::new(),
     }
-}
-
-/// The patterns of a slot that has a table of its own.
-fn nested_patterns(slot: &str) -> Option<Vec<Arc<Vec<Part>>>> {
-    Some(match slot {
-        "moment" => MOMENTS.iter().map(|form| compiled(form.pattern)).collect(),
-        "limit" => LIMITS.iter().map(|form| compiled(form.pattern)).collect(),
-        "condition" => CONDITIONS.iter().map(|form| compiled(form.pattern)).collect(),
-        _ => return None,
-    })
 }
 
 fn compiled(pattern: &'static str) -> Arc<Vec<Part>> {

@@ -47,7 +47,7 @@ const DIMENSIONS: &[&[Unit]] = &[
 ];
 
 /// The most words in a unit's spelling.
-pub(super) const MAX_WORDS: usize = 3;
+pub const MAX_WORDS: usize = 3;
 
 /// The index of the unit's dimension, and its size.
 fn find(spelling: &str) -> Option<(usize, f64)> {
@@ -56,7 +56,7 @@ fn find(spelling: &str) -> Option<(usize, f64)> {
     DIMENSIONS.iter().enumerate().find_map(|(at, units)| Some((at, units.iter().find(is_it)?.size)))
 }
 
-pub(super) fn is_known(spelling: &str) -> bool {
+pub fn is_known(spelling: &str) -> bool {
     find(spelling).is_some()
 }
 
@@ -71,12 +71,12 @@ pub fn convert(value: f64, from: &str, to: &str) -> Option<f64> {
 }
 
 /// The usual spellings of each dimension's units.
-pub(super) fn dimensions() -> impl Iterator<Item = Vec<&'static str>> {
+pub fn dimensions() -> impl Iterator<Item = Vec<&'static str>> {
     DIMENSIONS.iter().map(|units| units.iter().map(|unit| unit.spellings[0]).collect())
 }
 
 /// The units that convert to `unit`, for a line of help.
-pub(super) fn alternatives(unit: &str) -> String {
+pub fn alternatives(unit: &str) -> String {
     let same_dimension = find(unit).and_then(|(dimension, _)| dimensions().nth(dimension));
     same_dimension.map_or_else(|| unit.to_owned(), |units| units.join(", "))
 }

@@ -8,7 +8,6 @@ use gaitrig_trace::Signal;
 use super::pattern::Capture;
 use super::token::folded;
 use super::{Flaw, Form, Vocabulary, units};
-use crate::check::Series;
 
 /// The longest time that a step can name, and so the longest run.
 const MAX_TICKS: u32 = 4 * 3600 * 1000;
@@ -21,15 +20,11 @@ pub struct Args<'a> {
     subject: Option<Signal>,
     /// Where the latest slot lay.
     span: Range<usize>,
-    pub(super) signals_read: Vec<String>,
+    pub signals_read: Vec<String>,
 }
 
 impl<'a> Args<'a> {
-    pub(super) fn new(
-        captures: Vec<Capture>,
-        vocabulary: &'a Vocabulary,
-        span: Range<usize>,
-    ) -> Self {
+    pub fn new(captures: Vec<Capture>, vocabulary: &'a Vocabulary, span: Range<usize>) -> Self {
         Self {
             captures: captures.into_iter(),
             vocabulary,
@@ -131,33 +126,6 @@ impl<'a> Args<'a> {
         }
         self.find(&name, owner, labels.iter().enumerate(), |(_, label)| label)
             .map(|(index, _)| index)
-    }
-
-    /// The next signal, or its size.
-    pub fn series(&mut self) -> Result<Series, Flaw> {
-        let name = folded(&self.text());
-        let inner = name.strip_prefix("size of the ");
-        let series = self.series_named(inner.unwrap_or(&name))?;
-        match inner {
-            Some(_) => self.numeric(series).map(Series::size),
-            None => Ok(series),
-        }
-    }
-
-    pub fn series_named(&mut self, name: &str) -> Result<Series, Flaw> {
-        let signal = self.find(name, "signal", &self.vocabulary.signals, |signal| &signal.name)?;
-        self.signals_read.push(signal.name.clone());
-        Ok(Series::of(signal.clone()))
-    }
-
-    /// The next signal, which must be a quantity.
-    pub fn numeric_series(&mut self) -> Result<Series, Flaw> {
-        let series = self.series()?;
-        self.numeric(series)
-    }
-
-    fn numeric(&self, series: Series) -> Result<Series, Flaw> {
-        self.expect_number(&series.signal.name, &series.signal.labels).map(|()| series)
     }
 
     /// Refuses a number, or arithmetic, for something that has labels.
