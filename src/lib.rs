@@ -7,6 +7,7 @@ mod feature;
 mod gate;
 mod language;
 mod mutate;
+mod out;
 mod plan;
 mod project;
 mod report;

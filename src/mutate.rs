@@ -6,17 +6,19 @@
 use std::path::Path;
 
 use gaitrig_bench::{SABOTAGES, Sabotage};
-use gaitrig_text::{Problem, read_bytes};
+use gaitrig_text::{Format, Problem, read_bytes};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::plan::Case;
+use crate::project::TargetName;
 use crate::report;
-use crate::results::{FORMAT, Firmware, Outcome, Results, Scope, TargetName, expect_format};
+use crate::results::{Firmware, Outcome, Results, Scope};
 use crate::run::{Rig, Snapshots, attempt};
 use crate::stop::Stop;
 
 pub const FILE: &str = "mutation.json";
+const FORMAT: Format = Format::up_to(1);
 const MAX_FILE_BYTES: u64 = 256 << 20;
 
 /// The content of [`FILE`].
@@ -81,7 +83,7 @@ impl Matrix {
         }
         sabotages.sort_by_key(|row| row.caught_by.len());
         Ok(Self {
-            format: FORMAT,
+            format: FORMAT.current,
             target: plain.target,
             seed: plain.seed,
             firmware: plain.firmware.clone(),
@@ -98,14 +100,7 @@ impl Matrix {
     /// Reads the matrix in `folder`.
     pub fn load(folder: &Path) -> Result<Self, Problem> {
         let path = folder.join(FILE);
-        let matrix: Self =
-            serde_json::from_slice(&read_bytes(&path, MAX_FILE_BYTES)?).map_err(|error| {
-                let problem =
-                    Problem::new(format!("this matrix cannot be read: {error}")).in_file(&path);
-                problem.at_line(error.line()).help("make it again with `gaitrig mutate`")
-            })?;
-        expect_format(matrix.format).map_err(|problem| problem.in_file(&path))?;
-        Ok(matrix)
+        FORMAT.parse_json(&read_bytes(&path, MAX_FILE_BYTES)?).map_err(|it| it.in_file(&path))
     }
 
     pub fn survivors(&self) -> usize {

@@ -8,14 +8,13 @@ use gaitrig_trace::{Keep, Marker, Signal, Trace};
 use super::options::{TargetOptions, write_to};
 use crate::feature::{Selection, Step};
 use crate::language::{parse_arrangement, parse_judgement};
+use crate::out::{JUNIT, withdraw};
 use crate::plan::plan_checks;
 use crate::project::{Project, Requirements};
-use crate::results::{
-    CheckResult, FORMAT, JUNIT, Outcome, RESULTS, ScenarioResult, remove_if_there,
-};
-use crate::run::{Finished, Rig, Snapshots, judge_checks, select};
+use crate::results::{CheckResult, FORMAT, Outcome, RESULTS, ScenarioResult};
+use crate::run::{Rig, Snapshots, judge_checks, select};
 use crate::stop::Stop;
-use crate::terminal::{Progress, counted, explain, plain, say};
+use crate::terminal::{Finished, Progress, counted, explain, plain, say};
 use crate::words::units::{show, show_tick};
 use crate::words::{Flaw, Vocabulary};
 
@@ -110,7 +109,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     notes.iter().for_each(|note| say(format!("note: {}", plain(note))));
     let outcome = Outcome::worst(results.iter().map(|result| result.outcome));
     if let Some(out) = &args.out {
-        let json = serde_json::json!({ "format": FORMAT, "target": "trace", "outcome": outcome, "scenarios": results });
+        let json = serde_json::json!({ "format": FORMAT.current, "target": "trace", "outcome": outcome, "scenarios": results });
         write_to(Some(&out.join(RESULTS)), |file| writeln!(file, "{json:#}"))?;
     }
     let count = counted(results.len(), "scenario");
@@ -134,7 +133,7 @@ fn clear(out: &Path) -> Result<(), Stop> {
             .help("give another --out")
             .into());
     }
-    Ok(remove_if_there(&out.join(RESULTS))?)
+    withdraw(out, &[RESULTS])
 }
 
 struct Readings {
@@ -149,7 +148,7 @@ fn read(args: &Args, project: &Project) -> Result<Readings, Stop> {
     if is_mcap(&args.trace) {
         return Ok(Readings { trace: Trace::load(&args.trace)?, highest: None, notes: Vec::new() });
     }
-    let known = Rig::open_or_stop(&args.target.choice(project, false))?.vocabulary.signals;
+    let known = Rig::open_or_stop(&args.target.choice(project)?)?.vocabulary.signals;
     let [lowest, highest] = [Keep::Lowest, Keep::Highest].map(|keep| {
         let (mut trace, notes) = Trace::from_csv(&args.trace, keep)?;
         trace

@@ -4,17 +4,16 @@ use std::path::PathBuf;
 
 use gaitrig_text::Problem;
 
-use super::options::{TargetOptions, WorkOptions};
+use super::options::{SuiteOptions, WorkOptions};
 use crate::gate::{self, Order};
-use crate::project::Project;
 use crate::results::Outcome;
-use crate::run::watch_for_signals;
+use crate::run::{TargetChoice, watch_for_signals};
 use crate::stop::Stop;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Feature files or folders, which must cover all of features/ [default: features/]
-    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    suite: SuiteOptions,
     /// The secret key that signs the bundle, from `gaitrig keygen`
     #[arg(long, value_name = "FILE")]
     key: PathBuf,
@@ -24,8 +23,6 @@ pub struct Args {
     /// A new or empty folder for the bundle
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    #[command(flatten)]
-    target: TargetOptions,
     /// Replay each run on the target's own timer, to measure period, jitter and overruns
     #[arg(long)]
     realtime: bool,
@@ -66,9 +63,9 @@ struct Filters {
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     args.filters.refuse()?;
     watch_for_signals()?;
-    let project = Project::find(&args.paths)?;
+    let (project, target) = args.suite.open()?;
     let order = Order {
-        target: args.target.choice(&project, args.realtime),
+        target: TargetChoice { realtime: args.realtime, ..target },
         seed: args.work.seed(&project),
         jobs: args.work.jobs(),
         key: &args.key,

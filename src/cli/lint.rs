@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use gaitrig_text::{Problem, closest, did_you_mean};
 
-use super::options::{TargetOptions, default_seed};
+use super::options::{SuiteOptions, default_seed};
 use crate::feature::{self, Scenario};
 use crate::plan::{Case, Library, Planner};
 use crate::project::{FEATURES, Project, Requirements, files_under};
@@ -17,20 +17,18 @@ use crate::terminal::{complain, counted, say};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Feature files or folders [default: features/]
-    paths: Vec<PathBuf>,
     #[command(flatten)]
-    target: TargetOptions,
+    suite: SuiteOptions,
     /// Exit with 1 if there is a warning
     #[arg(long)]
     deny_warnings: bool,
 }
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
-    let project = Project::find(&args.paths)?;
+    let (project, target) = args.suite.open()?;
     let (scenarios, mut errors) = feature::read_all(&project);
     let requirements = Requirements::load(&project).map_err(|problem| errors.push(problem)).ok();
-    let rig = Rig::open_or_stop(&args.target.choice(&project, false))?;
+    let rig = Rig::open_or_stop(&target)?;
     let planner = Planner {
         project: &project,
         vocabulary: &rig.vocabulary,

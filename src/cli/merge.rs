@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::results::{Outcome, merge};
+use crate::out::merge;
+use crate::results::Outcome;
 use crate::stop::Stop;
 use crate::terminal::{counted, plain, say};
 

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use console::style;
 
-use super::options::{TargetOptions, WorkOptions, out_folder, write_to};
+use super::options::{SuiteOptions, WorkOptions, write_to};
 use crate::feature::Selection;
 use crate::mutate::{self, Matrix, Row};
-use crate::project::Project;
+use crate::out::{JUNIT, RUN_FILES, withdraw};
 use crate::report::{self, Extras};
-use crate::results::{JUNIT, Outcome, Results, SIGNATURE, remove_if_there};
+use crate::results::{Outcome, Results};
 use crate::run::{Request, Rig, Suite, select, watch_for_signals};
 use crate::stop::Stop;
 use crate::terminal::{Progress, counted, plain, say, status};
@@ -19,10 +19,8 @@ const MAX_NAMED_SCENARIOS: usize = 3;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Feature files or folders [default: features/, or the bundled suite where there is none]
-    paths: Vec<PathBuf>,
     #[command(flatten)]
-    target: TargetOptions,
+    suite: SuiteOptions,
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
@@ -34,25 +32,22 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     watch_for_signals()?;
-    let project = Project::find(&args.paths)?;
+    let out = args.suite.out_folder(args.out.as_deref());
+    withdraw(&out, &[&RUN_FILES[..], &[mutate::FILE]].concat())?;
+    let (project, target) = args.suite.open()?;
     let request = Request {
-        target: args.target.choice(&project, false),
+        target,
         selection: args.selection.clone(),
         seed: args.work.seed(&project),
         jobs: args.work.jobs(),
         shard: None,
-        out: out_folder(args.out.as_deref(), &project),
+        out,
         fail_fast: false,
         propose_snapshots: false,
     };
-    let ran = crate::run::run(&project, &request, &mut Progress::silent());
-    // An earlier matrix, or the plain run's green JUnit file, would pass for this command's verdict.
-    if !request.out.join(SIGNATURE).exists() {
-        [mutate::FILE, JUNIT]
-            .iter()
-            .try_for_each(|name| remove_if_there(&request.out.join(name)))?;
-    }
-    let results = ran?;
+    let results = crate::run::run(&project, &request, &mut Progress::silent())?;
+    // The plain run's green JUnit file would pass for this command's verdict.
+    withdraw(&request.out, &[JUNIT])?;
     let rig = Rig::open_or_stop(&request.target)?;
     let (scenarios, problems) = select(&project, &request.selection)?;
     let suite = Suite::plan(&project, scenarios, problems, &rig, request.seed)?;

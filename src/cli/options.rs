@@ -4,10 +4,9 @@ use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use gaitrig_text::write_atomically;
+use gaitrig_text::{Problem, write_atomically};
 
-use crate::project::Project;
-use crate::results::{OutFolder, TargetName};
+use crate::project::{Project, TargetName};
 use crate::run::TargetChoice;
 use crate::stop::Stop;
 
@@ -30,9 +29,21 @@ pub struct TargetOptions {
 }
 
 impl TargetOptions {
-    pub fn choice(&self, project: &Project, realtime: bool) -> TargetChoice {
+    /// In lockstep. Refuses to run the built-in firmware in place of one that the project names.
+    pub fn choice(&self, project: &Project) -> Result<TargetChoice, Problem> {
         let config = &project.config;
         let name = self.target.or(config.target).unwrap_or_default();
+        let unused = [("firmware", &config.firmware), ("rig", &config.rig)];
+        if let Some((key, _)) = unused.into_iter().find(|(_, path)| path.is_some())
+            && (name, self.target) == (TargetName::Sim, None)
+        {
+            let problem = Problem::new(format!(
+                "`{key}` would go unused: the target is sim, which runs the built-in firmware"
+            ));
+            return Err(problem.in_file(config.file.clone().unwrap_or_default()).help(
+                "set `target` to \"exec\", \"emu\" or \"board\"; or give --target sim if you mean that",
+            ));
+        }
         // The project's files go with the project's target, and not with another.
         let configured = |path: &Option<PathBuf>| {
             path.clone()
@@ -43,7 +54,30 @@ impl TargetOptions {
             .rig
             .clone()
             .or_else(|| configured(&config.rig).filter(|_| name == TargetName::Board));
-        TargetChoice { name, firmware, rig, realtime }
+        Ok(TargetChoice { name, firmware, rig, realtime: false })
+    }
+}
+
+/// Which scenarios, and on which firmware.
+#[derive(Clone, Debug, clap::Args)]
+pub struct SuiteOptions {
+    /// Feature files or folders [default: features/, or the bundled suite where there is none]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    target: TargetOptions,
+}
+
+impl SuiteOptions {
+    pub fn open(&self) -> Result<(Project, TargetChoice), Stop> {
+        let project = Project::find(&self.paths)?;
+        let target = self.target.choice(&project)?;
+        Ok((project, target))
+    }
+
+    /// Where results go: to `given`, or else where the project says. It is known even for a project
+    /// that is refused, so that an earlier verdict can be removed before [`Self::open`].
+    pub fn out_folder(&self, given: Option<&Path>) -> PathBuf {
+        out_folder(given, &self.paths)
     }
 }
 
@@ -74,15 +108,8 @@ pub fn default_seed(project: &Project) -> u64 {
     project.config.seed.unwrap_or(DEFAULT_SEED)
 }
 
-pub fn out_folder(given: Option<&Path>, project: &Project) -> PathBuf {
-    given.or(project.config.out.as_deref()).unwrap_or(Path::new(DEFAULT_OUT)).to_owned()
-}
-
-/// The project of a command that writes results. If it is refused, an earlier run's results are
-/// removed all the same.
-pub fn project_writing_to(out: Option<&Path>, paths: &[PathBuf]) -> Result<Project, Stop> {
-    let out = out.unwrap_or(Path::new(DEFAULT_OUT));
-    Project::find(paths).inspect_err(|_| drop(out.is_dir().then(|| OutFolder::claim(out))))
+pub fn out_folder(given: Option<&Path>, paths: &[PathBuf]) -> PathBuf {
+    given.map(Path::to_owned).or_else(|| Project::out_folder(paths)).unwrap_or(DEFAULT_OUT.into())
 }
 
 /// Has `fill` write to the file `out`, or to standard output if there is none.

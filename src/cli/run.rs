@@ -2,21 +2,20 @@
 
 use std::path::PathBuf;
 
-use super::options::{TargetOptions, WorkOptions, out_folder, project_writing_to};
+use super::options::{SuiteOptions, WorkOptions};
 use super::watch;
 use crate::feature::{Selection, Shard};
+use crate::out::{RUN_FILES, withdraw};
 use crate::project::Project;
 use crate::results::Outcome;
-use crate::run::{Request, watch_for_signals};
+use crate::run::{Request, TargetChoice, watch_for_signals};
 use crate::stop::Stop;
 use crate::terminal::Progress;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Feature files or folders [default: features/, or the bundled suite where there is none]
-    paths: Vec<PathBuf>,
     #[command(flatten)]
-    target: TargetOptions,
+    suite: SuiteOptions,
     /// Replay each run on the target's own timer, to measure period, jitter and overruns
     #[arg(long)]
     realtime: bool,
@@ -41,27 +40,31 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     watch_for_signals()?;
     let once = || {
-        let project = project_writing_to(args.out.as_deref(), &args.paths)?;
-        Ok(crate::run::run(&project, &args.request(&project), &mut Progress::new())?.outcome)
+        let (project, request) = args.request()?;
+        Ok(crate::run::run(&project, &request, &mut Progress::new())?.outcome)
     };
     if !args.watch {
         return once();
     }
-    let project = Project::find(&args.paths)?;
-    watch::repeat(&project, &args.request(&project), once)
+    let (project, request) = args.request()?;
+    watch::repeat(&project, &request, once)
 }
 
 impl Args {
-    fn request(&self, project: &Project) -> Request {
-        Request {
-            target: self.target.choice(project, self.realtime),
+    fn request(&self) -> Result<(Project, Request), Stop> {
+        let out = self.suite.out_folder(self.out.as_deref());
+        withdraw(&out, &RUN_FILES)?;
+        let (project, target) = self.suite.open()?;
+        let request = Request {
+            target: TargetChoice { realtime: self.realtime, ..target },
             selection: self.selection.clone(),
-            seed: self.work.seed(project),
+            seed: self.work.seed(&project),
             jobs: self.work.jobs(),
             shard: self.shard,
-            out: out_folder(self.out.as_deref(), project),
+            out,
             fail_fast: self.fail_fast,
             propose_snapshots: !project.is_bundled(),
-        }
+        };
+        Ok((project, request))
     }
 }

@@ -4,28 +4,28 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use console::style;
-use gaitrig_text::Problem;
+use gaitrig_text::{Format, Problem};
 
-use super::options::{TargetOptions, WorkOptions, out_folder, write_to};
+use super::options::{SuiteOptions, WorkOptions, write_to};
 use crate::feature::{Selection, Shard};
+use crate::out::withdraw;
 use crate::plan::{Library, Planner};
-use crate::project::Project;
-use crate::results::{FORMAT, Outcome};
+use crate::results::Outcome;
 use crate::run::{Rig, Suite, select, watch_for_signals};
 use crate::search::{Budget, Findings, Search, Strategy};
 use crate::stop::Stop;
 use crate::terminal::{counted, look_of, plain, say};
 use crate::words::units::show;
 
+pub const FILE: &str = "search.json";
+const FORMAT: Format = Format::up_to(1);
 const DEFAULT_RUNS: usize = 300;
 const S_PER_HOUR: f64 = 3600.0;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Feature files or folders; only scenarios with a range are searched [default: features/]
-    paths: Vec<PathBuf>,
     #[command(flatten)]
-    target: TargetOptions,
+    suite: SuiteOptions,
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
@@ -56,11 +56,13 @@ fn hours(text: &str) -> Result<f64, &'static str> {
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     watch_for_signals()?;
-    let project = Project::find(&args.paths)?;
-    let (out, seed) = (out_folder(args.out.as_deref(), &project), args.work.seed(&project));
+    let out = args.suite.out_folder(args.out.as_deref());
+    withdraw(&out, &[FILE])?;
+    let (project, target) = args.suite.open()?;
+    let seed = args.work.seed(&project);
     store(&out, args, seed, &[], Outcome::Error)?;
     let (scenarios, problems) = select(&project, &args.selection)?;
-    let rig = Rig::open_or_stop(&args.target.choice(&project, false))?;
+    let rig = Rig::open_or_stop(&target)?;
     let mut cases = Suite::plan(&project, scenarios, problems, &rig, seed)?.cases;
     cases.retain(|case| case.points.iter().any(|point| !point.values.is_empty()));
     let budget = Budget {
@@ -127,9 +129,9 @@ fn store(
     outcome: Outcome,
 ) -> std::io::Result<()> {
     let json = serde_json::json!({
-        "format": FORMAT, "outcome": outcome, "seed": seed, "strategy": args.strategy, "shard": args.shard, "scenarios": scenarios,
+        "format": FORMAT.current, "outcome": outcome, "seed": seed, "strategy": args.strategy, "shard": args.shard, "scenarios": scenarios,
     });
-    write_to(Some(&out.join("search.json")), |file| writeln!(file, "{json:#}"))
+    write_to(Some(&out.join(FILE)), |file| writeln!(file, "{json:#}"))
 }
 
 fn show_findings(findings: &Findings) {

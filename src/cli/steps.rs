@@ -26,7 +26,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let project = Project::find(&[])?;
-    let rig = Rig::open_or_stop(&args.target.choice(&project, false))?;
+    let rig = Rig::open_or_stop(&args.target.choice(&project)?)?;
     if args.markdown {
         say(
             "# Step reference\n\n`gaitrig steps --markdown` prints this page; `gaitrig steps` prints it for your firmware.",

@@ -7,7 +7,8 @@ use gaitrig_text::Problem;
 
 use super::options::WorkOptions;
 use crate::gate::{Bundle, Replay, read_public_key};
-use crate::results::{Outcome, TargetName};
+use crate::project::TargetName;
+use crate::results::Outcome;
 use crate::run::watch_for_signals;
 use crate::stop::Stop;
 use crate::terminal::{complain, counted, plain, say};

@@ -7,8 +7,8 @@ use gaitrig_text::Problem;
 
 use super::Order;
 use crate::feature::Selection;
-use crate::project::{FEATURES, Project, Requirements, files_under};
-use crate::results::{Firmware, TargetName};
+use crate::project::{FEATURES, Project, Requirements, TargetName, files_under};
+use crate::results::Firmware;
 use crate::run::{Rig, Suite, select};
 use crate::stop::Stop;
 

@@ -8,8 +8,9 @@ use gaitrig_trace::Trace;
 use super::admit::Planned;
 use super::{Order, expect_no_rig_error, title};
 use crate::feature::Selection;
+use crate::out::OutFolder;
 use crate::plan::Case;
-use crate::results::{CheckResult, OutFolder, Outcome, Results, ScenarioResult, Timing};
+use crate::results::{CheckResult, Outcome, Results, ScenarioResult, Timing};
 use crate::run::{Snapshots, judge_checks};
 use crate::stop::Stop;
 

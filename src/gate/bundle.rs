@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use gaitrig_text::{Problem, read_bytes, write_atomically};
+use gaitrig_text::{Format, Problem, read_bytes, write_atomically};
 use minisign::PublicKey;
 use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
@@ -12,9 +12,12 @@ use walkdir::WalkDir;
 use super::digest;
 use super::keys::{Signer, check_signature};
 use super::sources::Source;
-use crate::results::{FORMAT, Outcome, RESULTS, Results, SIGNATURE, TargetName, expect_format};
+use crate::out::SIGNATURE;
+use crate::project::TargetName;
+use crate::results::{Outcome, RESULTS, Results};
 
 pub const MANIFEST: &str = "manifest.json";
+const FORMAT: Format = Format::up_to(1);
 const MAX_FILE_BYTES: u64 = 2 << 30;
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -64,7 +67,7 @@ pub fn seal(
     let Summary { outcome, firmware_sha256, date, .. } = &summary;
     let comment = format!("gate {}; firmware SHA-256 {firmware_sha256}; {date}", outcome.name());
     let mut text =
-        serde_json::to_vec_pretty(&Manifest { format: FORMAT, summary, sources, files })?;
+        serde_json::to_vec_pretty(&Manifest { format: FORMAT.current, summary, sources, files })?;
     text.push(b'\n');
     let signature = signer.sign(&text, &comment).map_err(io::Error::other)?;
     write_atomically(&folder.join(MANIFEST), |file| file.write_all(&text))?;
@@ -143,15 +146,11 @@ impl Bundle {
         if self.manifest.files.get(RESULTS) != Some(&digest::of_bytes(&bytes)) {
             return Err(Problem::new("this file has changed since it was verified").in_file(path));
         }
-        serde_json::from_slice(&bytes).map_err(|error| unknown_shape(&error).in_file(path))
+        Results::parse(&bytes).map_err(|problem| problem.in_file(path))
     }
 }
 
 fn signed_manifest(folder: &Path, key: &PublicKey) -> Result<Manifest, Problem> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        format: u32,
-    }
     let [manifest, signature] = [MANIFEST, SIGNATURE].map(|name| folder.join(name));
     if let Some(path) = [&manifest, &signature].into_iter().find(|path| !path.exists()) {
         let problem = Problem::new("missing: a bundle has this file").in_file(path);
@@ -160,13 +159,5 @@ fn signed_manifest(folder: &Path, key: &PublicKey) -> Result<Manifest, Problem> 
     let text = read_bytes(&manifest, MAX_FILE_BYTES)?;
     check_signature(key, &read_bytes(&signature, MAX_FILE_BYTES)?, &text)
         .map_err(|reason| Problem::new(reason).in_file(&signature))?;
-    let unreadable = |error: serde_json::Error| unknown_shape(&error).in_file(&manifest);
-    let Versioned { format } = serde_json::from_slice(&text).map_err(unreadable)?;
-    expect_format(format).map_err(|problem| problem.in_file(&manifest))?;
-    serde_json::from_slice(&text).map_err(unreadable)
-}
-
-fn unknown_shape(error: &serde_json::Error) -> Problem {
-    Problem::new(format!("this gaitrig cannot read this file: {error}"))
-        .help("use the gaitrig that wrote it")
+    FORMAT.parse_json(&text).map_err(|problem| problem.in_file(&manifest))
 }

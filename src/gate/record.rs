@@ -4,18 +4,20 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use gaitrig_bench::SETTINGS;
-use gaitrig_text::write_atomically;
+use gaitrig_text::{Format, write_atomically};
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::bundle::Summary;
 use super::sources::{Role, Source};
 use super::{Order, digest, title};
+use crate::project::TargetName;
 use crate::report::{Gate, Regression, Waiver};
-use crate::results::{FORMAT, Results, ScenarioResult, TargetName};
+use crate::results::{Results, ScenarioResult};
 use crate::terminal::counted;
 
 pub const FILE: &str = "record.json";
+pub const FORMAT: Format = Format::up_to(2);
 
 pub struct Record<'a> {
     pub order: &'a Order<'a>,
@@ -33,7 +35,7 @@ impl Record<'_> {
         let Self { summary, results, .. } = self;
         let tool_sha256 = std::env::current_exe().and_then(|path| digest::of_file(&path)).ok();
         let record = json!({
-            "format": FORMAT,
+            "format": FORMAT.current,
             "procedure": {
                 "description": self.procedure(),
                 "features": self.named(Role::Feature).collect::<Vec<_>>(),

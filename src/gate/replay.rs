@@ -12,8 +12,8 @@ use walkdir::WalkDir;
 
 use super::sources::{Role, Source};
 use super::{Bundle, digest, run_whole, title};
-use crate::project::Project;
-use crate::results::{Outcome, Results, ScenarioResult, TargetName};
+use crate::project::{Project, TargetName};
+use crate::results::{Outcome, Results, ScenarioResult};
 use crate::run::TargetChoice;
 use crate::stop::Stop;
 use crate::terminal::{Progress, say};

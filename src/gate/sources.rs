@@ -160,7 +160,7 @@ pub fn copy_built_in(bundle: &Path) -> io::Result<()> {
     for folder in ["", "models"] {
         for name in bundled::names(folder) {
             let inner = Path::new(folder).join(format!("{name}.toml"));
-            let text = inner.to_str().and_then(bundled::text).unwrap_or_default();
+            let text = bundled::file(&inner).map_or("", |file| file.text);
             let copy = bundle.join("built-in").join(SCENARIOS).join(&inner);
             write_atomically(&copy, |file| file.write_all(text.as_bytes()))?;
         }

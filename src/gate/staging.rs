@@ -9,9 +9,9 @@ use gaitrig_text::Problem;
 
 use super::bundle::MANIFEST;
 use super::record;
+use crate::out::SIGNATURE;
 use crate::project::Project;
 use crate::report;
-use crate::results::SIGNATURE;
 use crate::stop::Stop;
 
 const UNFINISHED: &str = "gaitrig-unfinished";

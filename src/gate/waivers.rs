@@ -1,15 +1,16 @@
 //! `features/waivers.toml`: the known anomalies with which an image may ship all the same.
 
-use gaitrig_text::{MAX_TOML_BYTES, Problem, parse_toml, read_text};
+use gaitrig_text::{Format, MAX_TOML_BYTES, Problem, read_text};
 use jiff::civil::Date;
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
 use crate::project::{FEATURES, Project};
 use crate::report;
-use crate::results::{Outcome, ScenarioResult, expect_format};
+use crate::results::{Outcome, ScenarioResult};
 
 pub const WAIVERS_FILE: &str = "waivers.toml";
+const FORMAT: Format = Format::up_to(1);
 
 #[derive(Debug)]
 pub struct Waiver {
@@ -24,7 +25,8 @@ pub struct Waiver {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Stored {
-    format: u32,
+    #[serde(rename = "format")]
+    _format: u32,
     #[serde(default)]
     waiver: Vec<Entry>,
 }
@@ -48,8 +50,7 @@ pub fn load(project: &Project) -> Result<Vec<Waiver>, Problem> {
 }
 
 fn parse(text: &str) -> Result<Vec<Waiver>, Problem> {
-    let Stored { format, waiver: entries } = parse_toml(text)?;
-    expect_format(format)?;
+    let Stored { waiver: entries, .. } = FORMAT.parse_toml(text)?;
     let filled = |field: Spanned<String>| match field.get_ref().trim() {
         "" => Err(Problem::new("this is empty")
             .at_span(text, field.span())

@@ -7,5 +7,7 @@ pub mod reference;
 mod setup;
 
 pub use events::{Ending, TimedAction};
-pub use parse::{Arrangement, Judgement, is_a_step, parse_arrangement, parse_judgement};
+pub use parse::{
+    Arrangement, Judgement, is_a_check, is_a_step, parse_arrangement, parse_judgement,
+};
 pub use setup::{Given, setting_value};

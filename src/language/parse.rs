@@ -23,6 +23,8 @@ pub struct Judgement {
     pub claim: Claim,
     /// The names of the signals that it reads.
     pub signals: Vec<String>,
+    /// Those that the claim is about, as opposed to those that only select its window.
+    pub claim_signals: Vec<String>,
 }
 
 pub fn parse_arrangement(text: &str, vocabulary: &Vocabulary) -> Result<Arrangement, Flaw> {
@@ -55,17 +57,25 @@ pub fn parse_judgement(text: &str, vocabulary: &Vocabulary) -> Result<Judgement,
         }
         return Err(reading.complaint());
     };
-    signals.append(&mut reading.signals_read);
-    Ok(Judgement { clauses, claim, signals })
+    signals.extend_from_slice(&reading.signals_read);
+    Ok(Judgement { clauses, claim, signals, claim_signals: reading.signals_read })
 }
 
 /// Whether `text` is worded like a step, whatever names it holds.
 pub fn is_a_step(text: &str) -> bool {
+    let of_setup = setup::FORMS.iter().map(|form| form.pattern);
+    fits_any(text, of_setup.chain(events::FORMS.iter().map(|form| form.pattern)))
+        || is_a_check(text)
+}
+
+/// Whether `text` is worded like a `Then` step, whatever names it holds.
+pub fn is_a_check(text: &str) -> bool {
+    fits_any(text, claims().map(|form| form.pattern))
+}
+
+fn fits_any(text: &str, patterns: impl IntoIterator<Item = &'static str>) -> bool {
     let Ok(tokens) = token::split(text) else { return false };
     let last = tokens.rsplit(|token| token.kind == Kind::Comma).next().unwrap_or_default();
-    let patterns = (setup::FORMS.iter().map(|form| form.pattern))
-        .chain(events::FORMS.iter().map(|form| form.pattern))
-        .chain(claims().map(|form| form.pattern));
     let mut matcher = Matcher::new(text, last).with(slot_patterns);
     patterns.into_iter().any(|pattern| !matcher.readings(pattern).is_empty())
 }

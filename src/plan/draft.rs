@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use gaitrig_text::Problem;
 
 use super::library::Loaded;
-use super::{Library, Plan, PlannedCheck, model};
+use super::{Library, Plan, PlannedCheck, coverage, model};
 use crate::check::Claim;
 use crate::feature::{Scenario, Step};
 use crate::language::{Arrangement, Given, parse_arrangement, parse_judgement};
@@ -74,7 +74,7 @@ impl Planner<'_> {
         });
         let (mut own_seed, mut settings) = (None, self.project.config.settings.clone());
         let (mut motion, mut speed, mut length) = (None, None, None);
-        let (mut parameters, mut inputs) = (Vec::new(), Vec::new());
+        let (mut parameters, mut inputs, mut bundled) = (Vec::new(), Vec::new(), Vec::new());
         for (step, given) in ordered {
             let mut complain = |problem: Problem| problems.push(from_step(scenario, step, problem));
             match given {
@@ -92,6 +92,7 @@ impl Planner<'_> {
                         Ok(mut model) => {
                             parameters.append(&mut model.parameters);
                             inputs.extend(model.file);
+                            bundled.extend(model.bundled);
                         }
                         Err(problem) => complain(problem),
                     }
@@ -115,7 +116,9 @@ impl Planner<'_> {
             );
             problems.extend(length.is_none().then(|| lacks("length", "When the rig runs for 5 s")));
         }
-        let (name, Ok(Loaded { motion, files })) = motion? else { return None };
+        let (name, Ok(Loaded { motion, files, bundled: bundled_motion })) = motion? else {
+            return None;
+        };
         let (length_step, ticks) = length?;
         if let Some(available) = motion.ticks().filter(|available| *available < ticks) {
             let problem = Problem::new(format!(
@@ -129,6 +132,7 @@ impl Planner<'_> {
             Some(at_step(scenario, step, unfit_speed(&motion, name, speed_m_s)?))
         }));
         inputs.extend(files);
+        bundled.extend(bundled_motion);
         let speed_m_s = speed.map(|(_, speed_m_s)| speed_m_s);
         Some(Plan {
             motion,
@@ -142,6 +146,7 @@ impl Planner<'_> {
             actions: Vec::new(),
             checks: Vec::new(),
             inputs,
+            bundled,
         })
     }
 }
@@ -160,7 +165,8 @@ pub fn plan_checks(
                     .then(|| snapshots.next())
                     .flatten();
                 let snapshot = ordinal.map(|ordinal| snapshot::path(project, scenario, ordinal));
-                checks.push(PlannedCheck { step: step.clone(), judgement, snapshot });
+                let tests_device = coverage::tests_device(&judgement, vocabulary);
+                checks.push(PlannedCheck { step: step.clone(), judgement, tests_device, snapshot });
             }
             Err(flaw) => problems.push(scenario.flaw(step, flaw)),
         }

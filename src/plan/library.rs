@@ -18,12 +18,13 @@ pub struct Loaded {
     pub motion: Arc<Motion>,
     /// The files on disk that it was read from.
     pub files: Vec<PathBuf>,
+    pub bundled: Option<bundled::File>,
 }
 
 /// A TOML file that a step names.
 pub enum Named {
     OnDisk(PathBuf),
-    Bundled { path: PathBuf, text: &'static str },
+    Bundled(bundled::File),
 }
 
 impl Named {
@@ -48,8 +49,8 @@ impl Named {
             return Ok(Self::OnDisk(path));
         }
         let inner = Path::new(folder).join(file_name.to_lowercase());
-        if let Some(text) = inner.to_str().and_then(bundled::text) {
-            return Ok(Self::Bundled { path: Path::new("(bundled)").join(inner), text });
+        if let Some(file) = bundled::file(&inner) {
+            return Ok(Self::Bundled(file));
         }
         let own = std::fs::read_dir(own_folder).into_iter().flatten().flatten();
         let mut known: Vec<String> = own
@@ -62,19 +63,10 @@ impl Named {
             .help(did_you_mean(name, known.iter().map(String::as_str))))
     }
 
-    pub fn path(&self) -> &Path {
-        let (Self::OnDisk(path) | Self::Bundled { path, .. }) = self;
-        path
-    }
-
-    pub fn file(&self) -> Option<PathBuf> {
-        if let Self::OnDisk(path) = self { Some(path.clone()) } else { None }
-    }
-
     pub fn text(&self) -> Result<String, Problem> {
         match self {
             Self::OnDisk(path) => read_text(path, MAX_TOML_BYTES),
-            Self::Bundled { text, .. } => Ok((*text).to_owned()),
+            Self::Bundled(file) => Ok(file.text.to_owned()),
         }
     }
 }
@@ -88,8 +80,10 @@ impl Library {
     ) -> Result<Loaded, Problem> {
         match Named::find(project, scenario, "", name, "motion")? {
             Named::OnDisk(path) => self.file(path),
-            Named::Bundled { path, text } => {
-                self.load(&path, None, || Motion::from_toml(text, &path))
+            Named::Bundled(file) => {
+                let path = PathBuf::from(file.name());
+                let loaded = self.load(&path, None, || Motion::from_toml(file.text, &path))?;
+                Ok(Loaded { bundled: Some(file), ..loaded })
             }
         }
     }
@@ -118,7 +112,7 @@ impl Library {
             let mut files: Vec<PathBuf> =
                 file.into_iter().chain(motion.files().iter().cloned()).collect();
             files.dedup();
-            Ok(Loaded { motion: Arc::new(motion), files })
+            Ok(Loaded { motion: Arc::new(motion), files, bundled: None })
         };
         self.0
             .lock()

@@ -1,6 +1,7 @@
 //! From a scenario to a plan: every step understood and every file read, before anything runs.
 
 mod case;
+mod coverage;
 mod draft;
 mod library;
 mod model;
@@ -18,6 +19,7 @@ pub use library::Library;
 
 use crate::feature::Step;
 use crate::language::{Judgement, TimedAction};
+use crate::project::bundled;
 
 /// All that one run needs.
 pub struct Plan {
@@ -35,11 +37,15 @@ pub struct Plan {
     pub checks: Vec<PlannedCheck>,
     /// The motion files, models and recordings on disk that it was made from.
     pub inputs: Vec<PathBuf>,
+    /// The motions and models of gaitrig's own that it was made from.
+    pub bundled: Vec<bundled::File>,
 }
 
 pub struct PlannedCheck {
     pub step: Step,
     pub judgement: Judgement,
+    /// Whether it is about the firmware or the plant, and so can show that a requirement holds.
+    pub tests_device: bool,
     /// Where its snapshot belongs, if it compares with one.
     pub snapshot: Option<PathBuf>,
 }

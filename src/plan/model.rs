@@ -4,24 +4,21 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use gaitrig_bench::DeclaredParameter;
-use gaitrig_text::{Problem, did_you_mean, parse_toml};
+use gaitrig_text::{Format, Problem, did_you_mean};
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
 use super::library::Named;
 use crate::feature::Scenario;
-use crate::project::Project;
-use crate::results::expect_format;
+use crate::project::{Project, bundled};
 use crate::words::Vocabulary;
+
+const FORMAT: Format = Format::up_to(1);
 
 pub struct Model {
     pub parameters: Vec<(u8, Vec<f32>)>,
     pub file: Option<PathBuf>,
-}
-
-#[derive(Deserialize)]
-struct Versioned {
-    format: u32,
+    pub bundled: Option<bundled::File>,
 }
 
 #[derive(Deserialize)]
@@ -43,14 +40,21 @@ pub fn load(
     vocabulary: &Vocabulary,
 ) -> Result<Model, Problem> {
     let named = Named::find(project, scenario, "models", name, "model")?;
-    let parameters =
-        parse(&named.text()?, vocabulary).map_err(|problem| problem.in_file(named.path()))?;
-    Ok(Model { parameters, file: named.file() })
+    let parsed = parse(&named.text()?, vocabulary);
+    Ok(match named {
+        Named::OnDisk(path) => {
+            let parameters = parsed.map_err(|problem| problem.in_file(&path))?;
+            Model { parameters, file: Some(path), bundled: None }
+        }
+        Named::Bundled(file) => {
+            let parameters = parsed.map_err(|problem| problem.in_file(file.name()))?;
+            Model { parameters, file: None, bundled: Some(file) }
+        }
+    })
 }
 
 fn parse(text: &str, vocabulary: &Vocabulary) -> Result<Vec<(u8, Vec<f32>)>, Problem> {
-    expect_format(parse_toml::<Versioned>(text)?.format)?;
-    let stored: Stored = parse_toml(text)?;
+    let stored: Stored = FORMAT.parse_toml(text)?;
     if stored.parameters.is_empty() {
         return Err(
             Problem::new("this model sets no parameter").help("make it again with `gaitrig fit`")

@@ -1,6 +1,7 @@
 //! The suite, motions, models and snapshots that are compiled into the program.
 
 use std::io;
+use std::path::Path;
 
 use include_dir::{Dir, include_dir};
 use tempfile::TempDir;
@@ -10,9 +11,25 @@ use super::{FEATURES, SCENARIOS};
 static FEATURE_FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/features");
 static SCENARIO_FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 
-/// The text of a file, by its path below `scenarios/`.
-pub fn text(path: &str) -> Option<&'static str> {
-    SCENARIO_FILES.get_file(path)?.contents_utf8()
+/// A file, by its path below `scenarios/`.
+pub fn file(path: &Path) -> Option<File> {
+    let file = SCENARIO_FILES.get_file(path)?;
+    Some(File { path: file.path(), text: file.contents_utf8()? })
+}
+
+/// A motion or a model.
+#[derive(Clone, Copy)]
+pub struct File {
+    /// Below `scenarios/`.
+    pub path: &'static Path,
+    pub text: &'static str,
+}
+
+impl File {
+    /// The name under which results and messages know it.
+    pub fn name(&self) -> String {
+        format!("(bundled) {SCENARIOS}/{}", self.path.display())
+    }
 }
 
 /// The names of the TOML files in a folder below `scenarios/`; `""` is that folder itself.

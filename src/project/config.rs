@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use gaitrig_bench::Settings;
-use gaitrig_text::{MAX_TOML_BYTES, Problem, parse_toml, read_text};
+use gaitrig_text::{Format, MAX_TOML_BYTES, Problem, parse_toml, read_text};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::TargetName;
 use crate::language::setting_value;
-use crate::results::{TargetName, expect_format};
 
 pub const CONFIG_FILE: &str = "gaitrig.toml";
+const FORMAT: Format = Format::up_to(1).optional();
 
 #[derive(Clone, Debug, Default)]
 pub struct Config {
@@ -21,19 +22,21 @@ pub struct Config {
     pub target: Option<TargetName>,
     pub firmware: Option<PathBuf>,
     pub rig: Option<PathBuf>,
-    pub out: Option<PathBuf>,
     pub settings: Settings,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Stored {
-    format: Option<u32>,
+    #[serde(rename = "format")]
+    _format: Option<u32>,
     seed: Option<u64>,
     target: Option<TargetName>,
     firmware: Option<PathBuf>,
     rig: Option<PathBuf>,
-    out: Option<PathBuf>,
+    /// [`Config::out_folder`] reads it.
+    #[serde(rename = "out")]
+    _out: Option<PathBuf>,
     #[serde(default)]
     settings: BTreeMap<String, Spanned<toml::Value>>,
 }
@@ -49,9 +52,20 @@ impl Config {
             .map_err(|problem| problem.in_file(path))
     }
 
+    /// The file's `out`. If the file is not TOML as a whole, the line of `out` still may be.
+    pub fn out_folder(root: &Path) -> Option<PathBuf> {
+        let text = read_text(&root.join(CONFIG_FILE), MAX_TOML_BYTES).ok()?;
+        let out_in = |text: &str| {
+            let table: toml::Table = parse_toml(text).ok()?;
+            let (_, out) = table.iter().find(|(key, _)| key.eq_ignore_ascii_case("out"))?;
+            Some(root.join(out.as_str()?))
+        };
+        let mut above_tables = text.lines().take_while(|line| !line.trim().starts_with('['));
+        out_in(&text).or_else(|| above_tables.find_map(out_in))
+    }
+
     fn parse(text: &str, root: &Path) -> Result<Self, Problem> {
-        let stored: Stored = parse_toml(text)?;
-        expect_format(stored.format.unwrap_or(1))?;
+        let stored: Stored = FORMAT.parse_toml(text)?;
         let mut settings = Settings::default();
         for (name, value) in &stored.settings {
             let written =
@@ -61,9 +75,8 @@ impl Config {
             })?;
             settings.set(setting, number);
         }
-        let [firmware, rig, out] =
-            [stored.firmware, stored.rig, stored.out].map(|path| Some(root.join(path?)));
+        let [firmware, rig] = [stored.firmware, stored.rig].map(|path| Some(root.join(path?)));
         let file = Some(root.join(CONFIG_FILE));
-        Ok(Self { file, seed: stored.seed, target: stored.target, firmware, rig, out, settings })
+        Ok(Self { file, seed: stored.seed, target: stored.target, firmware, rig, settings })
     }
 }

@@ -3,6 +3,7 @@
 pub mod bundled;
 mod config;
 mod requirements;
+mod target;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use walkdir::WalkDir;
 
 pub use config::{CONFIG_FILE, Config};
 pub use requirements::{Requirement, Requirements};
+pub use target::TargetName;
 
 use crate::stop::Stop;
 
@@ -57,6 +59,12 @@ impl Project {
             config,
             unpacked: Some(Arc::new(unpacked)),
         })
+    }
+
+    /// The `out` of the project of `paths`, however much else is wrong with either.
+    pub fn out_folder(paths: &[PathBuf]) -> Option<PathBuf> {
+        let first = paths.get(..1).unwrap_or_default();
+        Config::out_folder(&common_root(paths).or_else(|_| common_root(first)).ok()?)
     }
 
     /// The project in `root`, whatever lies above it.

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use gaitrig_text::{MAX_TOML_BYTES, Problem, did_you_mean, parse_toml, read_text};
+use gaitrig_text::{Format, MAX_TOML_BYTES, Problem, did_you_mean, read_text};
 use serde::{Deserialize, Serialize};
 
 use super::{FEATURES, Project};
-use crate::results::expect_format;
+
+const FORMAT: Format = Format::up_to(1).optional();
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Requirements {
@@ -34,7 +35,8 @@ pub struct Requirement {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Stored {
-    format: Option<u32>,
+    #[serde(rename = "format")]
+    _format: Option<u32>,
     #[serde(default)]
     hazard: Vec<Hazard>,
     #[serde(default)]
@@ -54,8 +56,7 @@ impl Requirements {
     }
 
     fn parse(text: &str) -> Result<Self, Problem> {
-        let Stored { format, hazard: hazards, requirement: requirements } = parse_toml(text)?;
-        expect_format(format.unwrap_or(1))?;
+        let Stored { hazard: hazards, requirement: requirements, .. } = FORMAT.parse_toml(text)?;
         let at_last = |id: &str, message: String| match text.rfind(&format!("\"{id}\"")) {
             Some(start) => Problem::new(message).at_span(text, start..start + id.len() + 2),
             None => Problem::new(message),

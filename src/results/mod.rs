@@ -1,54 +1,20 @@
-//! `results.json`, and the folder that it is written to.
+//! `results.json`: what a run found, and how it is read back.
 
-mod folder;
-mod junit;
-mod merge;
+mod load;
 
-use gaitrig_text::Problem;
+use gaitrig_text::Format;
 use gaitrig_trace::Trace;
 use serde::{Deserialize, Serialize};
 
-pub use folder::{JUNIT, OutFolder, RESULTS, SIGNATURE, remove_if_there};
-pub use merge::merge;
+pub use load::{RESULTS, stays_inside, trace_name};
 
 use crate::feature::{Scenario, Selection, Shard};
-use crate::project::Requirements;
+use crate::project::{Requirements, TargetName};
 pub use crate::verdict::Outcome;
 use crate::verdict::Verdict;
 
-/// The version of every format that this crate stores.
-pub const FORMAT: u32 = 1;
-
-/// Refuses a file from a release that this one does not know.
-pub fn expect_format(format: u32) -> Result<(), Problem> {
-    if format == FORMAT {
-        return Ok(());
-    }
-    let problem = Problem::new(format!(
-        "this file has format {format}, and this gaitrig reads format {FORMAT}"
-    ));
-    Err(problem.help("use the gaitrig that wrote it, or a later one"))
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum TargetName {
-    /// The reference firmware, in this process
-    #[default]
-    Sim,
-    /// A program that speaks the link on its standard input and output
-    Exec,
-    /// An ELF on an emulated STM32F407
-    Emu,
-    /// An ELF on the attached board
-    Board,
-}
-
-impl std::fmt::Display for TargetName {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&format!("{self:?}").to_lowercase())
-    }
-}
+/// Version 1 does not say which files were played, nor what went wrong at each point of a range.
+pub const FORMAT: Format = Format::up_to(2);
 
 /// One run of a suite. It holds no date and no duration, so equal runs give equal files.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -122,8 +88,17 @@ pub struct ScenarioResult {
     pub outcome: Outcome,
     /// Why it did not pass, where no check says.
     pub reasons: Vec<String>,
+    /// Whether the firmware crashed, hung, reset or broke the link.
+    #[serde(default)]
+    pub crashed: bool,
+    /// Whether one of its own checks is about the firmware or the plant, if that is known.
+    #[serde(default)]
+    pub tests_device: Option<bool>,
     /// The `Given` and `When` steps as they ran.
     pub steps: Vec<String>,
+    /// Every motion file, recording and model that it played.
+    #[serde(default)]
+    pub played: Vec<Played>,
     pub ticks: u32,
     /// From the folder of `results.json`.
     pub trace: Option<String>,
@@ -136,6 +111,13 @@ pub struct ScenarioResult {
     pub checks: Vec<CheckResult>,
     /// Each point of its ranges that was tried. All other fields tell of the worst one.
     pub points: Vec<PointResult>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Played {
+    /// From the project's folder. One that is part of gaitrig begins with `(bundled)`.
+    pub file: String,
+    pub sha256: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -152,6 +134,13 @@ pub struct PointResult {
     pub values: Vec<String>,
     pub outcome: Outcome,
     pub trace_hash: Option<String>,
+    #[serde(default)]
+    pub crashed: bool,
+    #[serde(default)]
+    pub reasons: Vec<String>,
+    /// The checks that did not pass here.
+    #[serde(default)]
+    pub broken: Vec<CheckResult>,
 }
 
 /// What the target measured. All but the tick time and the stack need real time.
@@ -195,7 +184,10 @@ impl ScenarioResult {
             requirements: requirements.named_by(&scenario.tags),
             outcome: Outcome::Error,
             reasons: vec!["the run ended before this scenario did".to_owned()],
+            crashed: false,
+            tests_device: None,
             steps: scenario.arrangement(),
+            played: Vec::new(),
             ticks: 0,
             trace: None,
             trace_hash: None,
@@ -212,6 +204,23 @@ impl ScenarioResult {
         (self.outcome, self.reasons) = (outcome, vec![reason.into()]);
     }
 
+    /// Its one run, or its worst, as the point of its ranges with these values.
+    pub fn as_point(&self, values: Vec<String>) -> PointResult {
+        PointResult {
+            values,
+            outcome: self.outcome,
+            trace_hash: self.trace_hash.clone(),
+            crashed: self.crashed,
+            reasons: self.reasons.clone(),
+            broken: self
+                .checks
+                .iter()
+                .filter(|it| !it.verdict.outcome.is_pass())
+                .cloned()
+                .collect(),
+        }
+    }
+
     /// Everything that kept it from passing, a sentence each.
     pub fn complaints(&self) -> Vec<String> {
         let broken = self.checks.iter().filter(|check| !check.verdict.outcome.is_pass());
@@ -225,7 +234,7 @@ impl Results {
     /// Results with no scenario yet.
     pub fn new(target: TargetName, seed: u64, requirements: Requirements) -> Self {
         Self {
-            format: FORMAT,
+            format: FORMAT.current,
             gaitrig_version: env!("CARGO_PKG_VERSION").to_owned(),
             target,
             outcome: Outcome::Error,
@@ -245,6 +254,15 @@ impl Results {
     pub fn conclude(&mut self) {
         self.complete = true;
         self.outcome = Outcome::worst(self.scenarios.iter().map(|scenario| scenario.outcome));
+    }
+
+    /// Each rig that had a part in them may have its own.
+    pub fn add_caveats(&mut self, caveats: &[String]) {
+        for caveat in caveats {
+            if !self.caveats.contains(caveat) {
+                self.caveats.push(caveat.clone());
+            }
+        }
     }
 
     pub fn count(&self, outcome: Outcome) -> usize {

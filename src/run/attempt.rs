@@ -24,6 +24,8 @@ pub struct Attempt {
     pub outcome: Outcome,
     /// Why it did not pass, where no check says.
     pub reasons: Vec<String>,
+    /// Whether the firmware crashed, hung, reset or broke the link.
+    pub crashed: bool,
     pub checks: Vec<CheckResult>,
     pub trace: Trace,
     pub stack_bytes: Option<u32>,
@@ -38,6 +40,7 @@ pub fn attempt(
     let (mut setup, mut reasons) = plan.setup();
     (setup.sabotage, setup.realtime) = (sabotage, rig.is_realtime(scenario));
     let Run { trace, error, stack_bytes } = rig.run(&setup);
+    let crashed = matches!(error, Some(TargetError::Firmware(_)));
     let is_whole = error.is_none() && trace.ticks() == plan.ticks;
     let placed = trace.markers.iter().filter(|marker| !marker.kind.is_gait_event()).count();
     if is_whole && placed < setup.events.len() {
@@ -61,7 +64,7 @@ pub fn attempt(
             .collect(),
     };
     outcome = outcome.max(Outcome::worst(checks.iter().map(|check| check.verdict.outcome)));
-    Attempt { outcome, reasons, checks, trace, stack_bytes }
+    Attempt { outcome, reasons, crashed, checks, trace, stack_bytes }
 }
 
 /// Evaluates every check, also after one has failed. `seed` is the trace's, where it is known.

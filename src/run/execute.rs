@@ -3,14 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use gaitrig_text::Problem;
 use gaitrig_trace::Trace;
 
 use super::{Attempt, Rig, Snapshots, attempt};
 use crate::plan::{Case, Point};
 use crate::report::Sheets;
-use crate::results::{OutFolder, Outcome, PointResult, ScenarioResult, Timing};
-use crate::terminal;
+use crate::results::{Outcome, ScenarioResult, Timing, trace_name};
+use crate::terminal::{self, Finished};
 
 /// What the scenarios of one run share.
 pub struct Context {
@@ -20,21 +19,14 @@ pub struct Context {
     pub propose_snapshots: bool,
 }
 
-pub struct Finished {
-    pub result: ScenarioResult,
-    /// For the terminal: what kept it from passing. They are drawn while the trace is in memory.
-    pub explanations: Vec<(Outcome, Problem)>,
-}
-
 /// Runs each point of `case`, and fills in its `planned` entry from the worst.
 pub fn execute(context: &Context, case: &Case, planned: &ScenarioResult) -> Finished {
     let mut worst: Option<(ScenarioResult, Trace, &Point)> = None;
     let mut points = Vec::new();
     for point in &case.points {
         let (result, trace) = run_point(context, point, planned);
-        let (values, outcome, trace_hash) =
-            (point.values.clone(), result.outcome, result.trace_hash.clone());
-        points.extend((!values.is_empty()).then_some(PointResult { values, outcome, trace_hash }));
+        let outcome = result.outcome;
+        points.extend((!point.values.is_empty()).then(|| result.as_point(point.values.clone())));
         if worst.as_ref().is_none_or(|(so_far, ..)| badness(&result) > badness(so_far)) {
             worst = Some((result, trace, point));
         }
@@ -47,7 +39,7 @@ pub fn execute(context: &Context, case: &Case, planned: &ScenarioResult) -> Fini
     };
     result.points = points;
     if result.ticks > 0 {
-        let name = OutFolder::trace_name(&result.id);
+        let name = trace_name(&result.id);
         match trace.save(&context.out.join(&name)) {
             Ok(()) => result.trace = Some(name),
             Err(error) => {
@@ -61,10 +53,10 @@ pub fn execute(context: &Context, case: &Case, planned: &ScenarioResult) -> Fini
     Finished { result, explanations }
 }
 
-/// The outcome, and then how near its tightest check came.
-fn badness(result: &ScenarioResult) -> (Outcome, f64) {
+/// The outcome, whether it crashed, and then how near its tightest check came.
+fn badness(result: &ScenarioResult) -> (Outcome, bool, f64) {
     let margins = result.checks.iter().filter_map(|check| check.verdict.relative_margin);
-    (result.outcome, -margins.fold(f64::INFINITY, f64::min))
+    (result.outcome, result.crashed, -margins.fold(f64::INFINITY, f64::min))
 }
 
 fn run_point(
@@ -73,11 +65,12 @@ fn run_point(
     planned: &ScenarioResult,
 ) -> (ScenarioResult, Trace) {
     let snapshots = if context.propose_snapshots { Snapshots::Propose } else { Snapshots::Compare };
-    let Attempt { outcome, reasons, checks, trace, stack_bytes } =
+    let Attempt { outcome, reasons, crashed, checks, trace, stack_bytes } =
         attempt(&context.rig, point, None, snapshots);
     let result = ScenarioResult {
         outcome,
         reasons,
+        crashed,
         steps: point.scenario.arrangement(),
         ticks: trace.ticks(),
         trace_hash: (trace.ticks() > 0).then(|| trace.hash()),

@@ -1,6 +1,7 @@
 //! Runs a project's scenarios on a target, and writes the results as they come.
 
 mod attempt;
+mod entries;
 mod execute;
 mod interrupt;
 mod rig;
@@ -15,14 +16,15 @@ use gaitrig_bench::TargetError;
 use gaitrig_text::Problem;
 
 pub use attempt::{Attempt, Snapshots, attempt, judge_checks};
-pub use execute::Finished;
+pub use entries::entries;
 pub use interrupt::{interrupted, watch_for_signals};
 pub use rig::{Rig, TargetChoice};
 pub use suite::{Suite, select};
 
 use crate::feature::{Selection, Shard};
+use crate::out::OutFolder;
 use crate::project::{Project, Requirements};
-use crate::results::{OutFolder, Outcome, Results, ScenarioResult, Scope};
+use crate::results::{Outcome, Results, ScenarioResult, Scope};
 use crate::stop::Stop;
 use crate::terminal::Progress;
 
@@ -82,10 +84,8 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
         ));
         return Err(problem.help("use fewer shards").into());
     }
-    results.scenarios = cases
-        .iter()
-        .map(|(at, it)| ScenarioResult::planned(&it.scenario, *at, &results.requirements))
-        .collect();
+    results.scenarios =
+        entries(cases.iter().map(|(at, it)| (*at, it)), project, &results.requirements)?;
     out.write(&results)?;
 
     progress.begin(&results, project);
@@ -133,7 +133,10 @@ fn end_unstarted(
     progress: &mut Progress,
 ) -> Result<Results, Stop> {
     let outcome = attempt::outcome_of(error);
-    results.scenarios.iter_mut().for_each(|scenario| scenario.end(outcome, error.to_string()));
+    for scenario in &mut results.scenarios {
+        scenario.end(outcome, error.to_string());
+        scenario.crashed = matches!(error, TargetError::Firmware(_));
+    }
     progress.explain(outcome, Problem::new("no scenario could start").note(error.to_string()));
     conclude(results, out, progress)
 }

@@ -12,7 +12,8 @@ use sha2::{Digest, Sha256};
 
 use super::interrupt::INTERRUPTED;
 use crate::feature::Scenario;
-use crate::results::{Firmware, TargetName};
+use crate::project::TargetName;
+use crate::results::Firmware;
 use crate::stop::Stop;
 use crate::words::Vocabulary;
 

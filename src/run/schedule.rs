@@ -21,10 +21,11 @@ use futures::{FutureExt as _, StreamExt as _, stream};
 use gaitrig_text::Problem;
 use regex::Regex;
 
-use super::execute::{Context, Finished, execute};
+use super::execute::{Context, execute};
 use super::interrupted;
 use crate::plan::Case;
 use crate::results::{Outcome, ScenarioResult};
+use crate::terminal::Finished;
 
 /// How soon a result that is waiting to be written gets its turn while long scenarios run.
 const IDLE_INTERVAL: Duration = Duration::from_millis(200);

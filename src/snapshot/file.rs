@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use gaitrig_text::{Problem, parse_toml};
+use gaitrig_text::{Format, Problem};
 use serde::Deserialize;
 use toml::Value;
 
-use crate::results::expect_format;
+pub const FORMAT: Format = Format::up_to(1);
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -69,12 +69,7 @@ impl Section {
 
 impl Snapshot {
     pub fn parse(text: &str) -> Result<Self, Problem> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: u32,
-        }
-        expect_format(parse_toml::<Versioned>(text)?.format)?;
-        let snapshot: Self = parse_toml(text)?;
+        let snapshot: Self = FORMAT.parse_toml(text)?;
         let is_sound = |section: &Section| {
             let is_finite =
                 |row: &Row| [row.first, row.lowest, row.highest].iter().all(|it| it.is_finite());

@@ -3,8 +3,7 @@
 use gaitrig_trace::{Channel, MarkerKind, Trace};
 use sha2::{Digest, Sha256};
 
-use super::file::{Event, Row, Section, Snapshot, Stride};
-use crate::results::FORMAT;
+use super::file::{Event, FORMAT, Row, Section, Snapshot, Stride};
 
 const MAX_ROWS: u32 = 50;
 const SHORTEST_ROW_MS: u32 = 100;
@@ -30,7 +29,7 @@ pub fn summarise(trace: &Trace, seed: Option<u64>) -> Snapshot {
         .map(|channel| section(channel, row_ms))
         .collect();
     Snapshot {
-        format: FORMAT,
+        format: FORMAT.current,
         seed,
         ticks: trace.ticks(),
         hash: trace.hash(),

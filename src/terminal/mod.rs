@@ -10,7 +10,7 @@ use gaitrig_text::Problem;
 
 pub use explain::explain;
 pub use plot::Plot;
-pub use progress::{Progress, look_of};
+pub use progress::{Finished, Progress, look_of};
 
 /// Prints a line to standard output.
 pub fn say(line: impl std::fmt::Display) {

@@ -14,10 +14,15 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use super::{counted, plain, say};
 use crate::project::Project;
 use crate::results::{Outcome, Results, ScenarioResult, Timing};
-use crate::run::Finished;
 
 /// More would scroll the first off any screen; the report has them all.
 const MAX_EXPLANATIONS: usize = 20;
+
+pub struct Finished {
+    pub result: ScenarioResult,
+    /// What kept it from passing. They are drawn while the trace is in memory.
+    pub explanations: Vec<(Outcome, Problem)>,
+}
 
 pub struct Progress {
     is_silent: bool,

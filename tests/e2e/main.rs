@@ -6,6 +6,7 @@ mod board;
 mod emu;
 mod exec;
 mod fit;
+mod floors;
 mod gate;
 mod healthy_recordings;
 #[path = "../../rig/targets/tests/images/mod.rs"]

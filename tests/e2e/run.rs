@@ -32,7 +32,7 @@ fn the_worst_scenario_decides(#[case] rows: &[&str], #[case] code: i32, #[case] 
     let project = outline(rows);
     project.gaitrig(["run"]).exits(code);
     let results = project.results();
-    assert_eq!((&results["outcome"], &results["format"]), (&json!(outcome), &json!(1)));
+    assert_eq!((&results["outcome"], &results["format"]), (&json!(outcome), &json!(2)));
     let not_passed = rows.iter().filter(|row| **row != PASSES).count();
     assert_eq!(project.read("gaitrig-out/junit.xml").matches("<failure").count(), not_passed);
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
-use gaitrig_text::{Problem, parse_toml};
+use gaitrig_text::{Format, Problem};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -16,15 +16,10 @@ use crate::recording::Recording;
 use crate::settings::{GaitName, Repeat, Settings};
 use crate::table::MAX_ROWS;
 
-const FORMAT: i64 = 1;
+const FORMAT: Format = Format::up_to(1);
 const MAX_SEGMENTS: usize = 10_000;
 const MAX_S: f64 = 86_400.0;
 const USUAL_SPEED_M_S: f64 = 1.1;
-
-#[derive(Deserialize)]
-struct Version {
-    format: Option<Spanned<i64>>,
-}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -39,22 +34,7 @@ pub struct MotionFile {
 
 impl MotionFile {
     pub fn parse(text: &str) -> Result<Self, Problem> {
-        // The version comes first, since another would have other settings.
-        match parse_toml::<Version>(text)?.format {
-            Some(format) if *format.get_ref() == FORMAT => {}
-            Some(format) => {
-                return Err(Problem::new(format!(
-                    "this gaitrig reads motion files of format {FORMAT}"
-                ))
-                .at_span(text, format.span())
-                .help("correct the number, or use the gaitrig that the file was written for"));
-            }
-            None => {
-                return Err(Problem::new("this motion file states no format")
-                    .help(format!("begin it with `format = {FORMAT}`")));
-            }
-        }
-        let file: Self = parse_toml(text)?;
+        let file: Self = FORMAT.parse_toml(text)?;
         if file.segment.is_empty() {
             return Err(Problem::new("this motion has no segment")
                 .help("add `[[segment]]`, with a `gait` or a `recording`"));

@@ -7,7 +7,8 @@ use maud::{Markup, html};
 
 use super::parts::{class, fields, list};
 use super::{Page, Plots, gate, sabotage};
-use crate::results::{Outcome, Results, TargetName};
+use crate::project::TargetName;
+use crate::results::{Outcome, Results};
 use crate::terminal::counted;
 
 /// The words that lead the page, and the outcome whose look they have.

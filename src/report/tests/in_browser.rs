@@ -4,7 +4,7 @@ use gaitrig_trace::{Marker, MarkerKind};
 
 use super::browser::Browser;
 use super::*;
-use crate::results::{PointResult, Timing};
+use crate::results::Timing;
 
 const HOSTILE: &str = r#"</script><!--<script>"'><img src=x onerror="document.title=1">&lt;\"#;
 
@@ -32,7 +32,7 @@ fn hostile() -> (Sample, Extras) {
         list.push(text());
     }
     (it.feature, it.file, it.timing) = (text(), text(), Timing::of(&trace, None));
-    it.points.push(PointResult { values: vec![text()], outcome: it.outcome, trace_hash: None });
+    it.points.push(it.as_point(vec![text()]));
     sample.add("one tick", super::verdict(false), Some(&trace_of(vec![f32::MAX])));
     let results = &mut sample.results;
     (results.firmware.name, results.caveats) = (text(), vec![text()]);

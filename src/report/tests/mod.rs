@@ -9,8 +9,8 @@ use serde_json::json;
 use tempfile::TempDir;
 
 use super::*;
-use crate::project::Requirements;
-use crate::results::{CheckResult, LeftOut, Outcome, ScenarioResult, TargetName};
+use crate::project::{Requirements, TargetName};
+use crate::results::{CheckResult, LeftOut, Outcome, ScenarioResult};
 use crate::verdict::Verdict;
 
 struct Sample {

@@ -4,13 +4,13 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use gaitrig_text::{MAX_TOML_BYTES, Problem, closest, parse_toml, read_text};
+use gaitrig_text::{Format, MAX_TOML_BYTES, Problem, closest, read_text};
 use probe_rs::config::Registry;
 use probe_rs::probe::DebugProbeSelector;
 use serde::Deserialize;
 use toml::Spanned;
 
-const FORMAT: i64 = 1;
+const FORMAT: Format = Format::up_to(1);
 /// Images are checked against this family's memory map, and post-mortems read its registers.
 const FAMILY: &str = "STM32F4 Series";
 pub(crate) const LINK_BAUD: u32 = 2_000_000;
@@ -60,11 +60,6 @@ pub(super) struct Limits {
 pub(super) struct Limit(pub Duration);
 
 #[derive(Deserialize)]
-struct Header {
-    format: Spanned<i64>,
-}
-
-#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Entries {
     #[serde(rename = "format")]
@@ -98,16 +93,7 @@ impl RigFile {
 
     fn parse(text: &str, folder: &Path) -> Result<Self, Problem> {
         let problem = |message: &str, span| Problem::new(message).at_span(text, span);
-        // The version comes first: a newer file may have entries that this reader does not know.
-        let Header { format } = parse_toml(text)?;
-        if *format.get_ref() != FORMAT {
-            return Err(problem(
-                "this gaitrig cannot read a rig file of this format",
-                format.span(),
-            )
-            .help(format!("it reads `format = {FORMAT}`")));
-        }
-        let entries: Entries = parse_toml(text)?;
+        let entries: Entries = FORMAT.parse_toml(text)?;
         let probe: DebugProbeSelector = entries.probe.get_ref().parse().map_err(|_| {
             problem("this does not name a probe", entries.probe.span())
                 .help("write \"VID:PID:SERIAL\", as `gaitrig doctor` lists it")
@@ -221,7 +207,7 @@ mod tests {
     }
 
     #[rstest]
-    #[case("format = 1", "format = 2\nnovelty = 1", 1, "it reads `format = 1`")]
+    #[case("format = 1", "format = 2\nnovelty = 1", 1, "reads format 1")]
     #[case("407vg", "470vg", 2, "did you mean \"STM32F4")]
     #[case("stm32f407vg", "nRF52840_xxAA", 2, "not one of the STM32F4")]
     #[case("0483:374b", "stlink", 3, "VID:PID:SERIAL")]

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{BufReader, Read};
 use std::path::Path;
 
-use gaitrig_text::Problem;
+use gaitrig_text::{Format, Problem};
 use mcap::McapError;
 use mcap::records::{Record, op};
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
@@ -100,13 +100,7 @@ impl Loading {
         let entry = |key: &str| {
             metadata.get(key).ok_or_else(|| damaged(format!("its metadata has no {key}")))
         };
-        let format: u32 = entry("format")?.parse().map_err(damaged)?;
-        if !(1..=FORMAT).contains(&format) {
-            return Err(Problem::new(format!(
-                "this trace has format {format}, and this gaitrig reads 1 to {FORMAT}"
-            ))
-            .help("open it with the version of gaitrig that wrote it"));
-        }
+        Format::up_to(FORMAT).expect(Some(entry("format")?.parse().map_err(damaged)?))?;
         let layout = serde_json::from_str(entry("layout")?).map_err(damaged)?;
         let ticks: u32 = entry("ticks")?.parse().map_err(damaged)?;
         let signals: Vec<Signal> = serde_json::from_str(entry("signals")?).map_err(damaged)?;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
-use super::{Outcome, Results, ScenarioResult};
+use crate::results::{Outcome, Results, ScenarioResult};
 
 pub fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
     let mut report = Report::new(format!("gaitrig on {}", results.target));

@@ -6,14 +6,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use gaitrig_text::{Problem, write_atomically};
-use gaitrig_trace::Trace;
 
-use super::{OutFolder, Results, ScenarioResult};
+use super::OutFolder;
 use crate::feature::Shard;
+use crate::results::Results;
 use crate::stop::Stop;
-
-/// Far more than a suite can hold. It bounds the time that a damaged count can take.
-const MAX_SCENARIOS: usize = 1 << 24;
 
 struct Part<'a> {
     folder: &'a Path,
@@ -114,57 +111,4 @@ fn in_order(parts: Vec<Part>) -> Result<Vec<Part>, Problem> {
         return Err(problem.help("name the folder of every shard"));
     }
     Ok(by_index.into_values().collect())
-}
-
-impl Results {
-    /// The results in `folder`, if their run got to the end of every scenario that was its share.
-    pub fn load_finished(folder: &Path) -> Result<Self, Problem> {
-        let results = Self::load(folder)?;
-        let refuse =
-            |message: String| Err(Problem::new(message).in_file(folder).help("run it again"));
-        let mut reasons = results.scenarios.iter().flat_map(|scenario| &scenario.reasons);
-        if !results.complete {
-            return refuse("this run is unfinished".to_owned());
-        }
-        let never_started = results.scope.suite_hash.is_empty();
-        if let Some(reason) = reasons.find(|it| never_started || it.starts_with("not run: ")) {
-            return refuse(format!("this run is unfinished ({reason})"));
-        }
-        let is_its_share = |at: &usize| results.scope.shard.is_none_or(|shard| shard.holds(*at));
-        let share = (0..results.scope.scenario_count.min(MAX_SCENARIOS)).filter(is_its_share);
-        if results.scenarios.is_empty() || !results.scenarios.iter().map(|it| it.position).eq(share)
-        {
-            return refuse("these results lack a scenario, or hold one too many".to_owned());
-        }
-        Ok(results)
-    }
-
-    /// Each rig that had a part in them may have its own.
-    pub fn add_caveats(&mut self, caveats: &[String]) {
-        for caveat in caveats {
-            if !self.caveats.contains(caveat) {
-                self.caveats.push(caveat.clone());
-            }
-        }
-    }
-}
-
-impl ScenarioResult {
-    /// Its trace in `folder`, which must have the hash that it states. One that never ran has none.
-    pub fn checked_trace(&self, folder: &Path) -> Result<Option<Trace>, Problem> {
-        let name = OutFolder::trace_name(&self.id);
-        let path = folder.join(&name);
-        let refuse = |message: &str| Err(Problem::new(message).in_file(&path).help("run it again"));
-        if self.trace.is_none() && !self.outcome.is_pass() {
-            return Ok(None);
-        }
-        if self.trace != Some(name) {
-            return refuse("the results do not name this trace");
-        }
-        let trace = Trace::load(&path)?;
-        if self.trace_hash != Some(trace.hash()) || self.ticks != trace.ticks() {
-            return refuse("this trace does not have the hash that the results state");
-        }
-        Ok(Some(trace))
-    }
 }

@@ -1,0 +1,28 @@
+//! Which checks can show that a requirement holds: those that other firmware could fail.
+
+use gaitrig_trace::Source;
+
+use super::Case;
+use crate::check::Claim;
+use crate::language::Judgement;
+use crate::words::Vocabulary;
+
+pub fn tests_device(judgement: &Judgement, vocabulary: &Vocabulary) -> bool {
+    let mut read =
+        vocabulary.signals.iter().filter(|it| judgement.claim_signals.contains(&it.name));
+    // A snapshot always compares `drive`.
+    matches!(judgement.claim, Claim::Snapshot(_)) || read.any(|it| depends_on_firmware(it.source))
+}
+
+fn depends_on_firmware(source: Source) -> bool {
+    match source {
+        Source::Plant | Source::Firmware | Source::Target | Source::Wearer => true,
+        Source::Motion | Source::Rig => false,
+    }
+}
+
+impl Case {
+    pub fn tests_device(&self) -> bool {
+        self.points.iter().flat_map(|point| &point.plan.checks).any(|check| check.tests_device)
+    }
+}

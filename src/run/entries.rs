@@ -1,0 +1,48 @@
+//! What the results say of a scenario before it runs: what it plays, and what it can show.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use gaitrig_text::{Problem, read_bytes};
+use sha2::{Digest, Sha256};
+
+use crate::plan::Case;
+use crate::project::{Project, Requirements};
+use crate::results::{Played, ScenarioResult};
+
+/// An entry for each case, which comes with its position in the suite.
+pub fn entries<'a>(
+    cases: impl Iterator<Item = (usize, &'a Case)>,
+    project: &Project,
+    requirements: &Requirements,
+) -> Result<Vec<ScenarioResult>, Problem> {
+    let describe =
+        |file: String, bytes: &[u8]| Played { file, sha256: hex::encode(Sha256::digest(bytes)) };
+    let mut on_disk: BTreeMap<&PathBuf, Played> = BTreeMap::new();
+    let mut entries = Vec::new();
+    for (position, case) in cases {
+        let mut played = Vec::new();
+        for plan in case.points.iter().map(|point| &point.plan) {
+            for path in &plan.inputs {
+                if !on_disk.contains_key(path) {
+                    let name = if project.is_bundled() {
+                        project.shown(path)
+                    } else {
+                        project.name_of(path)
+                    };
+                    on_disk.insert(path, describe(name, &read_bytes(path, u64::MAX)?));
+                }
+                played.push(on_disk[path].clone());
+            }
+            played.extend(plan.bundled.iter().map(|it| describe(it.name(), it.text.as_bytes())));
+        }
+        played.sort_by(|a, b| a.file.cmp(&b.file));
+        played.dedup();
+        entries.push(ScenarioResult {
+            played,
+            tests_device: Some(case.tests_device()),
+            ..ScenarioResult::planned(&case.scenario, position, requirements)
+        });
+    }
+    Ok(entries)
+}
