@@ -1,11 +1,13 @@
 //! Development tasks: `cargo xtask <task>`.
 
 mod bench;
+mod defects;
 mod firmware;
 mod install;
 mod models;
 mod mutants;
 mod shell;
+mod suite;
 mod targets;
 mod test;
 mod tools;
@@ -23,7 +25,11 @@ fn main() -> ExitCode {
         Some((task, arguments)) if task == "bench" => bench::run(arguments),
         Some((task, arguments)) if task == "models" => models::run(arguments),
         Some((task, arguments)) if task == "mutants" => mutants::run(arguments),
-        _ => Err("usage: cargo xtask test [--full] | bench | firmware | models | mutants".into()),
+        Some((task, arguments)) if task == "defects" => defects::run(arguments),
+        _ => {
+            Err("usage: cargo xtask test [--full] | bench | firmware | models | mutants | defects"
+                .into())
+        }
     };
     outcome.map_or_else(
         |error| {

@@ -7,9 +7,8 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::shell::{
-    self, Result, cargo, command, read_json, release_programs, root, target_folder,
-};
+use crate::shell::{self, Result, cargo, command, read_json, release_programs, target_folder};
+use crate::suite::copy_less_snapshots;
 
 const CARGO_MUTANTS: &str = "cargo-mutants@27.1.0";
 const LEAST_CAUGHT_PCT: f64 = 90.0;
@@ -63,16 +62,11 @@ fn for_suite<'a>(command: &'a mut Command, folder: &Path) -> &'a mut Command {
 
 /// Makes `folder` a project with the suite, a gaitrig, and the list of scenarios.
 fn prepare(folder: &Path) -> Result<()> {
-    for name in ["features", "scenarios", "tapes"] {
-        if folder.join(name).exists() {
-            fs::remove_dir_all(folder.join(name))?;
-        }
+    if folder.join("tapes").exists() {
+        fs::remove_dir_all(folder.join("tapes"))?;
     }
     fs::create_dir_all(folder.join("tapes"))?;
-    for name in ["features", "scenarios"] {
-        copy_less_snapshots(&root().join(name), &folder.join(name))?;
-    }
-    fs::write(folder.join("gaitrig.toml"), "format = 1\n")?;
+    copy_less_snapshots(folder)?;
     let built = match std::env::var_os("GAITRIG_PROGRAM") {
         Some(path) => path.into(),
         None => release_programs().map(|[gaitrig, _]| gaitrig)?,
@@ -86,21 +80,6 @@ fn prepare(folder: &Path) -> Result<()> {
     }
     let list = list_scenarios(&read_json(&folder.join("sim/results.json"))?);
     Ok(fs::write(folder.join("scenarios.tsv"), list)?)
-}
-
-fn copy_less_snapshots(from: &Path, to: &Path) -> Result<()> {
-    if from.is_dir() {
-        fs::create_dir_all(to)?;
-        for entry in fs::read_dir(from)? {
-            let name = entry?.file_name();
-            copy_less_snapshots(&from.join(&name), &to.join(&name))?;
-        }
-    } else if from.extension().is_some_and(|it| it == "feature" || it == "toml") {
-        let text = fs::read_to_string(from)?;
-        let kept = text.split_inclusive('\n').filter(|line| !line.contains("matches its snapshot"));
-        fs::write(to, kept.collect::<String>())?;
-    }
-    Ok(())
 }
 
 /// A line for each scenario, the shortest first: its ID, its file, and its shard of that file.
