@@ -1,8 +1,9 @@
 //! Would this suite notice? Runs every scenario under every sabotage.
 //!
 //! A scenario catches a sabotage if it passes without it and fails with it. Snapshots are left out,
-//! since they would fail for any change at all.
+//! since they would fail for any change at all. A scenario that dead firmware passes is listed.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use gaitrig_bench::{SABOTAGES, Sabotage};
@@ -35,6 +36,10 @@ pub struct Matrix {
     pub not_applicable: Vec<String>,
     /// The IDs of the scenarios that do not pass as they are, and so can catch nothing.
     pub not_counted: Vec<String>,
+    /// The IDs of the scenarios that pass on firmware that ignores its sensors and only brakes.
+    /// `None` in a matrix that was made without asking.
+    #[serde(default)]
+    pub dead_firmware_passes: Option<Vec<String>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,7 +72,7 @@ impl Matrix {
             case.points.iter().flat_map(|it| &it.plan.checks).any(|it| it.snapshot.is_none())
         };
         let candidates: Vec<&Case> = cases.iter().filter(has_more_than_snapshots).collect();
-        let passing: std::collections::BTreeSet<String> =
+        let passing: BTreeSet<String> =
             with_outcome(&candidates, None, Outcome::Passed)?.into_iter().collect();
         let (counted, not_counted): (Vec<&Case>, Vec<&Case>) =
             candidates.iter().partition(|case| passing.contains(&case.scenario.id));
@@ -82,6 +87,11 @@ impl Matrix {
             sabotages.push(row);
         }
         sabotages.sort_by_key(|row| row.caught_by.len());
+        let mut fooled = BTreeSet::new();
+        for dead in Sabotage::dead(rig.declaration()) {
+            fooled.extend(with_outcome(&counted, Some(dead), Outcome::Passed)?);
+        }
+        let ids = counted.iter().map(|case| case.scenario.id.clone());
         Ok(Self {
             format: FORMAT.current,
             target: plain.target,
@@ -94,6 +104,7 @@ impl Matrix {
                 .map(|sabotage| sabotage.name.to_owned())
                 .collect(),
             not_counted: not_counted.iter().map(|case| case.scenario.id.clone()).collect(),
+            dead_firmware_passes: Some(ids.filter(|id| fooled.contains(id)).collect()),
         })
     }
 

@@ -97,6 +97,12 @@ fn show(matrix: &Matrix, results: &Results) {
         .not_counted
         .iter()
         .for_each(|id| say(format!("does not pass even with no sabotage: {}", name_of(id))));
+    let fooled = matrix.dead_firmware_passes.as_deref().unwrap_or_default();
+    fooled.iter().for_each(|id| say(format!("dead firmware passes: {}", name_of(id))));
+    say(format!(
+        "firmware that ignores its sensors and only brakes passes {}",
+        counted(fooled.len(), "scenario")
+    ));
     let (survivors, total) = (matrix.survivors(), matrix.sabotages.len());
     say(format!("{} of {total} sabotages caught, {survivors} survived", total - survivors));
 }

@@ -1,5 +1,7 @@
 //! `gaitrig mutate`.
 
+use rstest::rstest;
+
 use crate::support::Project;
 
 const STOP: &str = "Given the motion \"level-walk\"\nWhen the emergency stop is pressed at 1 s\nAnd the rig runs for 1.2 s";
@@ -42,4 +44,16 @@ fn a_scenario_that_fails_anyway_catches_nothing() {
         caught(&Project::with_steps(&format!("{STOP}\nThen the foot load stays below 1 %"))),
         0
     );
+}
+
+#[rstest]
+#[case::any_brake("Then from the emergency stop, the drive stays \"brake\"", true)]
+#[case::any_claim("Then from 200 ms until the emergency stop, the state stays \"active\"", true)]
+#[case::a_change("Then the drive becomes \"brake\" within 1 ms of the emergency stop", false)]
+fn a_scenario_that_dead_firmware_passes_is_listed(#[case] check: &str, #[case] is_listed: bool) {
+    let project = Project::with_steps(&format!("{STOP}\n{check}"));
+    let total = if is_listed { "brakes passes 1 scenario" } else { "brakes passes 0 scenarios" };
+    project.gaitrig(["mutate"]).says(total);
+    let matrix = project.json("gaitrig-out/mutation.json");
+    assert_eq!(matrix["dead_firmware_passes"].as_array().unwrap().len(), usize::from(is_listed));
 }

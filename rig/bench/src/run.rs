@@ -132,8 +132,7 @@ impl Bench<'_> {
         let mut motion = setup.motion.play(Playback { seed, speed_m_s });
         let mut sensor_model = SensorModel::new(settings, seed);
         let mut timeline = Timeline::new(events);
-        let mut faults =
-            Faults::new(events.iter().filter(|it| !saboteur.hides(it)), settings, seed);
+        let mut faults = Faults::new(events.iter(), settings, seed);
         let mut wire = Wire::default();
         let mut plant = Plant::new(settings);
 
@@ -144,10 +143,11 @@ impl Bench<'_> {
 
             let mut sensors = sensor_model.read(tick, &body, &plant.state, &power);
             timeline.operate(tick, &mut sensors, &mut recorder.markers);
+            let healthy = sensors;
             faults.corrupt(tick, &mut sensors);
-            saboteur.on_sensors(&mut sensors);
+            saboteur.on_sensors(&healthy, &mut sensors);
 
-            let delivery = faults.delivery(tick);
+            let delivery = saboteur.on_delivery(faults.delivery(tick));
             let write = match delivery {
                 Delivery::Intact => timeline.take_write(tick, &mut recorder.markers),
                 _ => None,

@@ -1,27 +1,27 @@
 //! Bugs planted at the link, so that any firmware behaves as if it had them. A good suite fails.
 
 mod catalogue;
+mod saboteur;
 
-use gaitrig_link::{Command, Drive, Sensors, Telemetry};
+use gaitrig_link::{Command, Sensors};
 
+use self::catalogue::DEAD;
 pub use self::catalogue::SABOTAGES;
-use crate::delay::Delay;
-use crate::sensors::Scale;
-use crate::{Action, Declaration, Device, Event, Settings};
+pub(crate) use self::saboteur::Saboteur;
+use crate::{Declaration, Device};
 
 #[derive(Debug)]
 pub struct Sabotage {
     pub name: &'static str,
     pub about: &'static str,
     trick: Trick,
+    when: When,
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Trick {
     /// The firmware gets healthy readings in spite of this device's faults.
     Hide(Device),
-    /// The supply really fails, and reads as it should be.
-    HideSupply,
     /// Changes the readings, knowing those of so many ticks ago.
     Sensors {
         ticks: usize,
@@ -33,130 +33,63 @@ enum Trick {
         change: fn(now: &mut Command, past: &Command),
     },
     ScaleDuty(f64),
-    /// The drive keeps the duty of this tick, except to brake.
-    FreezeDuty {
-        tick: u32,
-    },
+    /// The drive keeps its last duty, except to brake.
+    FreezeDuty,
     /// The last duty goes on in place of the brake.
     SkipBrake,
-    /// The windings are shorted while the `state` has this label.
-    IdleIn(&'static str),
     /// This signal keeps its first value.
     FreezeSignal(&'static str),
+    /// The drive brakes throughout. The state keeps this label, and every other signal is 0.
+    Die {
+        label: u8,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+enum When {
+    Always,
+    /// While the firmware's latest report gives this signal this label.
+    While(&'static str, &'static str),
+    After {
+        tick: u32,
+    },
 }
 
 impl Sabotage {
     /// False if it needs a signal or a label that this firmware lacks, and so would change nothing.
     pub fn applies_to(&self, declaration: &Declaration) -> bool {
-        !matches!(self.trick, Trick::IdleIn(_) | Trick::FreezeSignal(_))
-            || self.watched(declaration).is_some()
+        let has_signal = match self.trick {
+            Trick::FreezeSignal(name) => find_signal(declaration, name).is_some(),
+            _ => true,
+        };
+        let has_label = match self.when {
+            When::While(name, label) => find_label(declaration, name, label).is_some(),
+            _ => true,
+        };
+        has_signal && has_label
     }
 
-    /// The index of the signal that it needs, and the count of the label.
-    fn watched(&self, declaration: &Declaration) -> Option<(usize, Option<i16>)> {
-        let find = |name| {
-            declaration.signals.iter().position(|it| it.signal.name.eq_ignore_ascii_case(name))
-        };
-        match self.trick {
-            Trick::FreezeSignal(name) => Some((find(name)?, None)),
-            Trick::IdleIn(label) => {
-                let index = find("state")?;
-                let labels = &declaration.signals[index].signal.labels;
-                Some((
-                    index,
-                    Some(labels.iter().position(|it| it.eq_ignore_ascii_case(label))? as i16),
-                ))
-            }
-            _ => None,
-        }
+    /// Stand-ins for this firmware that ignore their sensors and only brake: one for each state
+    /// that it could claim to be in.
+    pub fn dead(declaration: &Declaration) -> &'static [Self] {
+        let labels = |index: usize| declaration.signals[index].signal.labels.len();
+        &DEAD[..find_state(declaration).map_or(1, labels).clamp(1, DEAD.len())]
     }
 }
 
-/// A sabotage, or none, during a run.
-pub(crate) struct Saboteur {
-    trick: Option<Trick>,
-    watched: Option<(usize, Option<i16>)>,
-    supply_counts: u16,
-    past_sensors: Delay<Sensors>,
-    past_commands: Delay<Command>,
-    held_drive: Drive,
+fn find_signal(declaration: &Declaration, name: &str) -> Option<usize> {
+    declaration.signals.iter().position(|it| it.signal.name.eq_ignore_ascii_case(name))
 }
 
-impl Saboteur {
-    pub fn new(
-        sabotage: Option<&Sabotage>,
-        declaration: &Declaration,
-        settings: &Settings,
-    ) -> Self {
-        let trick = sabotage.map(|it| it.trick);
-        let ticks = match trick {
-            Some(Trick::Sensors { ticks, .. } | Trick::Command { ticks, .. }) => ticks,
-            _ => 0,
-        };
-        Self {
-            trick,
-            watched: sabotage.and_then(|it| it.watched(declaration)),
-            supply_counts: Scale::SUPPLY.counts(settings.supply_v) as u16,
-            past_sensors: Delay::new(ticks),
-            past_commands: Delay::new(ticks),
-            held_drive: Drive::Brake,
-        }
-    }
+/// The index of the signal, and the count of the label.
+fn find_label(declaration: &Declaration, name: &str, label: &str) -> Option<(usize, i16)> {
+    let index = find_signal(declaration, name)?;
+    let labels = &declaration.signals[index].signal.labels;
+    Some((index, labels.iter().position(|it| it.eq_ignore_ascii_case(label))? as i16))
+}
 
-    pub fn hides(&self, event: &Event) -> bool {
-        matches!((self.trick, &event.action), (Some(Trick::Hide(device)), Action::Fault(fault)) if fault.device == device)
-    }
-
-    #[inline]
-    pub fn on_sensors(&mut self, sensors: &mut Sensors) {
-        match self.trick {
-            Some(Trick::HideSupply) => sensors.supply_counts = self.supply_counts,
-            Some(Trick::Sensors { change, .. }) => {
-                let past = self.past_sensors.pass(*sensors);
-                change(sensors, &past);
-            }
-            _ => {}
-        }
-    }
-
-    #[inline]
-    pub fn on_command(&mut self, tick: u32, command: &mut Command) {
-        if let Some(trick) = self.trick {
-            self.tamper(trick, tick, command);
-        }
-    }
-
-    fn tamper(&mut self, trick: Trick, tick: u32, command: &mut Command) {
-        let counts = command.telemetry.counts();
-        match (trick, &mut command.drive, &mut self.watched) {
-            (Trick::Command { change, .. }, ..) => {
-                let past = self.past_commands.pass(*command);
-                change(command, &past);
-            }
-            (Trick::ScaleDuty(factor), Drive::On { duty_counts }, _) => {
-                *duty_counts = (f64::from(*duty_counts) * factor) as i16;
-            }
-            (Trick::FreezeDuty { tick: from }, drive @ Drive::On { .. }, _) if tick > from => {
-                *drive = self.held_drive
-            }
-            (Trick::FreezeDuty { .. } | Trick::SkipBrake, drive @ Drive::On { .. }, _) => {
-                self.held_drive = *drive
-            }
-            (Trick::SkipBrake, drive @ Drive::Brake, _) => *drive = self.held_drive,
-            (Trick::IdleIn(_), Drive::On { duty_counts }, Some((index, label)))
-                if Some(counts[*index]) == *label =>
-            {
-                *duty_counts = 0;
-            }
-            (Trick::FreezeSignal(_), _, Some((index, first))) => {
-                let first = *first.get_or_insert(counts[*index]);
-                let mut frozen = Telemetry::default();
-                for (at, counts) in counts.iter().enumerate() {
-                    frozen.push(if at == *index { first } else { *counts });
-                }
-                command.telemetry = frozen;
-            }
-            _ => {}
-        }
-    }
+/// Where no signal is called `state`, the first one with labels is taken for it.
+fn find_state(declaration: &Declaration) -> Option<usize> {
+    let first_labelled = || declaration.signals.iter().position(|it| !it.signal.labels.is_empty());
+    find_signal(declaration, "state").or_else(first_labelled)
 }

@@ -20,9 +20,9 @@ fn the_seed_and_nothing_else_decides_the_hash() {
 }
 
 #[rstest]
-#[case::untimed(Mock::new(), false, 16)]
-#[case::timed(Mock::with_timer(), false, 17)]
-#[case::paced(Mock::with_timer(), true, 20)]
+#[case::untimed(Mock::new(), false, 17)]
+#[case::timed(Mock::with_timer(), false, 18)]
+#[case::paced(Mock::with_timer(), true, 21)]
 fn signals_lists_exactly_what_a_run_records(
     #[case] mut mock: Mock,
     #[case] realtime: bool,

@@ -25,6 +25,12 @@ impl Firmware for Probe {
         Signal { name: "knob", unit: "deg", scale: 0.01, labels: &[] },
         Signal { name: "state", unit: "", scale: 1.0, labels: &["active", "fallback", "lockout"] },
         Signal { name: "fault code", unit: "", scale: 1.0, labels: &["none", "some"] },
+        Signal {
+            name: "activity",
+            unit: "",
+            scale: 1.0,
+            labels: &["stair ascent", "stair descent"],
+        },
     ];
     const PARAMETERS: &'static [Parameter] = &[Parameter {
         name: "knob",
@@ -56,6 +62,7 @@ impl Firmware for Probe {
         command.telemetry.push_scaled(self.knob, 0.01);
         command.telemetry.push((tick / 500 % 3) as i16);
         command.telemetry.push((tick >= 500).into());
+        command.telemetry.push((tick / 1500 % 2) as i16);
         command
     }
 }
