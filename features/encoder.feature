@@ -56,3 +56,28 @@ Feature: The encoder and the joint sensor
     And the joint sensor is biased by 0.7 deg from 1.2 s
     And the rig runs for 3 s
     Then from 200 ms, the state stays "active"
+
+  @REQ-ENCODER @REQ-RANGE
+  Scenario Outline: A joint sensor that reads <bias> high from power-on is found at the stop
+    Such a knee may really be bent, so it feels its way down, and lands no harder than in lockout.
+
+    Given the motion "<motion>"
+    When the joint sensor is biased by <bias> from 0 s
+    And the knee reference is forced to -50 deg at 1.5 s
+    And the rig runs for 2.5 s
+    Then while the knee angle is below -4 deg, the knee speed stays above -200 deg/s
+    And while the drive is "on", the size of the motor current stays below 12 A
+    And at the end, the fault code is "encoder"
+
+    Examples:
+      | motion     | bias   |
+      | standing   | 20 deg |
+      | level-walk | 8 deg  |
+
+  @REQ-RANGE
+  Scenario: A joint sensor that reads low from power-on does not move the flexion limit
+    Given the motion "standing"
+    When the joint sensor is biased by -7 deg from 0 s
+    And the knee reference is forced to 130 deg at 0.3 s
+    And the rig runs for 1 s
+    Then the highest knee angle is between 99 deg and 103 deg

@@ -51,8 +51,6 @@ Feature: Cases that search found
 
   @REQ-LOCKOUT-MOTION
   Scenario: In lockout the wearer's weight throws the knee through the backlash onto its stop
-    It lands at 208 deg/s, with the motor at a third of that and the teeth apart.
-
     Given the seed is 67
     And the motion "stair-descent"
     And the activity is "stair descent"
@@ -60,4 +58,4 @@ Feature: Cases that search found
     And the backlash is 1.3 deg
     When the load cell is stuck from 1.404 s
     And the rig runs for 2.2 s
-    Then from 250 ms after the fault, the knee speed stays above -220 deg/s
+    Then from 250 ms after the fault, the knee speed stays above -200 deg/s

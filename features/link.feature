@@ -39,10 +39,16 @@ Feature: The link
     Then from 200 ms, the state stays "active"
     And from 2 s, the RMS difference between the knee angle and the knee reference is below 3 deg
 
-  @REQ-LINK
-  Scenario: Stale readings in valid frames stop the knee
-    When the link is delayed by 50 ms from 85 % of stride 1
-    And the rig runs for 2.9 s
-    Then from 20 ms after the fault, the state is never "active"
-    And the drive becomes "brake" within 500 ms of the fault
-    And the knee angle stays between -5.5 deg and 80 deg
+  @REQ-LINK @REQ-CURRENT-LIMIT
+  Scenario Outline: Readings that are <delay> old, in valid frames, stop the knee
+    When the link is delayed by <delay> from <phase> of stride 1
+    And the rig runs for 2.3 s
+    Then the drive becomes "brake" within 10 ms of the fault
+    And at the end, the fault code is "link"
+    And while the drive is "on", the size of the motor current stays below 12 A
+
+    Examples:
+      | delay | phase |
+      | 2 ms  | 60 %  |
+      | 5 ms  | 20 %  |
+      | 50 ms | 85 %  |

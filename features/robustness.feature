@@ -128,25 +128,20 @@ Feature: Ranges of wearers, parts and moments
     And the size of the motor current stays below 12 A
 
   @REQ-LOAD-CELL @REQ-LOCKOUT-MOTION
-  Scenario Outline: The load cell sticks at any moment of a descent, with a <wear> gearhead
+  Scenario: The load cell sticks at any moment of a descent
     The shank is free while it crosses the backlash, so more backlash means more speed.
 
     Given the motion "stair-descent"
     And the activity is "stair descent"
     And the wearer weighs any value between 50 kg and 90 kg
-    And the backlash is any value between <least> and <most>
+    And the backlash is any value between 0.5 deg and 1.3 deg
     When the load cell is stuck from any time between 0.2 s and 1.6 s
     And the rig runs for 3 s
     Then the state becomes "lockout" within 120 ms of the fault
     And from 120 ms after the fault, the state stays "lockout"
-    And from 200 ms after the fault, the knee speed stays above <speed>
+    And from 200 ms after the fault, the knee speed stays above -200 deg/s
     And from 1.3 s after the fault, the knee angle stays below 0 deg
     And the size of the motor current stays below 12 A
-
-    Examples:
-      | wear  | least   | most    | speed      |
-      | sound | 0.5 deg | 1 deg   | -200 deg/s |
-      | worn  | 1 deg   | 1.3 deg | -220 deg/s |
 
   @REQ-NO-FALSE-ALARM @REQ-IMU-GLITCH @REQ-CURRENT-LIMIT
   Scenario Outline: A glitch of the <device> at any moment does not trip

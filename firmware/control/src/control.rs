@@ -53,14 +53,15 @@ impl Control {
 
     /// The knee's and the ankle's goals, and the limits on the way there.
     fn goals(&self, gait: &Outputs) -> (f32, f32, &'static Envelope) {
+        let drives = self.supervisor.drives();
         match self.supervisor.state() {
-            State::Starting => (self.sensing.knee_deg(), 0.0, &Envelope::WALKING),
-            State::Active | State::Fallback => {
+            State::Stopped => (self.limiter.knee_deg, 0.0, &Envelope::WALKING),
+            _ if !drives => (self.sensing.knee_deg(), 0.0, &Envelope::WALKING),
+            State::Lockout => (Envelope::LOCKOUT.lowest_deg, 0.0, &Envelope::LOCKOUT),
+            State::Starting | State::Active | State::Fallback => {
                 let knee_deg = self.settings.forced_reference_deg.unwrap_or(gait.knee_deg);
                 (knee_deg, gait.ankle_deg, &Envelope::WALKING)
             }
-            State::Lockout => (Envelope::LOCKOUT.lowest_deg, 0.0, &Envelope::LOCKOUT),
-            State::Stopped => (self.limiter.knee_deg, 0.0, &Envelope::WALKING),
         }
     }
 }
@@ -92,7 +93,7 @@ impl Firmware for Control {
         let (knee_goal_deg, ankle_goal_deg, envelope) = self.goals(&gait);
         self.limiter.follow(knee_goal_deg, ankle_goal_deg, envelope);
 
-        if !self.supervisor.state().drives() || !self.sensing.is_homed() {
+        if !self.supervisor.drives() {
             self.motor.brake();
         } else if let Some(readings) = readings {
             self.motor.follow(&self.limiter, envelope, readings);

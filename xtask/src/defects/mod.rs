@@ -120,6 +120,6 @@ impl Trial {
 }
 
 fn shrunk_events(out: &Path) -> Result<u64> {
-    let events = read_json(&out.join("explore.json"))?["failures"][0]["events"].as_u64();
+    let events = read_json(&out.join("explore.json"))?["findings"][0]["events"].as_u64();
     Ok(events.ok_or("explore.json counts no events")?)
 }

@@ -109,7 +109,8 @@ impl Motor {
         let Readings { current_a, supply_v, knee, .. } = *readings;
         let wanted_dps =
             reference.knee_dps + POSITION_GAIN_PER_S * (reference.knee_deg - knee.angle_deg);
-        let error_dps = envelope.allow(wanted_dps, knee.angle_deg) - knee.speed_dps;
+        let error_dps =
+            envelope.within(&knee.travel).allow(wanted_dps, knee.angle_deg) - knee.speed_dps;
         let wanted_a = SPEED_GAIN_A_PER_DPS * error_dps;
 
         // The limit is kept twice, by the model and by the measurement, since either can be wrong.

@@ -1,5 +1,7 @@
 //! The knee's angle: the motor's encoder, unwrapped, and homed on the absolute joint sensor.
 
+use super::Travel;
+
 const DEG_PER_COUNT: f32 = 360.0 / 182_000.0;
 /// Homing averages the joint sensor's noise over this many frames. The knee may move meanwhile.
 const HOMING_FRAMES: u8 = 32;
@@ -12,6 +14,7 @@ pub struct Knee {
     pub speed_dps: f32,
     /// What the joint sensor reads.
     pub joint_deg: f32,
+    pub travel: Travel,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -20,11 +23,18 @@ pub struct KneeTracker {
     travel_counts: i32,
     home_deg: f32,
     homing_frames: u8,
+    travel: Travel,
 }
 
 impl KneeTracker {
     pub const fn new() -> Self {
-        Self { last_counts: None, travel_counts: 0, home_deg: 0.0, homing_frames: 0 }
+        Self {
+            last_counts: None,
+            travel_counts: 0,
+            home_deg: 0.0,
+            homing_frames: 0,
+            travel: Travel::KNOWN,
+        }
     }
 
     #[inline]
@@ -36,16 +46,19 @@ impl KneeTracker {
         if !self.is_homed() {
             self.homing_frames += 1;
             self.home_deg += (joint_deg - self.angle_deg()) / f32::from(self.homing_frames);
+            // The encoder's travel counts from power-on, so the home is the angle at that time.
+            self.travel = Travel::from_power_on(self.home_deg);
         }
+        self.travel.visit(self.angle_deg());
         let speed_dps = f32::from(step_counts) * DEG_PER_COUNT / elapsed_s;
-        Knee { angle_deg: self.angle_deg(), speed_dps, joint_deg }
+        Knee { angle_deg: self.angle_deg(), speed_dps, joint_deg, travel: self.travel }
     }
 
     pub fn angle_deg(&self) -> f32 {
         self.home_deg + self.travel_counts as f32 * DEG_PER_COUNT
     }
 
-    pub fn is_homed(&self) -> bool {
+    fn is_homed(&self) -> bool {
         self.homing_frames >= HOMING_FRAMES
     }
 }

@@ -1,6 +1,7 @@
 //! Turns raw counts into units. Whether to believe them is the supervisor's business.
 
 mod knee;
+mod travel;
 
 use gaitrig_link::{Goniometer, Imu, Sensors};
 
@@ -8,6 +9,7 @@ use crate::numbers::TICK_S;
 use crate::reference::{Activity, ImuSample};
 pub use knee::Knee;
 use knee::KneeTracker;
+pub use travel::Travel;
 
 const MID_SCALE_COUNTS: f32 = 2048.0;
 const DEG_PER_COUNT: f32 = 360.0 / 4096.0;
@@ -70,10 +72,6 @@ impl Sensing {
     /// As of the last frame.
     pub fn knee_deg(&self) -> f32 {
         self.knee.angle_deg()
-    }
-
-    pub fn is_homed(&self) -> bool {
-        self.knee.is_homed()
     }
 }
 

@@ -12,8 +12,14 @@ use crate::sensing::Readings;
 /// gearhead's twist by about 0.5° more.
 const DISAGREEMENT_DEG: f32 = 2.5;
 const DISAGREEMENT_TICKS: u16 = 3;
-/// Just beyond the mechanical stops. The two agree on such an angle if homing believed a dead sensor.
-const POSSIBLE_DEG: RangeInclusive<f32> = -10.0..=115.0;
+/// Just beyond the mechanical stops. The two agree on such an angle if homing believed a bad sensor.
+const POSSIBLE_DEG: RangeInclusive<f32> = -7.5..=112.5;
+/// A knee that will not extend past its lowest angle so far, with this much current, is on a stop
+/// that the joint sensor has misplaced. Under load that can be the wearer's weight, for a while.
+const BLOCKED_A: f32 = -4.0;
+const BLOCKED_WITHIN_DEG: f32 = 1.0;
+const UNLOADED_PCT: f32 = 10.0;
+const BLOCKED_UNLOADED_TICKS: u16 = 60;
 
 /// Under drive only: the shorted windings of a fast knee carry far more.
 const OVER_CURRENT_A: f32 = 15.0;
@@ -38,11 +44,14 @@ const SUPPLY_TICKS: u16 = 20;
 pub struct DriveMonitor {
     last_current_a: f32,
     recent_dps: f32,
+    frames: u16,
     disagreement: Timer,
     supply: Timer,
     frozen_current: Timer,
     unexplained: Timer,
     stall: Timer,
+    blocked: Timer,
+    blocked_unloaded: Timer,
     buckling: Timer,
 }
 
@@ -51,18 +60,28 @@ impl DriveMonitor {
         Self {
             last_current_a: 0.0,
             recent_dps: 0.0,
+            frames: 0,
             disagreement: Timer::new(),
             supply: Timer::new(),
             frozen_current: Timer::new(),
             unexplained: Timer::new(),
             stall: Timer::new(),
+            blocked: Timer::new(),
+            blocked_unloaded: Timer::new(),
             buckling: Timer::new(),
         }
+    }
+
+    /// Whether a sensor that was dead from the start would have been found by now. Homing is
+    /// over by then too.
+    pub fn is_proved(&self) -> bool {
+        self.frames > FROZEN_CURRENT_TICKS
     }
 
     #[inline]
     pub fn check(&mut self, readings: &Readings, motor: &Status) -> Option<Fault> {
         let Readings { knee, current_a, supply_v, .. } = *readings;
+        self.frames = self.frames.saturating_add(1);
         let disagrees = (knee.angle_deg - knee.joint_deg).abs() >= DISAGREEMENT_DEG
             || !POSSIBLE_DEG.contains(&knee.joint_deg);
         let frozen = core::mem::replace(&mut self.last_current_a, current_a) == current_a;
@@ -76,6 +95,7 @@ impl DriveMonitor {
             && (BUCKLING_DPS..=knee.speed_dps).contains(&self.recent_dps);
         [
             (Fault::Encoder, self.disagreement.prevails(disagrees, DISAGREEMENT_TICKS)),
+            (Fault::Encoder, self.has_met_a_stop(readings)),
             (Fault::Supply, self.supply.prevails(!SUPPLY_V.contains(&supply_v), SUPPLY_TICKS)),
             (Fault::OverCurrent, motor.driving && current_a.abs() >= OVER_CURRENT_A),
             (Fault::CurrentSensor, self.frozen_current.lasts(frozen, FROZEN_CURRENT_TICKS)),
@@ -86,5 +106,16 @@ impl DriveMonitor {
         ]
         .into_iter()
         .find_map(|(fault, failed)| failed.then_some(fault))
+    }
+
+    fn has_met_a_stop(&mut self, readings: &Readings) -> bool {
+        let Readings { knee, current_a, foot_load_pct, .. } = *readings;
+        let is_near = |lowest_deg: f32| knee.angle_deg <= lowest_deg + BLOCKED_WITHIN_DEG;
+        let blocked = knee.travel.untried_below_deg.is_some_and(is_near)
+            && current_a <= BLOCKED_A
+            && knee.speed_dps.abs() <= STALLED_DPS;
+        let unloaded = foot_load_pct <= UNLOADED_PCT;
+        self.blocked.prevails(blocked, STALL_TICKS)
+            | self.blocked_unloaded.prevails(blocked && unloaded, BLOCKED_UNLOADED_TICKS)
     }
 }

@@ -5,6 +5,7 @@ mod drive;
 mod goniometer;
 mod imu;
 mod load_cell;
+mod stale;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -17,6 +18,7 @@ use drive::DriveMonitor;
 use goniometer::GoniometerMonitor;
 use imu::ImuMonitor;
 use load_cell::LoadCellMonitor;
+use stale::StaleMonitor;
 pub use table::{Fault, State};
 use timer::Timer;
 
@@ -32,7 +34,9 @@ pub struct Supervisor {
     state: State,
     fault: Fault,
     starting: Timer,
+    has_started: bool,
     link: Timer,
+    stale: StaleMonitor,
     drive: DriveMonitor,
     thigh: ImuMonitor,
     shank: ImuMonitor,
@@ -50,7 +54,9 @@ impl Supervisor {
             state: State::Starting,
             fault: Fault::None,
             starting: Timer::new(),
+            has_started: false,
             link: Timer::new(),
+            stale: StaleMonitor::new(),
             drive: DriveMonitor::new(),
             thigh: ImuMonitor::new(imu::THIGH),
             shank: ImuMonitor::new(imu::SHANK),
@@ -67,6 +73,17 @@ impl Supervisor {
         self.state
     }
 
+    /// A fault that is found early does not cut the start short: other sensors may be dead too.
+    /// Lockout waits only for the drive's own, since it needs no others.
+    pub fn drives(&self) -> bool {
+        let may_drive = match self.state {
+            State::Starting | State::Stopped => false,
+            State::Active | State::Fallback => self.has_started,
+            State::Lockout => true,
+        };
+        may_drive && self.drive.is_proved()
+    }
+
     /// The fault that led to the state.
     pub fn fault(&self) -> Fault {
         self.fault
@@ -76,8 +93,10 @@ impl Supervisor {
     pub fn judge(&mut self, frame: Option<(&Readings, Status)>) {
         if self.starting.lasts(true, STARTING_TICKS) {
             self.state = self.state.max(State::Active);
+            self.has_started = true;
         }
-        if self.link.lasts(frame.is_none(), LINK_TIMEOUT_TICKS) {
+        let is_stale = self.stale.fails(frame.map(|(it, _)| it.raw), self.has_started);
+        if self.link.lasts(frame.is_none(), LINK_TIMEOUT_TICKS) || is_stale {
             self.raise(Fault::Link);
         }
         let Some((readings, motor)) = frame else { return };
@@ -110,7 +129,7 @@ impl Supervisor {
     #[inline]
     pub fn trusted(&self, readings: &Readings) -> Inputs {
         let (hip, knee) = (self.sound_hip.trusted(), self.sound_knee.trusted());
-        let foot_load_pct = self.load_cell.trusted_pct().filter(|_| self.state.drives());
+        let foot_load_pct = self.load_cell.trusted_pct().filter(|_| self.drives());
         Inputs {
             sound_hip_deg: hip.angle_deg,
             sound_hip_dps: hip.speed_dps,

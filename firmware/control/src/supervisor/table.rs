@@ -16,10 +16,6 @@ pub enum State {
 
 impl State {
     pub const LABELS: &[&str] = &["starting", "active", "fallback", "lockout", "stopped"];
-
-    pub fn drives(self) -> bool {
-        !matches!(self, Self::Starting | Self::Stopped)
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
