@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use gaitrig_text::Problem;
 use gaitrig_trace::{Trace, export};
 
-use super::options::write_to;
+use super::options::{expect_no_input, write_to};
 use crate::results::Outcome;
 use crate::stop::Stop;
 
@@ -37,6 +37,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         Format::Mcap => gaitrig_trace::Format::Mcap,
         Format::Mf4 => gaitrig_trace::Format::Mf4,
     };
+    args.out.iter().try_for_each(|out| expect_no_input(out, [&args.trace]))?;
     let trace = Trace::load(&args.trace)?;
     write_to(args.out.as_deref(), |out| export(&trace, format, out))?;
     Ok(Outcome::Passed)

@@ -1,5 +1,6 @@
 //! `gaitrig gate`.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use gaitrig_text::Problem;
@@ -8,6 +9,7 @@ use super::options::{SuiteOptions, WorkOptions};
 use crate::gate::{self, Order};
 use crate::results::Outcome;
 use crate::run::{TargetChoice, watch_for_signals};
+use crate::search::DEFAULT_RUNS;
 use crate::stop::Stop;
 
 #[derive(clap::Args)]
@@ -28,10 +30,13 @@ pub struct Args {
     realtime: bool,
     #[command(flatten)]
     work: WorkOptions,
+    /// The most runs with which to search each scenario's ranges [default: 300]
+    #[arg(long, value_name = "RUNS")]
+    budget: Option<NonZeroUsize>,
     /// Take the first of the two runs from `gaitrig merge` or `gaitrig run`
     #[arg(long, value_name = "DIR")]
     results: Option<PathBuf>,
-    /// List the margins and tick times that got worse since this earlier bundle
+    /// List what changed in the tests, and which figures got worse, since this earlier bundle
     #[arg(long, value_name = "DIR")]
     baseline: Option<PathBuf>,
     /// The public key of the baseline [default: that of --key]
@@ -68,6 +73,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         target: TargetChoice { realtime: args.realtime, ..target },
         seed: args.work.seed(&project),
         jobs: args.work.jobs(),
+        budget_runs: args.budget.map_or(DEFAULT_RUNS, NonZeroUsize::get),
         key: &args.key,
         tester: args.tester.trim(),
         out: &args.out,

@@ -7,6 +7,7 @@ use gaitrig_text::{Problem, closest, did_you_mean};
 
 use super::options::{SuiteOptions, default_seed};
 use crate::feature::{self, Scenario};
+use crate::gate::load_waivers;
 use crate::plan::{Case, Library, Planner};
 use crate::project::{FEATURES, Project, Requirements, files_under};
 use crate::results::Outcome;
@@ -36,14 +37,33 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         seed: default_seed(&project),
     };
     let mut warnings = orphaned_snapshots(&project, &scenarios)?;
+    warnings.extend(feature::unread(&project));
+    warnings.extend(repeated(&scenarios));
+    let waivers =
+        load_waivers(&project).map_err(|problem| errors.push(problem)).unwrap_or_default();
+    warnings.extend(waivers.iter().filter_map(|waiver| waiver.too_wide(None, &project)));
+    let (mut blind, mut shown) = (Vec::new(), BTreeSet::new());
     for scenario in &scenarios {
         warnings
             .extend(requirements.iter().flat_map(|requirements| untraced(scenario, requirements)));
         match Case::new(scenario.clone(), &planner) {
-            Ok(case) => warnings.extend(doomed(&case)),
+            Ok(case) => {
+                warnings.extend(doomed(&case));
+                let named = requirements.iter().flat_map(|it| it.named_by(&scenario.tags));
+                match case.tests_device() {
+                    true => shown.extend(named),
+                    false => blind.extend(named.map(|id| (id, scenario))),
+                }
+            }
             Err(problems) => errors.extend(problems),
         }
     }
+    blind.retain(|(id, _)| !shown.contains(id));
+    warnings.extend(blind.into_iter().map(|(id, scenario)| {
+        let warning =
+            Problem::warning(format!("no check for {id} is on the firmware or the plant"));
+        scenario.problem(warning.help("add one; any firmware would pass these"))
+    }));
     let warning_count = complain(warnings);
     if !errors.is_empty() {
         return Err(errors.into());
@@ -75,6 +95,19 @@ fn untraced(scenario: &Scenario, requirements: &Requirements) -> Vec<Problem> {
         );
     }
     warnings.into_iter().map(|warning| scenario.problem(warning)).collect()
+}
+
+/// Such as a row that was pasted and never changed.
+fn repeated(scenarios: &[Scenario]) -> Vec<Problem> {
+    let (mut seen, mut warnings) = (BTreeSet::new(), Vec::new());
+    for scenario in scenarios {
+        let steps: Vec<&String> = scenario.steps.iter().map(|step| &step.text).collect();
+        if !seen.insert((&scenario.file, &scenario.name, steps)) {
+            let warning = Problem::warning("this repeats a scenario or a row above it");
+            warnings.push(scenario.problem(warning.help("change it, or delete it")));
+        }
+    }
+    warnings
 }
 
 /// What shows, before any run, that a scenario cannot pass.

@@ -10,6 +10,7 @@ mod inspect;
 mod keygen;
 mod lint;
 mod merge;
+mod misspoken;
 mod mutate;
 mod options;
 mod run;
@@ -84,7 +85,13 @@ enum Command {
 
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
-    match dispatch(Cli::parse().command) {
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        if error.use_stderr() {
+            misspoken::withdraw_verdict(&std::env::args_os().skip(1).collect::<Vec<_>>());
+        }
+        error.exit()
+    });
+    match dispatch(cli.command) {
         Ok(outcome) => outcome.exit_code(),
         Err(stop) => report(stop),
     }

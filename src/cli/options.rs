@@ -2,10 +2,11 @@
 
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use gaitrig_text::{Problem, write_atomically};
 
+use crate::out::SIGNATURE;
 use crate::project::{Project, TargetName};
 use crate::run::TargetChoice;
 use crate::stop::Stop;
@@ -110,6 +111,34 @@ pub fn default_seed(project: &Project) -> u64 {
 
 pub fn out_folder(given: Option<&Path>, paths: &[PathBuf]) -> PathBuf {
     given.map(Path::to_owned).or_else(|| Project::out_folder(paths)).unwrap_or(DEFAULT_OUT.into())
+}
+
+/// A slip of the hand must not cost the file that a command reads, nor a signed bundle its seal.
+pub fn expect_no_input<'a>(
+    out: &Path,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), Problem> {
+    let refuse = |message: &str| Err(Problem::new(message).in_file(out).help("name another file"));
+    // As it will be once its folders exist: `new/../a` is `a`.
+    let mut resolved = PathBuf::new();
+    for part in std::path::absolute(out).unwrap_or_default().components() {
+        match part {
+            Component::ParentDir => _ = resolved.pop(),
+            _ => resolved.push(part),
+        }
+        resolved = resolved.canonicalize().unwrap_or(resolved);
+    }
+    if resolved.ancestors().any(|folder| folder.join(SIGNATURE).exists()) {
+        return refuse("--out lies in a signed bundle, which would no longer verify");
+    }
+    let is_out = |input: &PathBuf| input.canonicalize().is_ok_and(|it| it == resolved);
+    if out.is_dir() {
+        refuse("--out names a folder")
+    } else if inputs.into_iter().any(is_out) {
+        refuse("--out would overwrite a file that this command reads")
+    } else {
+        Ok(())
+    }
 }
 
 /// Has `fill` write to the file `out`, or to standard output if there is none.

@@ -9,17 +9,16 @@ use gaitrig_text::{Format, Problem};
 use super::options::{SuiteOptions, WorkOptions, write_to};
 use crate::feature::{Selection, Shard};
 use crate::out::withdraw;
-use crate::plan::{Library, Planner};
+use crate::plan::{Case, Library, Planner};
 use crate::results::Outcome;
 use crate::run::{Rig, Suite, select, watch_for_signals};
-use crate::search::{Budget, Findings, Search, Strategy};
+use crate::search::{Budget, DEFAULT_RUNS, Findings, Search, Strategy};
 use crate::stop::Stop;
 use crate::terminal::{counted, look_of, plain, say};
 use crate::words::units::show;
 
 pub const FILE: &str = "search.json";
 const FORMAT: Format = Format::up_to(1);
-const DEFAULT_RUNS: usize = 300;
 const S_PER_HOUR: f64 = 3600.0;
 
 #[derive(clap::Args)]
@@ -64,7 +63,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let (scenarios, problems) = select(&project, &args.selection)?;
     let rig = Rig::open_or_stop(&target)?;
     let mut cases = Suite::plan(&project, scenarios, problems, &rig, seed)?.cases;
-    cases.retain(|case| case.points.iter().any(|point| !point.values.is_empty()));
+    cases.retain(Case::has_ranges);
     let budget = Budget {
         runs: args.budget.map_or(
             if args.hours.is_some() { usize::MAX } else { DEFAULT_RUNS },
@@ -96,6 +95,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         workers: &rig.workers(args.work.jobs())?,
         strategy: args.strategy,
         budget,
+        is_accepted: &|_, _| false,
     };
     say(format!("searching {}, seed {seed}", counted(cases.len(), "scenario")));
     let mut all = Vec::new();

@@ -62,7 +62,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         say("NOT VERIFIED: the bundle is intact, but its replay differs");
         return Ok(Outcome::Failed);
     }
-    if !summary.outcome.is_pass() {
+    if !summary.outcome.is_pass() || !summary.findings.is_empty() {
         say("NOT VERIFIED: the bundle is intact, but its gate failed");
         return Ok(Outcome::Failed);
     }

@@ -1,9 +1,10 @@
 //! `gaitrig virtual-board`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use gaitrig_targets::{BoardFault, VirtualBoard};
+use gaitrig_text::{MAX_TOML_BYTES, Problem, read_text};
 
 use super::options::write_to;
 use crate::results::Outcome;
@@ -30,6 +31,7 @@ fn fault_parser() -> impl TypedValueParser<Value = BoardFault> {
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     watch_for_signals()?;
+    expect_no_real_rig(&args.rig_out)?;
     let mut board = VirtualBoard::new(args.fault)?;
     let rig_file = board.rig_file()?;
     write_to(Some(&args.rig_out), |file| file.write_all(rig_file.as_bytes()))?;
@@ -38,4 +40,15 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     say(format!("  gaitrig run --target board --rig {path} --firmware FILE.elf"));
     board.serve(interrupted)?;
     Ok(Outcome::Passed)
+}
+
+/// An earlier virtual board's file is of no use any more. Any other is the user's.
+fn expect_no_real_rig(path: &Path) -> Result<(), Problem> {
+    let is_spent =
+        |text: String| text.is_empty() || text.starts_with("# Written by `gaitrig virtual-board`");
+    if path.is_file() && !read_text(path, MAX_TOML_BYTES).is_ok_and(is_spent) {
+        let problem = Problem::new("gaitrig did not write this file, and would replace it");
+        return Err(problem.in_file(path).help("give another --rig-out"));
+    }
+    Ok(())
 }

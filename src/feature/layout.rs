@@ -1,39 +1,43 @@
-//! Guards the Gherkin parser on both sides. Left alone it takes a mistyped line for a description,
-//! cuts a long table row short and lets an empty outline vanish, and each would drop a check.
+//! Prepares a file for the Gherkin parser, and explains where the parser gives up.
 
-use cucumber::gherkin::{Feature, Scenario, Step};
-use gaitrig_text::{Problem, closest};
+use gaitrig_text::{Problem, did_you_mean};
 
-use crate::language::is_a_step;
-use crate::words::NumberRange;
+use super::dialect::{Dialect, Keyword};
 
-const HEADINGS: [&str; 9] = [
-    "Feature",
-    "Background",
-    "Rule",
-    "Scenario",
-    "Example",
-    "Scenario Outline",
-    "Scenario Template",
-    "Examples",
-    "Scenarios",
-];
-const STEP_KEYWORDS: [&str; 5] = ["Given", "When", "Then", "And", "But"];
-
-/// Gives keywords their usual case, and makes every space a plain one. Lines keep their numbers.
+/// Gives English keywords their usual case, and makes every space a plain one.
 pub fn tidy(text: &str) -> String {
     let tidy_line = |line: &str| {
         let line = line.replace(char::is_whitespace, " ").replace(['\u{200b}', '\u{feff}'], "");
         let line = line.trim();
-        let respell = |keywords: &[&str], separator: char| {
+        let respell = |of_step: bool, separator: char| {
             let (first, rest) = line.split_once(separator)?;
-            let keyword = keywords.iter().find(|it| it.eq_ignore_ascii_case(first.trim_end()))?;
-            Some(format!("{keyword}{separator}{rest}\n"))
+            let (_, keyword) = Dialect::english().spellings().find(|(kind, it)| {
+                kind.is_of_step() == of_step && it.trim_end().eq_ignore_ascii_case(first.trim_end())
+            })?;
+            Some(format!("{}{separator}{rest}\n", keyword.trim_end()))
         };
-        let respelt = respell(&HEADINGS, ':').or_else(|| respell(&STEP_KEYWORDS, ' '));
-        respelt.unwrap_or_else(|| format!("{line}\n"))
+        respell(false, ':').or_else(|| respell(true, ' ')).unwrap_or_else(|| format!("{line}\n"))
     };
-    text.lines().map(tidy_line).collect()
+    // A word processor's line break ends a comment or a name, as it seems to on the screen.
+    text.replace(['\u{b}', '\u{2028}', '\u{2029}'], "\n").lines().map(tidy_line).collect()
+}
+
+/// The language that the file's first line names, or else English.
+pub fn dialect_of(lines: &[&str]) -> Result<&'static Dialect, Problem> {
+    let directive =
+        lines.iter().zip(1..).find(|(text, _)| !text.is_empty()).and_then(|(text, line)| {
+            let after_word = text.strip_prefix('#')?.trim_start().strip_prefix("language")?;
+            Some((after_word.trim_start().strip_prefix(':')?.trim(), line))
+        });
+    let Some((code, line)) = directive else { return Ok(Dialect::english()) };
+    Dialect::named(code).ok_or_else(|| {
+        let problem = Problem::new(format!("Gherkin has no language \"{code}\""));
+        at_line(
+            lines,
+            line,
+            problem.help(did_you_mean(code, Dialect::all().iter().map(Dialect::code))),
+        )
+    })
 }
 
 pub fn at_line(lines: &[&str], line: usize, problem: Problem) -> Problem {
@@ -67,30 +71,35 @@ pub fn uneven_rows(lines: &[&str]) -> Vec<Problem> {
 
 /// The complaint about where the parser gave up, the index of that line, and the line as it was
 /// probably meant.
-pub fn unparsed(lines: &[&str], given_up_line: usize) -> (Problem, usize, String) {
+pub fn unparsed(
+    lines: &[&str],
+    given_up_line: usize,
+    dialect: &Dialect,
+) -> (Problem, usize, String) {
     let is_stray = |text: &str| {
-        let begins_with = |keywords: &[&str], separator| {
-            text.split_once(separator).is_some_and(|(first, _)| keywords.contains(&first))
-        };
         !(text.is_empty()
             || text.starts_with(['#', '|', '@'])
-            || begins_with(&HEADINGS, ':')
-            || begins_with(&STEP_KEYWORDS, ' '))
+            || dialect.heading(text).or(dialect.step(text)).is_some())
     };
     // It reads a keyword's length ahead, and so can give up a line or two late.
     let given_up = given_up_line.clamp(1, lines.len().max(1)) - 1;
     let index = (given_up.saturating_sub(2)..given_up)
-        .rfind(|at| is_stray(lines[*at]) && slip(lines[*at]).is_some());
+        .rfind(|at| is_stray(lines[*at]) && dialect.slip(lines[*at]).is_some());
     let index = index.filter(|_| !is_stray(lines[given_up])).unwrap_or(given_up);
     let text = lines.get(index).copied().unwrap_or_default();
-    let (help, meant) = match slip(text) {
+    let (help, meant) = match dialect.slip(text) {
         Some((typed, keyword)) => {
             (format!("did you mean `{keyword}`?"), text.replacen(typed, keyword, 1))
         }
         None => {
-            let help = "begin the file with `Feature:`, a scenario with `Scenario:`, and each step with Given, \
-                        When, Then or And, on one line; a comment begins with #";
-            (help.to_owned(), String::new())
+            let [feature, scenario] =
+                [Keyword::Feature, Keyword::Scenario].map(|it| dialect.spell(it));
+            let help = format!(
+                "begin the file with `{feature}:`, a scenario with `{scenario}:`, and each step with \
+                 {}, on one line; a comment begins with #",
+                step_keywords(dialect)
+            );
+            (help, String::new())
         }
     };
     (
@@ -100,124 +109,9 @@ pub fn unparsed(lines: &[&str], given_up_line: usize) -> (Problem, usize, String
     )
 }
 
-/// A line's beginning, and the keyword that it is a slip for.
-fn slip(line: &str) -> Option<(&str, &'static str)> {
-    let heading =
-        line.split_once(':').and_then(|(first, _)| Some((first, closest(first, HEADINGS)?)));
-    let step = || {
-        line.split_once(' ').and_then(|(first, _)| Some((first, closest(first, STEP_KEYWORDS)?)))
-    };
-    heading.or_else(step).filter(|(first, meant)| first != meant)
-}
-
-/// What the parser accepted, but would not run.
-pub fn dropped(feature: &Feature, lines: &[&str]) -> Vec<Problem> {
-    let scenarios =
-        || feature.scenarios.iter().chain(feature.rules.iter().flat_map(|rule| &rule.scenarios));
-    let backgrounds =
-        feature.background.iter().chain(feature.rules.iter().flat_map(|rule| &rule.background));
-    let blocks = || {
-        let of_scenarios = scenarios().map(|it| (it.position.line, &it.steps));
-        of_scenarios.chain(backgrounds.clone().map(|it| (it.position.line, &it.steps)))
-    };
-    let steps = || blocks().flat_map(|(_, steps)| steps);
-    let step_lines: std::collections::BTreeSet<usize> =
-        steps().map(|step| step.position.line).collect();
-    let mut heading = "Feature";
-    let swallowed = lines.iter().zip(1..).filter(|(text, line)| {
-        let own_heading =
-            text.split_once(':').map(|(first, _)| first).filter(|it| HEADINGS.contains(it));
-        let is_parsed = own_heading.is_some() || step_lines.contains(line);
-        // What follows a step is the parser's to refuse.
-        heading = own_heading.unwrap_or(if is_parsed { "Examples" } else { heading });
-        !is_parsed && is_not_prose(text, heading)
-    });
-    let mut problems: Vec<Problem> = swallowed
-        .map(|(text, line)| {
-            let help = match slip(text).filter(|_| !text.starts_with("the ")) {
-                Some((_, keyword)) => {
-                    format!("did you mean `{keyword}`? If it is a remark, begin it with #")
-                }
-                None => {
-                    "put it under a `Scenario:`, after Given, When, Then or And; or begin it with #"
-                        .to_owned()
-                }
-            };
-            at_line(
-                lines,
-                line,
-                Problem::new("this looks like a step, but would never run").help(help),
-            )
-        })
-        .collect();
-    problems.extend(steps().filter_map(|step| attachment(step, lines)));
-    problems.extend(blocks().filter_map(|(_, steps)| late_arrangement(steps, lines)));
-    problems.extend(scenarios().filter_map(|scenario| empty_outline(scenario, lines)));
-    problems
-}
-
-/// Whether a line of the description under `heading` was meant to run. Just above steps, the doubt
-/// goes against it.
-fn is_not_prose(line: &str, heading: &str) -> bool {
-    let is_above_steps = !matches!(heading, "Feature" | "Rule" | "Examples" | "Scenarios");
-    if line.starts_with(['#', '|', '@']) {
-        return line.starts_with('|') && is_above_steps;
-    }
-    let first_word = line.split(|it: char| !it.is_alphabetic()).next().unwrap_or_default();
-    let has_keyword =
-        !first_word.eq_ignore_ascii_case("the") && closest(first_word, STEP_KEYWORDS).is_some();
-    let has_values = line.contains(|it: char| it.is_ascii_digit() || matches!(it, '"' | '“' | '<'));
-    let plain = with_plain_numbers(line);
-    let after_first_word = plain.split_once(' ').map_or("", |(_, rest)| rest);
-    let is_unlike_prose = is_above_steps || !line.ends_with(['.', ',']);
-    let begins_like_a_step =
-        if is_above_steps { has_keyword } else { STEP_KEYWORDS[..3].contains(&first_word) };
-    // With `the` in front, whatever stands before a step's subject reads as part of its name.
-    let ends_like_a_step =
-        is_a_step(&plain) || (is_above_steps && is_a_step(&format!("the {plain}")));
-    (has_keyword && is_a_step(after_first_word))
-        || (is_unlike_prose && (ends_like_a_step || (begins_like_a_step && has_values)))
-}
-
-/// Puts a number where a placeholder or a range stands.
-fn with_plain_numbers(line: &str) -> String {
-    let fill = |part: &str| {
-        part.split_once('>').map_or_else(|| part.to_owned(), |(_, rest)| format!("1{rest}"))
-    };
-    let mut plain: String = line.split('<').map(fill).collect();
-    for range in NumberRange::find_all(&plain).unwrap_or_default().into_iter().rev() {
-        plain.replace_range(range.span, "1");
-    }
-    plain
-}
-
-fn attachment(step: &Step, lines: &[&str]) -> Option<Problem> {
-    let problem = Problem::new("no step takes a table or a doc string")
-        .help("for rows of values, use `Examples:`");
-    (step.table.is_some() || step.docstring.is_some())
-        .then(|| at_line(lines, step.position.line, problem))
-}
-
-fn late_arrangement(steps: &[Step], lines: &[&str]) -> Option<Problem> {
-    let is_check = |step: &&Step| step.ty == cucumber::gherkin::StepType::Then;
-    let late = steps.iter().skip_while(|step| !is_check(step)).find(|step| !is_check(step))?;
-    let problem =
-        Problem::new("this comes after a `Then`, but every check sees the one finished run")
-            .help("move it up, and give the checks windows such as `until the fault,`");
-    Some(at_line(lines, late.position.line, problem))
-}
-
-fn empty_outline(scenario: &Scenario, lines: &[&str]) -> Option<Problem> {
-    let is_empty = |examples: &&cucumber::gherkin::Examples| {
-        examples.table.as_ref().is_none_or(|it| it.rows.len() < 2)
-    };
-    let line = match scenario.examples.iter().find(is_empty) {
-        Some(examples) => examples.position.line,
-        None if scenario.examples.is_empty() && scenario.keyword.starts_with("Scenario ") => {
-            scenario.position.line
-        }
-        None => return None,
-    };
-    let help = "add `Examples:` with a heading and at least one row";
-    Some(at_line(lines, line, Problem::new("there are no rows to run here").help(help)))
+/// `Given, When, Then or And`.
+pub fn step_keywords(dialect: &Dialect) -> String {
+    let [given, when, then, and] = [Keyword::Given, Keyword::When, Keyword::Then, Keyword::And]
+        .map(|it| dialect.spell(it).trim_end());
+    format!("{given}, {when}, {then} or {and}")
 }

@@ -1,16 +1,24 @@
 //! Feature files, read into flat scenarios: outlines expanded, backgrounds and tags passed down.
 
+mod dialect;
+mod dropped;
 mod layout;
+mod outline;
 mod read;
 mod select;
+mod strays;
+#[cfg(test)]
+mod tests;
 
 use std::path::PathBuf;
 
 use gaitrig_text::Problem;
 use sha2::{Digest, Sha256};
 
-pub use read::read_all;
+pub use dialect::{Dialect, Keyword};
+pub use read::{read_all, read_copy};
 pub use select::{Selection, Shard};
+pub use strays::{misnamed, unread};
 
 use crate::words::{Flaw, NumberRange};
 
@@ -20,12 +28,16 @@ pub struct Scenario {
     pub id: String,
     pub feature: String,
     pub name: String,
+    /// How many scenarios before it have this name, in a feature of this name.
+    pub earlier_namesakes: usize,
     pub path: PathBuf,
     /// The file as results name it.
     pub file: String,
     /// The file as messages name it.
     pub shown_file: String,
     pub line: usize,
+    /// The language of its file's keywords.
+    pub dialect: &'static Dialect,
     /// Without the `@`.
     pub tags: Vec<String>,
     pub steps: Vec<Step>,

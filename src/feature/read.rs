@@ -1,13 +1,15 @@
 //! From files to scenarios, through cucumber's Gherkin parser.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::PathBuf;
 
-use cucumber::feature::Ext as _;
 use cucumber::gherkin::{self, Feature, GherkinEnv, StepType};
 use gaitrig_text::Problem;
 
-use super::{Scenario, Step, id_of, layout};
+use super::dialect::{Dialect, Keyword};
+use super::dropped::dropped;
+use super::outline::{self, Room};
+use super::{Scenario, Step, id_of, layout, strays};
 use crate::project::Project;
 
 const MAX_FILE_BYTES: u64 = 4 << 20;
@@ -15,55 +17,88 @@ const MAX_FILE_BYTES: u64 = 4 << 20;
 const MAX_FILE_LINES: usize = 30_000;
 const MAX_MENDS: usize = 10;
 const MAX_SCENARIOS: usize = 100_000;
-/// An outline copies its steps and its table for each row.
-const MAX_OUTLINE_ROWS: usize = 5_000;
+/// The most points at which a run tries a scenario's ranges, each with a copy of its steps.
+const MAX_POINTS: usize = 11;
+
+/// A feature file, by its path and by the names that results and messages give it.
+pub(super) struct Origin {
+    pub path: PathBuf,
+    pub file: String,
+    pub shown_file: String,
+}
 
 /// Every scenario of the project's files that could be read, and what is wrong with the rest.
 pub fn read_all(project: &Project) -> (Vec<Scenario>, Vec<Problem>) {
+    let mut problems = strays::misnamed(project);
     let files = match project.feature_files() {
         Ok(files) => files,
-        Err(problem) => return (Vec::new(), vec![problem]),
+        Err(problem) => return (Vec::new(), [problems, vec![problem]].concat()),
     };
-    let (mut scenarios, mut problems) = (Vec::new(), Vec::new());
+    let (mut scenarios, mut room) = (Vec::new(), Room::default());
     for path in files {
-        let (mut found, mut wrong) = match gaitrig_text::read_text(&path, MAX_FILE_BYTES) {
-            Ok(text) => read_text(&text, &path, project),
+        let origin =
+            Origin { file: project.name_of(&path), shown_file: project.shown(&path), path };
+        let (mut found, mut wrong) = match gaitrig_text::read_text(&origin.path, MAX_FILE_BYTES) {
+            Ok(text) => read_text(&text, &origin, &mut room),
             Err(problem) => (Vec::new(), vec![problem]),
         };
         scenarios.append(&mut found);
         problems.append(&mut wrong);
+        if room.is_used_up() {
+            return (Vec::new(), problems);
+        }
         if scenarios.len() > MAX_SCENARIOS {
             let problem =
                 Problem::new(format!("this file takes the suite past {MAX_SCENARIOS} scenarios"));
-            return (Vec::new(), vec![problem.in_file(path).help("run it in parts")]);
+            return (Vec::new(), vec![problem.in_file(origin.path).help("run it in parts")]);
         }
+    }
+    let mut counts: BTreeMap<[String; 2], usize> = BTreeMap::new();
+    for scenario in &mut scenarios {
+        let title = [&scenario.feature, &scenario.name].map(|it| it.replace(char::is_control, ""));
+        scenario.earlier_namesakes = *counts.entry(title).and_modify(|it| *it += 1).or_default();
     }
     (scenarios, problems)
 }
 
-/// The scenarios in `text`, as if it were the file at `path`, and what is wrong with it.
-fn read_text(text: &str, path: &Path, project: &Project) -> (Vec<Scenario>, Vec<Problem>) {
+/// The scenarios that can be read in a copy of the file that results know as `file`.
+pub fn read_copy(text: &str, file: &str) -> Vec<Scenario> {
+    let origin = Origin { path: file.into(), file: file.to_owned(), shown_file: file.to_owned() };
+    read_text(text, &origin, &mut Room::default()).0
+}
+
+/// The scenarios in `text`, and what is wrong with it.
+pub(super) fn read_text(
+    text: &str,
+    origin: &Origin,
+    room: &mut Room,
+) -> (Vec<Scenario>, Vec<Problem>) {
     let text = layout::tidy(text);
     let lines: Vec<&str> = text.lines().collect();
     let mut problems = layout::uneven_rows(&lines);
     let mut scenarios = Vec::new();
-    if let Some((feature, mended)) =
-        problems.is_empty().then(|| parse(&lines, &mut problems)).flatten()
+    if let Ok(dialect) = layout::dialect_of(&lines).map_err(|problem| problems.push(problem))
+        && problems.is_empty()
+        && let Some((feature, mended)) = parse(&lines, dialect, &mut problems)
     {
         let lines: Vec<&str> = mended.iter().map(String::as_str).collect();
-        problems.extend(layout::dropped(&feature, &lines));
-        scenarios = flatten(&feature, &lines, path, project, &mut problems);
+        problems.extend(dropped(&feature, &lines, dialect));
+        scenarios = flatten(&feature, &lines, origin, dialect, room, &mut problems);
     }
     if scenarios.is_empty() && problems.is_empty() {
         problems.push(
             Problem::new("this file has no scenario").help("add a `Scenario:`, or delete the file"),
         );
     }
-    (scenarios, problems.into_iter().map(|problem| problem.in_file(project.shown(path))).collect())
+    (scenarios, problems.into_iter().map(|problem| problem.in_file(&origin.shown_file)).collect())
 }
 
 /// Mends each line that it complains of and tries again, so that one slip hides no other problem.
-fn parse(lines: &[&str], problems: &mut Vec<Problem>) -> Option<(Feature, Vec<String>)> {
+fn parse(
+    lines: &[&str],
+    dialect: &Dialect,
+    problems: &mut Vec<Problem>,
+) -> Option<(Feature, Vec<String>)> {
     if lines.len() > MAX_FILE_LINES {
         let problem =
             Problem::new(format!("this file is over the limit of {MAX_FILE_LINES} lines"));
@@ -78,11 +113,11 @@ fn parse(lines: &[&str], problems: &mut Vec<Problem>) -> Option<(Feature, Vec<St
         };
         // The error keeps its position private, and shows it as "Error at LINE:COLUMN".
         let line = error.split(|it: char| !it.is_ascii_digit()).find_map(|it| it.parse().ok());
-        let (problem, index, meant) = layout::unparsed(lines, line.unwrap_or(1));
+        let (problem, index, meant) = layout::unparsed(lines, line.unwrap_or(1), dialect);
         problems.push(problem);
         let line = mended.get_mut(index).filter(|line| **line != meant)?;
         *line = meant;
-        mended.iter().find(|line| line.starts_with("Feature:"))?;
+        mended.iter().find(|line| matches!(dialect.heading(line), Some((Keyword::Feature, _))))?;
     }
     None
 }
@@ -90,95 +125,71 @@ fn parse(lines: &[&str], problems: &mut Vec<Problem>) -> Option<(Feature, Vec<St
 fn flatten(
     feature: &Feature,
     lines: &[&str],
-    path: &Path,
-    project: &Project,
+    Origin { path, file, shown_file }: &Origin,
+    dialect: &'static Dialect,
+    room: &mut Room,
     problems: &mut Vec<Problem>,
 ) -> Vec<Scenario> {
-    let (file, shown_file) = (project.name_of(path), project.shown(path));
-    let shell = Feature { scenarios: Vec::new(), rules: Vec::new(), ..feature.clone() };
     let in_rules =
         feature.rules.iter().flat_map(|rule| rule.scenarios.iter().map(move |it| (Some(rule), it)));
     let mut occurrences = BTreeMap::new();
     let mut scenarios = Vec::new();
     for (rule, written) in feature.scenarios.iter().map(|it| (None, it)).chain(in_rules) {
-        let rows = expand(&shell, written, lines).map_err(|problem| problems.push(problem));
+        let rows = outline::rows(written, lines, room).map_err(|problem| problems.push(problem));
         for row in rows.unwrap_or_default() {
             let backgrounds = [&feature.background, rule.map_or(&None, |rule| &rule.background)];
-            let blocks = backgrounds.into_iter().flatten().map(|it| &it.steps).chain([&row.steps]);
-            let steps = blocks
-                .enumerate()
-                .flat_map(|(block, steps)| steps.iter().map(move |it| step(it, block)));
-            let mut tags =
-                [&feature.tags[..], rule.map_or(&[], |rule| &rule.tags), &row.tags].concat();
+            let backgrounds = backgrounds.into_iter().flatten();
+            let own_block = backgrounds.clone().count();
+            let inherited = backgrounds.enumerate().flat_map(|(block, background)| {
+                background.steps.iter().map(move |it| step(it, it.value.clone(), block))
+            });
+            let own =
+                written.steps.iter().zip(row.steps).map(|(it, text)| step(it, text, own_block));
+            let of_rule = rule.map_or(&[][..], |rule| &rule.tags);
+            let mut tags = [&feature.tags, of_rule, &written.tags, row.tags].concat();
             tags.sort();
             tags.dedup();
             let occurrence =
                 occurrences.entry(row.name.clone()).and_modify(|it| *it += 1).or_insert(0);
-            scenarios.push(Scenario {
-                id: id_of(&file, &row.name, *occurrence),
+            let scenario = Scenario {
+                id: id_of(file, &row.name, *occurrence),
                 feature: feature.name.clone(),
-                name: row.name.clone(),
-                path: path.to_owned(),
+                name: row.name,
+                earlier_namesakes: 0,
+                path: path.clone(),
                 file: file.clone(),
                 shown_file: shown_file.clone(),
-                line: row.position.line,
+                line: row.line,
+                dialect,
                 tags,
-                steps: steps.collect(),
-            });
+                steps: inherited.chain(own).collect(),
+            };
+            if let Err(problem) = charge(&scenario, room) {
+                problems.push(layout::at_line(lines, written.position.line, problem));
+                return Vec::new();
+            }
+            scenarios.push(scenario);
+        }
+        if room.is_used_up() {
+            return Vec::new();
         }
     }
     scenarios
 }
 
-fn step(step: &gherkin::Step, block: usize) -> Step {
-    let (keyword, text) = (step.keyword.trim().to_owned(), step.value.clone());
+fn step(step: &gherkin::Step, text: String, block: usize) -> Step {
+    let keyword = step.keyword.trim().to_owned();
     Step { keyword, text, line: step.position.line, is_check: step.ty == StepType::Then, block }
 }
 
-/// One scenario for each row of an outline, named so that the rows can be told apart.
-fn expand(
-    shell: &Feature,
-    written: &gherkin::Scenario,
-    lines: &[&str],
-) -> Result<Vec<gherkin::Scenario>, Problem> {
-    let tables = written.examples.iter().filter_map(|examples| examples.table.as_ref());
-    if tables.clone().map(|table| table.rows.len()).sum::<usize>() > MAX_OUTLINE_ROWS {
-        let problem =
-            Problem::new(format!("this outline is over the limit of {MAX_OUTLINE_ROWS} rows"));
-        return Err(layout::at_line(
-            lines,
-            written.position.line,
-            problem.help("split it, or use a range"),
-        ));
-    }
-    let repeats_a_column =
-        |heading: &&Vec<String>| (1..heading.len()).any(|at| heading[..at].contains(&heading[at]));
-    if let Some(table) =
-        tables.clone().find(|table| table.rows.first().filter(repeats_a_column).is_some())
-    {
-        let problem = Problem::new("two columns have the same name").help("rename one of them");
-        return Err(layout::at_line(lines, table.position.line, problem));
-    }
-    let alone = Feature { scenarios: vec![written.clone()], ..shell.clone() };
-    let mut rows = alone.expand_examples().map(|it| it.scenarios).map_err(|error| {
-        let columns = tables.flat_map(|table| table.rows.first()).flatten().map(String::as_str);
-        let problem = Problem::new(format!("the examples have no column \"{}\"", error.name));
-        let line = if lines.get(error.pos.line - 1).is_some_and(|it| it.contains('<')) {
-            error.pos.line
-        } else {
-            written.position.line
-        };
-        layout::at_line(lines, line, problem.help(gaitrig_text::did_you_mean(&error.name, columns)))
-    })?;
-    let names: std::collections::BTreeSet<String> =
-        rows.iter().map(|row| row.name.clone()).collect();
-    if names.len() < rows.len() || !written.name.contains('<') {
-        for row in &mut rows {
-            if let Some(cells) = row.examples.first().and_then(|it| it.table.as_ref()?.rows.get(1))
-            {
-                row.name = format!("{} ({})", row.name, cells.join(", "));
-            }
-        }
-    }
-    Ok(rows)
+fn charge(scenario: &Scenario, room: &mut Room) -> Result<(), Problem> {
+    let Scenario { feature, name, tags, steps, .. } = scenario;
+    let has_ranges = scenario.ranges().is_ok_and(|ranges| !ranges.is_empty());
+    let copies = if has_ranges { MAX_POINTS } else { 1 };
+    let texts = steps.iter().map(|step| &step.text).chain(tags).chain([feature, name]);
+    // A tag is copied as a step is, and has no plan.
+    room.take(
+        copies * (steps.len() + tags.len() / 4),
+        copies * texts.map(String::len).sum::<usize>(),
+    )
 }

@@ -6,7 +6,7 @@ use gaitrig_bench::TargetError;
 use gaitrig_text::Problem;
 
 use super::Order;
-use crate::feature::Selection;
+use crate::feature::{Selection, misnamed};
 use crate::project::{FEATURES, Project, Requirements, TargetName, files_under};
 use crate::results::Firmware;
 use crate::run::{Rig, Suite, select};
@@ -40,7 +40,9 @@ pub fn whole_project(project: &Project) -> Result<Project, Vec<Problem>> {
     let names: BTreeSet<String> = files.iter().map(|file| project.name_of(file)).collect();
     let features = project.root.join(FEATURES);
     let all = if features.exists() { files_under(&features, ".feature") } else { Ok(Vec::new()) };
-    let mut problems = Vec::new();
+    let mut of_features = project.clone();
+    of_features.paths.push(features);
+    let mut problems = misnamed(&of_features);
     for file in all.map_err(|problem| vec![problem])? {
         if !names.contains(&project.name_of(&file)) {
             let problem =

@@ -1,5 +1,6 @@
 //! `--results`: a run from elsewhere in place of the gate's first. Nothing in it is taken on trust.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use gaitrig_text::Problem;
@@ -10,8 +11,8 @@ use super::{Order, expect_no_rig_error, title};
 use crate::feature::Selection;
 use crate::out::OutFolder;
 use crate::plan::Case;
-use crate::results::{CheckResult, Outcome, Results, ScenarioResult, Timing};
-use crate::run::{Snapshots, judge_checks};
+use crate::results::{CheckResult, FORMAT, Outcome, Results, ScenarioResult, Timing};
+use crate::run::{Snapshots, entries, judge_checks};
 use crate::stop::Stop;
 
 /// Checks the results in `folder` against the plan, and puts them into the bundle.
@@ -31,13 +32,20 @@ pub fn adopt(
         return Err(refusal(format!("these results are {what}")).into());
     }
     expect_no_rig_error(&results)?;
-    for (position, (scenario, case)) in
-        results.scenarios.iter().zip(&planned.suite.cases).enumerate()
-    {
-        let expected = ScenarioResult::planned(&case.scenario, position, &planned.requirements);
-        if identity(scenario) != identity(&expected) {
+    let cases = &planned.suite.cases;
+    let expected = entries(cases.iter().enumerate(), &order.project, &planned.requirements)?;
+    let names_files = results.format > 1;
+    for ((scenario, case), expected) in results.scenarios.iter_mut().zip(cases).zip(expected) {
+        // Not by name: a recording may lie elsewhere on another rig.
+        let contents = |it: &ScenarioResult| -> BTreeSet<String> {
+            it.played.iter().map(|file| file.sha256.clone()).collect()
+        };
+        if identity(scenario) != identity(&expected)
+            || (names_files && contents(scenario) != contents(&expected))
+        {
             return Err(refusal(format!("{} is not as in this suite", title(scenario))).into());
         }
+        (scenario.played, scenario.tests_device) = (expected.played, expected.tests_device);
         let Some((trace, name)) = scenario.checked_trace(folder)?.zip(scenario.trace.as_ref())
         else {
             continue;
@@ -49,6 +57,7 @@ pub fn adopt(
         }
         trace.save(&bundle.join(name))?;
     }
+    results.format = FORMAT.current;
     results.firmware = planned.firmware.clone();
     results.add_caveats(&planned.caveats);
     results.conclude();

@@ -1,4 +1,4 @@
-//! `--baseline`: what got worse since an earlier bundle. It informs, and never decides.
+//! `--baseline`: what changed and what got worse since an earlier bundle. It informs, and never decides.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -7,13 +7,14 @@ use gaitrig_text::Problem;
 use minisign::PublicKey;
 
 use super::Bundle;
+use super::changes::{Tested, changes};
 use crate::report::{self, Regression};
-use crate::results::{CheckResult, Outcome, Results, ScenarioResult, Timing};
+use crate::results::{CheckResult, Outcome, ScenarioResult, Timing};
 use crate::words::units::show;
 
 pub struct Baseline {
     name: String,
-    results: Results,
+    tested: Tested,
 }
 
 /// A figure of a target's timing, its unit, and whether more of it is worse.
@@ -40,13 +41,14 @@ impl Baseline {
             "the gate of {} on {}, firmware {:.12}",
             summary.date, summary.target, summary.firmware_sha256
         );
-        Ok(Self { name, results: bundle.results().map_err(|problem| vec![problem])? })
+        Ok(Self { name, tested: Tested::by(&bundle).map_err(|problem| vec![problem])? })
     }
 
-    pub fn compare(&self, results: &Results) -> report::Baseline {
-        let by_id: BTreeMap<_, _> = results.scenarios.iter().map(|it| (&it.id, it)).collect();
+    pub fn compare(&self, tested: &Tested) -> report::Baseline {
+        let by_id: BTreeMap<_, _> =
+            tested.results.scenarios.iter().map(|it| (&it.id, it)).collect();
         let mut regressions = Vec::new();
-        for before in &self.results.scenarios {
+        for before in &self.tested.results.scenarios {
             let changes = match by_id.get(&before.id) {
                 Some(now) => worsened(before, now),
                 None => vec![["the scenario", before.outcome.name(), "gone"].map(String::from)],
@@ -58,7 +60,11 @@ impl Baseline {
                 now,
             }));
         }
-        report::Baseline { name: self.name.clone(), regressions }
+        report::Baseline {
+            name: self.name.clone(),
+            regressions,
+            changes: changes(&self.tested, tested),
+        }
     }
 }
 

@@ -140,13 +140,21 @@ impl Bundle {
         &self.folder
     }
 
-    pub fn results(&self) -> Result<Results, Problem> {
-        let path = self.folder.join(RESULTS);
+    /// One of the manifest's files, as it was signed.
+    pub fn read(&self, name: &str) -> Result<Vec<u8>, Problem> {
+        let path = self.folder.join(name);
+        let Some(sha256) = self.manifest.files.get(name) else {
+            return Err(Problem::new("the manifest does not list this file").in_file(path));
+        };
         let bytes = read_bytes(&path, MAX_FILE_BYTES)?;
-        if self.manifest.files.get(RESULTS) != Some(&digest::of_bytes(&bytes)) {
+        if *sha256 != digest::of_bytes(&bytes) {
             return Err(Problem::new("this file has changed since it was verified").in_file(path));
         }
-        Results::parse(&bytes).map_err(|problem| problem.in_file(path))
+        Ok(bytes)
+    }
+
+    pub fn results(&self) -> Result<Results, Problem> {
+        Results::parse(&self.read(RESULTS)?).map_err(|it| it.in_file(self.folder.join(RESULTS)))
     }
 }
 

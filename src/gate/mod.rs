@@ -5,11 +5,14 @@
 
 mod admit;
 mod adopt;
+mod anomalies;
 mod baseline;
 mod bundle;
+mod changes;
 mod digest;
 mod keys;
 mod mutation;
+mod ranges;
 mod record;
 mod replay;
 mod rules;
@@ -21,27 +24,33 @@ mod waivers;
 use std::path::Path;
 
 use jiff::Timestamp;
+use jiff::civil::Date;
 use jiff::tz::TimeZone;
 
 pub use bundle::Bundle;
+use changes::Tested;
 pub use keys::{read_public_key, write_key_pair};
 pub use replay::Replay;
+pub use waivers::load as load_waivers;
 
-use crate::feature::Selection;
+use crate::feature::{Selection, unread};
 use crate::mutate::{self, Matrix};
 use crate::project::Project;
 use crate::report::{self, Extras, SelfCheck};
 use crate::results::{Outcome, Results, ScenarioResult};
 use crate::run::{Request, TargetChoice, interrupted};
 use crate::stop::Stop;
-use crate::terminal::{Progress, counted, plain, say};
+use crate::terminal::{Progress, complain, counted, plain, say};
 use admit::Planned;
+use anomalies::Anomalies;
 use baseline::Baseline;
 use bundle::Summary;
 use keys::Signer;
+use ranges::Searched;
 use record::Record;
 use sources::Sources;
 use staging::Staging;
+use waivers::{Waiver, Waivers};
 
 /// What the gate is asked to do, with the project's defaults filled in.
 pub struct Order<'a> {
@@ -49,6 +58,8 @@ pub struct Order<'a> {
     pub target: TargetChoice,
     pub seed: u64,
     pub jobs: usize,
+    /// The most runs with which to search each scenario's ranges.
+    pub budget_runs: usize,
     pub key: &'a Path,
     pub tester: &'a str,
     pub out: &'a Path,
@@ -68,6 +79,8 @@ struct Evidence {
     results: Results,
     /// The findings that the first run's results do not show.
     doubts: Vec<String>,
+    searched: Searched,
+    anomalies: Anomalies,
     matrix: Option<Matrix>,
 }
 
@@ -110,15 +123,17 @@ fn assemble(
     }
     sources.copy_into(bundle)?;
     sources::copy_built_in(bundle)?;
-    let evidence = examine(order, &planned, &sources, bundle);
+    let evidence = examine(order, &planned, &sources, &waivers, bundle);
     // First, as a file that changed explains whatever else went wrong.
     sources.expect_unchanged()?;
-    let Evidence { self_check, results, doubts, matrix } = evidence?;
+    let evidence = evidence?;
 
     let now = Timestamp::now();
-    let waivers =
-        waivers::judge(&waivers, &results.scenarios, TimeZone::UTC.to_datetime(now).date());
-    let findings = [doubts, rules::findings(&results, &waivers, &self_check)].concat();
+    let bound = Waivers::bind(&waivers, &evidence.results.scenarios, utc_date(now));
+    let waivers = bound.judged(&evidence.anomalies);
+    let findings = rules::findings(&evidence, &bound, &waivers);
+    let Evidence { self_check, results, searched, anomalies, matrix, .. } = evidence;
+    let warnings = [bound.too_wide(&anomalies, &whole), unread(&order.project)].concat();
     let summary = Summary {
         outcome: if findings.is_empty() { Outcome::Passed } else { Outcome::Failed },
         firmware_sha256: sources.firmware_sha256().unwrap_or_default().to_owned(),
@@ -128,19 +143,23 @@ fn assemble(
         findings: findings.clone(),
         waived: waived(&waivers, &results),
     };
+    let now_tested = Tested::now(order, &results, planned.as_ref().ok(), &sources.list, bundle);
     let mut gate = report::Gate {
         passed: summary.outcome.is_pass(),
         findings,
         waivers,
         record: Vec::new(),
         self_check,
-        baseline: baseline.map(|baseline| baseline.compare(&results)),
+        baseline: baseline.map(|baseline| baseline.compare(&now_tested)),
     };
     let record = Record {
         order,
         summary: &summary,
         results: &results,
         sources: &sources.list,
+        searched: &searched,
+        anomalies: &anomalies,
+        warnings: warnings.iter().map(|it| it.message().to_owned()).collect(),
         key_id: keys::key_id(signer.public.keynum()),
         mutation: mutation::sentence(matrix.as_ref(), order),
     };
@@ -151,17 +170,19 @@ fn assemble(
         extras.sabotages = matrix.for_report();
         say(&record.mutation);
     }
+    complain(warnings);
     report::write(bundle, &results, &extras)?;
     expect_no_interrupt()?;
     bundle::seal(bundle, summary, sources.list, signer)?;
     Ok((gate, results))
 }
 
-/// The self-check, the first run and the second.
+/// The self-check, the first run, the second, and the search of the ranges.
 fn examine(
     order: &Order,
     planned: &Result<Planned, String>,
     sources: &Sources,
+    waivers: &[Waiver],
     bundle: &Path,
 ) -> Result<Evidence, Stop> {
     let Order { project, target, seed, jobs, .. } = order;
@@ -179,11 +200,14 @@ fn examine(
         Some(results) => results,
         None => run_whole(project, target, *seed, *jobs, bundle, Progress::without_folder())?,
     };
+    let mut anomalies = Anomalies::default();
+    anomalies.add_run(&results);
     let planned = match planned {
         Ok(planned) => planned,
         Err(reason) => {
             let doubts = vec![format!("the firmware did not start: {reason}")];
-            return Ok(Evidence { self_check, results, doubts, matrix });
+            let searched = Searched::nothing(order);
+            return Ok(Evidence { self_check, results, doubts, searched, anomalies, matrix });
         }
     };
     let mut doubts = Vec::new();
@@ -197,11 +221,20 @@ fn examine(
     let second = replay::Copy::lay_out(bundle, &sources.list, None)?.run(target, *seed, *jobs)?;
     let differences = replay::differences(&results, &second);
     doubts.extend(differences.into_iter().map(|it| format!("in the second run, {it}")));
+    // Given results could be silent on a point of a range, of which they keep no trace.
+    anomalies.add_run(&second);
     record::write_without_traces(second, &bundle.join("second-run.json"))?;
+    let waivers = Waivers::bind(waivers, &results.scenarios, utc_date(Timestamp::now()));
+    let searched = Searched::run(order, planned, &waivers)?;
+    anomalies.add_search(&searched);
     if order.mutate {
         matrix = Some(mutation::measure(order, planned, &results)?);
     }
-    Ok(Evidence { self_check, results, doubts, matrix })
+    Ok(Evidence { self_check, results, doubts, searched, anomalies, matrix })
+}
+
+fn utc_date(time: Timestamp) -> Date {
+    TimeZone::UTC.to_datetime(time).date()
 }
 
 /// Runs every scenario of `project`. A rig error is no verdict, so it ends the command.
@@ -250,19 +283,25 @@ fn title(scenario: &ScenarioResult) -> String {
 
 /// A line for each waiver that holds.
 fn waived(waivers: &[report::Waiver], results: &Results) -> Vec<String> {
-    let line = |report::Waiver { scenario, reason, owner, expires, .. }: &report::Waiver| {
-        format!("{}, by {owner} until {expires}: {reason}", rules::title_of(scenario, results))
-    };
+    let line =
+        |report::Waiver { scenario, covers, reason, owner, expires, .. }: &report::Waiver| {
+            format!(
+                "{}, {covers}, by {owner} until {expires}: {reason}",
+                rules::title_of(scenario, results)
+            )
+        };
     waivers.iter().filter(|waiver| waiver.fault.is_none()).map(line).collect()
 }
 
 fn announce(gate: &report::Gate, results: &Results, out: &Path) -> Outcome {
     say("");
-    if let Some(report::Baseline { name, regressions }) = &gate.baseline {
-        say(plain(&format!("since {name}: {} worse", counted(regressions.len(), "figure"))));
-        for report::Regression { scenario, what, before, now } in regressions {
-            let title = rules::title_of(scenario, results);
-            say(plain(&format!("worse: {title}: {what}: was {before}, is {now}")));
+    if let Some(baseline) = &gate.baseline {
+        say(plain(&format!("since {}: {}", baseline.name, baseline.gist())));
+        for (word, list) in [("changed", &baseline.changes), ("worse", &baseline.regressions)] {
+            for report::Regression { scenario, what, before, now } in list {
+                let title = rules::title_of(scenario, results);
+                say(plain(&format!("{word}: {title}: {what}: was {before}, is {now}")));
+            }
         }
     }
     waived(&gate.waivers, results).iter().for_each(|line| say(format!("waived: {}", plain(line))));

@@ -1,5 +1,6 @@
 //! The test record: the fields that IEC 62304 asks of one, for people and for programs.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -8,12 +9,14 @@ use gaitrig_text::{Format, write_atomically};
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::anomalies::{Anomalies, place};
 use super::bundle::Summary;
+use super::ranges::Searched;
 use super::sources::{Role, Source};
 use super::{Order, digest, title};
 use crate::project::TargetName;
 use crate::report::{Gate, Regression, Waiver};
-use crate::results::{Results, ScenarioResult};
+use crate::results::{Outcome, Results, ScenarioResult};
 use crate::terminal::counted;
 
 pub const FILE: &str = "record.json";
@@ -24,6 +27,9 @@ pub struct Record<'a> {
     pub summary: &'a Summary,
     pub results: &'a Results,
     pub sources: &'a [Source],
+    pub searched: &'a Searched,
+    pub anomalies: &'a Anomalies,
+    pub warnings: Vec<String>,
     pub key_id: String,
     /// What is known of sabotage, in a sentence.
     pub mutation: String,
@@ -34,6 +40,10 @@ impl Record<'_> {
     pub fn write(&self, gate: &Gate, bundle: &Path) -> io::Result<Vec<(String, String)>> {
         let Self { summary, results, .. } = self;
         let tool_sha256 = std::env::current_exe().and_then(|path| digest::of_file(&path)).ok();
+        let differences = |list: &[Regression]| -> Vec<Value> {
+            let entry = |Regression { scenario, what, before, now }: &Regression| json!({ "scenario": scenario, "what": what, "before": before, "now": now });
+            list.iter().map(entry).collect()
+        };
         let record = json!({
             "format": FORMAT.current,
             "procedure": {
@@ -41,7 +51,7 @@ impl Record<'_> {
                 "features": self.named(Role::Feature).collect::<Vec<_>>(),
                 "suite_hash": results.scope.suite_hash,
             },
-            "result": { "outcome": summary.outcome, "findings": summary.findings },
+            "result": { "outcome": summary.outcome, "findings": summary.findings, "warnings": self.warnings },
             "anomalies": self.anomalies(gate),
             "software_version": results.firmware,
             "configuration": self.configuration(),
@@ -53,13 +63,12 @@ impl Record<'_> {
                     json!({ "scenario": it.name, "expected": it.expected, "outcome": it.outcome })
                 }).collect::<Vec<_>>(),
             },
+            "ranges": self.searched,
             "mutation": self.mutation,
             "baseline": gate.baseline.as_ref().map(|baseline| json!({
                 "name": baseline.name,
-                "regressions": baseline.regressions.iter().map(|it| {
-                    let Regression { scenario, what, before, now } = it;
-                    json!({ "scenario": scenario, "what": what, "before": before, "now": now })
-                }).collect::<Vec<_>>(),
+                "regressions": differences(&baseline.regressions),
+                "changes": differences(&baseline.changes),
             })),
             "date": summary.date,
             "tester": summary.tester,
@@ -76,7 +85,7 @@ impl Record<'_> {
         };
         format!(
             "After a self-check, {} in {}: first {first}, then a second run from the \
-             bundle's copies.",
+             bundle's copies, then a search of their ranges.",
             counted(self.results.scenarios.len(), "scenario"),
             counted(self.named(Role::Feature).count(), "feature file"),
         )
@@ -87,21 +96,36 @@ impl Record<'_> {
         sources.map(|source| json!({ "name": source.name, "sha256": source.sha256 }))
     }
 
+    fn anomalous(&self) -> impl Iterator<Item = &ScenarioResult> {
+        self.results.scenarios.iter().filter(|it| !self.anomalies.of(&it.id).is_empty())
+    }
+
     fn anomalies(&self, gate: &Gate) -> Vec<Value> {
-        let anomalies = self.results.scenarios.iter().filter(|it| !it.outcome.is_pass());
         let entry = |scenario: &ScenarioResult| {
-            let waiver = gate.waivers.iter().find(|waiver| waiver.scenario == scenario.id);
+            let runs = self.anomalies.of(&scenario.id);
+            let waivers = gate.waivers.iter().filter(|waiver| waiver.scenario == scenario.id);
+            let waivers = waivers.map(|Waiver { covers, reason, owner, expires, fault, .. }| {
+                json!({ "covers": covers, "reason": reason, "owner": owner, "expiry": expires, "fault": fault })
+            });
+            let waivers: Vec<Value> = waivers.collect();
+            let at_points = runs.iter().filter(|run| !run.values.is_empty()).flat_map(|run| {
+                let of_checks =
+                    run.broken.iter().map(|it| format!("{}: {}", it.step, it.verdict.detail));
+                let all = run.reasons.iter().cloned().chain(of_checks);
+                all.map(|complaint| format!("{}: {complaint}", place(run).trim_start()))
+            });
+            let at_points: BTreeSet<String> = at_points.collect();
             json!({
                 "scenario": scenario.id,
                 "name": scenario.name,
-                "outcome": scenario.outcome,
-                "seen": scenario.complaints(),
-                "waiver": waiver.map(|Waiver { reason, owner, expires, fault, .. }| {
-                    json!({ "reason": reason, "owner": owner, "expiry": expires, "fault": fault })
-                }),
+                "outcome": Outcome::worst(runs.iter().map(|run| run.outcome)),
+                "crashed": runs.iter().any(|run| run.crashed),
+                "seen": scenario.complaints().into_iter().chain(at_points).collect::<Vec<_>>(),
+                "waiver": waivers.first(),
+                "waivers": waivers,
             })
         };
-        anomalies.map(entry).collect()
+        self.anomalous().map(entry).collect()
     }
 
     fn configuration(&self) -> Value {
@@ -128,8 +152,9 @@ impl Record<'_> {
 
     fn rows(&self, tool_sha256: Option<String>) -> Vec<(String, String)> {
         let Self { summary, results, .. } = self;
-        let anomalies: Vec<String> =
-            results.scenarios.iter().filter(|it| !it.outcome.is_pass()).map(title).collect();
+        let anomalies: Vec<String> = self.anomalous().map(title).collect();
+        let listed =
+            |all: &[String]| if all.is_empty() { "none".to_owned() } else { all.join("; ") };
         let firmware = &results.firmware;
         let build =
             firmware.build_id.as_ref().map(|id| format!(", build {id}")).unwrap_or_default();
@@ -144,10 +169,7 @@ impl Record<'_> {
         let rows = [
             ("Procedure", self.procedure()),
             ("Result", summary.outcome.name().to_owned()),
-            (
-                "Anomalies",
-                if anomalies.is_empty() { "none".to_owned() } else { anomalies.join("; ") },
-            ),
+            ("Anomalies", listed(&anomalies)),
             (
                 "Software version",
                 format!("{}{build}, SHA-256 {}", firmware.name, summary.firmware_sha256),
@@ -157,6 +179,8 @@ impl Record<'_> {
                 "Tools",
                 format!("gaitrig {} on {}, SHA-256 {tool_sha256}", results.gaitrig_version, host()),
             ),
+            ("Ranges", self.searched.sentence()),
+            ("Warnings", listed(&self.warnings)),
             ("Sabotage", self.mutation.clone()),
             ("Date", summary.date.clone()),
             ("Tester", summary.tester.clone()),

@@ -1,16 +1,22 @@
 //! What keeps an image from shipping, given a whole run. Each finding is a sentence.
 
-use super::title;
+use std::cmp::Reverse;
+
+use super::anomalies::{Anomalies, place};
+use super::waivers::Waivers;
+use super::{Evidence, title};
 use crate::project::{FEATURES, Requirements};
 use crate::report::{SelfCheck, Waiver};
-use crate::results::Results;
+use crate::results::{Results, ScenarioResult};
 
-pub fn findings(results: &Results, waivers: &[Waiver], self_check: &[SelfCheck]) -> Vec<String> {
+pub fn findings(evidence: &Evidence, waivers: &Waivers, judged: &[Waiver]) -> Vec<String> {
+    let Evidence { self_check, results, anomalies, doubts, .. } = evidence;
     [
+        doubts.clone(),
         of_self_check(self_check),
-        of_scenarios(results, waivers),
-        of_waivers(results, waivers),
-        of_requirements(results),
+        of_scenarios(results, anomalies, waivers),
+        of_waivers(results, judged),
+        of_requirements(results, anomalies),
         of_tags(results),
     ]
     .concat()
@@ -24,11 +30,26 @@ fn of_self_check(checks: &[SelfCheck]) -> Vec<String> {
     checks.iter().filter(|check| check.outcome != check.expected).map(sentence).collect()
 }
 
-fn of_scenarios(results: &Results, waivers: &[Waiver]) -> Vec<String> {
-    let is_waived = |id: &str| waivers.iter().any(|it| it.scenario == id && it.fault.is_none());
-    let unwaived =
-        results.scenarios.iter().filter(|it| !it.outcome.is_pass() && !is_waived(&it.id));
-    unwaived.map(|it| format!("{} ended as {}", title(it), it.outcome.name())).collect()
+/// One for each scenario, about the worst of its runs that no waiver covers.
+fn of_scenarios(results: &Results, anomalies: &Anomalies, waivers: &Waivers) -> Vec<String> {
+    let sentence = |scenario: &ScenarioResult| {
+        let runs = anomalies.of(&scenario.id).iter();
+        let uncovered = runs.filter_map(|run| Some((run, waivers.uncovered(&scenario.id, run)?)));
+        let (run, why) = uncovered.min_by_key(|(run, _)| Reverse((run.outcome, run.crashed)))?;
+        let by_search = if scenario.outcome.is_pass() && !run.values.is_empty() {
+            ", a point that the search found"
+        } else {
+            ""
+        };
+        let why = if why.is_empty() { why } else { format!(": {why}") };
+        Some(format!(
+            "{} ended as {}{}{by_search}{why}",
+            title(scenario),
+            run.outcome.name(),
+            place(run)
+        ))
+    };
+    results.scenarios.iter().filter_map(sentence).collect()
 }
 
 fn of_waivers(results: &Results, waivers: &[Waiver]) -> Vec<String> {
@@ -48,16 +69,22 @@ pub fn title_of(id: &str, results: &Results) -> String {
 }
 
 /// A waived scenario shows nothing of its requirement, so only one that passed counts.
-fn of_requirements(results: &Results) -> Vec<String> {
+fn of_requirements(results: &Results, anomalies: &Anomalies) -> Vec<String> {
     let Requirements { hazards, requirements } = &results.requirements;
     let mut findings = Vec::new();
     if requirements.is_empty() {
         findings.push(format!("there are no requirements in {FEATURES}/{}", Requirements::FILE));
     }
     for id in requirements.iter().map(|requirement| &requirement.id) {
-        if !results.scenarios.iter().any(|it| it.outcome.is_pass() && it.requirements.contains(id))
-        {
+        let naming = results.scenarios.iter().filter(|it| it.requirements.contains(id));
+        let passing: Vec<_> = naming.filter(|it| anomalies.of(&it.id).is_empty()).collect();
+        if passing.is_empty() {
             findings.push(format!("the requirement {id} has no passing scenario"));
+        } else if !passing.iter().any(|it| it.tests_device == Some(true)) {
+            findings.push(format!(
+                "the requirement {id} has no passing scenario with a check on the firmware or the \
+                 plant, so any firmware would meet it"
+            ));
         }
     }
     for id in hazards.iter().map(|hazard| &hazard.id) {

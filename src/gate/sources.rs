@@ -16,6 +16,9 @@ use crate::project::{CONFIG_FILE, FEATURES, Project, Requirements, SCENARIOS, bu
 use crate::run::{Suite, TargetChoice};
 use crate::stop::Stop;
 
+/// The folder of a bundle that holds gaitrig's own motions and models.
+pub const BUILT_IN: &str = "built-in";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Role {
@@ -161,7 +164,7 @@ pub fn copy_built_in(bundle: &Path) -> io::Result<()> {
         for name in bundled::names(folder) {
             let inner = Path::new(folder).join(format!("{name}.toml"));
             let text = bundled::file(&inner).map_or("", |file| file.text);
-            let copy = bundle.join("built-in").join(SCENARIOS).join(&inner);
+            let copy = bundle.join(BUILT_IN).join(SCENARIOS).join(&inner);
             write_atomically(&copy, |file| file.write_all(text.as_bytes()))?;
         }
     }

@@ -9,7 +9,7 @@ use gaitrig_text::{Problem, write_atomically};
 
 use super::OutFolder;
 use crate::feature::Shard;
-use crate::results::Results;
+use crate::results::{Played, Results};
 use crate::stop::Stop;
 
 struct Part<'a> {
@@ -30,6 +30,7 @@ pub fn merge(folders: &[PathBuf], out: &Path) -> Result<Results, Stop> {
     let out = OutFolder::claim(out)?;
     let parts = folders.iter().map(|folder| Part::load(folder)).collect::<Result<Vec<_>, _>>()?;
     let parts = in_order(parts)?;
+    expect_same_files(&parts)?;
     let mut merged = parts[0].results.clone();
     (merged.scope.shard, merged.scenarios) = (None, Vec::new());
     for Part { folder, results, .. } in &parts {
@@ -67,7 +68,10 @@ impl<'a> Part<'a> {
         let [firmware_a, firmware_b] =
             [a, b].map(|it| (&it.firmware.sha256, &it.firmware.build_id, &it.firmware.name));
         let differences = [
-            (a.gaitrig_version != b.gaitrig_version, "another version of gaitrig"),
+            (
+                (&a.gaitrig_version, a.format) != (&b.gaitrig_version, b.format),
+                "another version of gaitrig",
+            ),
             (a.target != b.target, "another target"),
             (firmware_a != firmware_b, "other firmware"),
             (a.seed != b.seed, "another seed"),
@@ -83,6 +87,21 @@ impl<'a> Part<'a> {
         ];
         differences.into_iter().find_map(|(differs, what)| differs.then_some(what))
     }
+}
+
+/// The suite's hash knows the contents of its files, but not which name each has.
+fn expect_same_files(parts: &[Part]) -> Result<(), Problem> {
+    let mut seen = BTreeMap::new();
+    for Part { folder, results, .. } in parts {
+        for Played { file, sha256 } in results.scenarios.iter().flat_map(|it| &it.played) {
+            if *seen.entry(file).or_insert(sha256) != sha256 {
+                let problem =
+                    Problem::new(format!("this shard played another {file} than the rest"));
+                return Err(problem.in_file(folder).help("run every shard from one checkout"));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Each shard once, from the first to the last.

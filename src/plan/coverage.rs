@@ -22,6 +22,10 @@ fn depends_on_firmware(source: Source) -> bool {
 }
 
 impl Case {
+    pub fn has_ranges(&self) -> bool {
+        self.points.iter().any(|point| !point.values.is_empty())
+    }
+
     pub fn tests_device(&self) -> bool {
         self.points.iter().flat_map(|point| &point.plan.checks).any(|check| check.tests_device)
     }

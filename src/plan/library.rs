@@ -8,7 +8,7 @@ use gaitrig_motion::Motion;
 use gaitrig_text::{MAX_TOML_BYTES, Problem, did_you_mean, read_text};
 
 use crate::feature::Scenario;
-use crate::project::{Project, SCENARIOS, bundled};
+use crate::project::{Project, SCENARIOS, bundled, in_any_case};
 
 #[derive(Default)]
 pub struct Library(Mutex<BTreeMap<PathBuf, Result<Loaded, Problem>>>);
@@ -28,7 +28,7 @@ pub enum Named {
 }
 
 impl Named {
-    /// Looks for `name` in a folder below the project's `scenarios/`, then among the bundled files.
+    /// Looks for `name` in a folder below the project's `scenarios/`, in any letter case, then among the bundled files.
     /// A name that is a file's is looked for beside the feature file first, then in the project.
     pub fn find(
         project: &Project,
@@ -39,13 +39,19 @@ impl Named {
     ) -> Result<Self, Problem> {
         let own_folder = project.root.join(SCENARIOS).join(folder);
         let file_name = format!("{name}.toml");
+        let in_scenarios = |name: &str| Path::new(SCENARIOS).join(folder).join(name);
         let places = [
-            own_folder.join(&file_name),
-            beside(scenario, name),
-            project.root.join(name),
-            own_folder.join(name),
+            (project.root.as_path(), in_scenarios(&file_name)),
+            (folder_of(scenario), name.replace('\\', "/").into()),
+            (&project.root, name.into()),
+            (&project.root, in_scenarios(name)),
         ];
-        if let Some(path) = places.into_iter().find(|path| path.is_file()) {
+        let mut exact = places.iter().map(|(folder, name)| folder.join(name));
+        if let Some(path) = exact.find(|path| path.is_file()) {
+            return Ok(Self::OnDisk(path));
+        }
+        // Bundled names are read in any letter case, so the project's own must be too.
+        if let Some(path) = in_any_case(&project.root, &places[0].1.to_string_lossy())? {
             return Ok(Self::OnDisk(path));
         }
         let inner = Path::new(folder).join(file_name.to_lowercase());
@@ -125,5 +131,9 @@ impl Library {
 
 /// A path from the feature file's folder. Either slash separates, so that one file serves all hosts.
 fn beside(scenario: &Scenario, name: &str) -> PathBuf {
-    scenario.path.parent().unwrap_or(Path::new("")).join(name.replace('\\', "/"))
+    folder_of(scenario).join(name.replace('\\', "/"))
+}
+
+fn folder_of(scenario: &Scenario) -> &Path {
+    scenario.path.parent().unwrap_or(Path::new(""))
 }

@@ -1,6 +1,6 @@
 //! A model file: values for the firmware's parameters, to write over the link.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use gaitrig_bench::DeclaredParameter;
@@ -59,6 +59,13 @@ fn parse(text: &str, vocabulary: &Vocabulary) -> Result<Vec<(u8, Vec<f32>)>, Pro
         return Err(
             Problem::new("this model sets no parameter").help("make it again with `gaitrig fit`")
         );
+    }
+    let mut names = BTreeSet::new();
+    if let Some((name, value)) =
+        stored.parameters.iter().find(|(it, _)| !names.insert(it.to_lowercase()))
+    {
+        let problem = Problem::new(format!("\"{name}\" is set twice"));
+        return Err(problem.at_span(text, value.span()).help("keep one of the two"));
     }
     let read = |(name, value): (&String, &Spanned<Value>)| {
         let mut declared = (0..=u8::MAX).zip(&vocabulary.parameters);

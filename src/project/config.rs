@@ -1,6 +1,6 @@
 //! `gaitrig.toml`: a project's defaults for the command line, and its rig's settings.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use gaitrig_bench::Settings;
@@ -8,7 +8,7 @@ use gaitrig_text::{Format, MAX_TOML_BYTES, Problem, parse_toml, read_text};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::TargetName;
+use super::{TargetName, own_file};
 use crate::language::setting_value;
 
 pub const CONFIG_FILE: &str = "gaitrig.toml";
@@ -44,10 +44,7 @@ struct Stored {
 impl Config {
     /// The defaults, if `root` has no such file. Paths in it start from `root`.
     pub fn load(root: &Path) -> Result<Self, Problem> {
-        let path = root.join(CONFIG_FILE);
-        if path.symlink_metadata().is_err() {
-            return Ok(Self::default());
-        }
+        let Some(path) = own_file(root, CONFIG_FILE)? else { return Ok(Self::default()) };
         Self::parse(&read_text(&path, MAX_TOML_BYTES)?, root)
             .map_err(|problem| problem.in_file(path))
     }
@@ -66,13 +63,17 @@ impl Config {
 
     fn parse(text: &str, root: &Path) -> Result<Self, Problem> {
         let stored: Stored = FORMAT.parse_toml(text)?;
-        let mut settings = Settings::default();
+        let (mut settings, mut named) = (Settings::default(), BTreeSet::new());
         for (name, value) in &stored.settings {
             let written =
                 value.get_ref().as_str().map_or_else(|| value.get_ref().to_string(), String::from);
             let (setting, number) = setting_value(name, &written).map_err(|flaw| {
                 Problem::new(flaw.message).at_span(text, value.span()).help(flaw.help)
             })?;
+            if !named.insert(setting.name) {
+                let problem = Problem::new(format!("the {} is set twice", setting.name));
+                return Err(problem.at_span(text, value.span()).help("keep one of the two"));
+            }
             settings.set(setting, number);
         }
         let [firmware, rig] = [stored.firmware, stored.rig].map(|path| Some(root.join(path?)));

@@ -2,6 +2,7 @@
 
 pub mod bundled;
 mod config;
+mod names;
 mod requirements;
 mod target;
 
@@ -13,6 +14,7 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 pub use config::{CONFIG_FILE, Config};
+pub use names::{in_any_case, own_file};
 pub use requirements::{Requirement, Requirements};
 pub use target::TargetName;
 
@@ -42,8 +44,13 @@ impl Project {
             let paths = if paths.is_empty() { vec![features] } else { paths.to_vec() };
             return Ok(Self { root, config, paths, unpacked: None });
         }
-        if let Some(stray) = root.join(CONFIG_FILE).exists().then(|| stray_feature(&root)).flatten()
-        {
+        let near_features = |name: &str| strsim::damerau_levenshtein(name, FEATURES) <= 1;
+        let places = if config.file.is_some() {
+            vec![root.clone()]
+        } else {
+            names::entries(&root, near_features)
+        };
+        if let Some(stray) = places.iter().find_map(|folder| stray_feature(folder)) {
             let problem =
                 Problem::new(format!("this project has feature files, but no {FEATURES}/"));
             return Err(problem

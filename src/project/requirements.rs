@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use gaitrig_text::{Format, MAX_TOML_BYTES, Problem, did_you_mean, read_text};
 use serde::{Deserialize, Serialize};
 
-use super::{FEATURES, Project};
+use super::{FEATURES, Project, own_file};
 
 const FORMAT: Format = Format::up_to(1).optional();
 
@@ -48,10 +48,9 @@ impl Requirements {
 
     /// Empty if the project has no such file.
     pub fn load(project: &Project) -> Result<Self, Problem> {
-        let path = project.root.join(FEATURES).join(Self::FILE);
-        if path.symlink_metadata().is_err() {
+        let Some(path) = own_file(&project.root.join(FEATURES), Self::FILE)? else {
             return Ok(Self::default());
-        }
+        };
         Self::parse(&read_text(&path, MAX_TOML_BYTES)?).map_err(|problem| problem.in_file(path))
     }
 

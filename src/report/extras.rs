@@ -1,6 +1,7 @@
 //! What `gate` and `mutate` add to a report. All of it is shown as text.
 
 use crate::results::Outcome;
+use crate::terminal::counted;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Extras {
@@ -26,6 +27,8 @@ pub struct Gate {
 pub struct Waiver {
     /// The scenario's id.
     pub scenario: String,
+    /// Which check, and down to which margin.
+    pub covers: String,
     pub reason: String,
     pub owner: String,
     pub expires: String,
@@ -46,11 +49,25 @@ pub struct Baseline {
     /// Which earlier bundle this one was compared with.
     pub name: String,
     pub regressions: Vec<Regression>,
+    /// To steps, settings, requirements and files, whether for better or for worse.
+    pub changes: Vec<Regression>,
+}
+
+impl Baseline {
+    pub fn gist(&self) -> String {
+        let worse = format!("{} worse", counted(self.regressions.len(), "figure"));
+        let changed = format!("{} to what is tested", counted(self.changes.len(), "change"));
+        match (self.changes.len(), self.regressions.len()) {
+            (0, _) => format!("nothing changed in what is tested, and {worse}"),
+            (_, 0) => format!("{changed}, so equal or better figures may not show better firmware"),
+            _ => format!("{changed}, and {worse}"),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Regression {
-    /// The scenario's id.
+    /// The scenario's id, or whatever else changed.
     pub scenario: String,
     /// A check's step, or such as `worst tick time`.
     pub what: String,

@@ -81,6 +81,9 @@ pub struct ScenarioResult {
     pub position: usize,
     pub feature: String,
     pub name: String,
+    /// How many scenarios before it, in any shard, have this name in a feature of this name.
+    #[serde(default)]
+    pub earlier_namesakes: usize,
     pub file: String,
     pub line: usize,
     pub tags: Vec<String>,
@@ -178,6 +181,7 @@ impl ScenarioResult {
             position,
             feature: scenario.feature.clone(),
             name: scenario.name.clone(),
+            earlier_namesakes: scenario.earlier_namesakes,
             file: scenario.file.clone(),
             line: scenario.line,
             tags: scenario.tags.clone(),

@@ -2,6 +2,8 @@
 
 mod steer;
 
+use std::collections::BTreeSet;
+
 use gaitrig_trace::seconds;
 use proptest::num::u32::BinarySearch;
 use proptest::strategy::ValueTree;
@@ -11,9 +13,9 @@ use serde::Serialize;
 
 pub use steer::Strategy;
 
-use crate::feature::{Scenario, Step};
+use crate::feature::{Keyword, Scenario, Step};
 use crate::plan::{Planner, Point};
-use crate::results::{CheckResult, Outcome};
+use crate::results::{CheckResult, Outcome, PointResult};
 use crate::run::{Attempt, Rig, Snapshots, attempt};
 use crate::stop::Stop;
 use crate::words::NumberRange;
@@ -21,6 +23,9 @@ use steer::Steering;
 
 /// The steps into which shrinking divides a range: finer than any range's own.
 const SHRINK_LEVELS: f64 = 1_048_576.0;
+
+/// For each scenario, unless the user says otherwise.
+pub const DEFAULT_RUNS: usize = 300;
 
 /// When to give up on one scenario: at whichever comes first.
 #[derive(Clone, Copy)]
@@ -38,6 +43,8 @@ pub struct Findings {
     pub outcome: Outcome,
     /// Up to and with the first failure; shrinking is not counted.
     pub runs: usize,
+    /// A narrow range has few values, so runs can repeat one another.
+    pub distinct_points: usize,
     pub simulated_s: f64,
     /// The runs that showed nothing.
     pub not_exercised_runs: usize,
@@ -51,6 +58,9 @@ pub struct Findings {
     pub tightest: Option<CheckResult>,
     /// That run as a plain scenario, if it did not pass.
     pub scenario: Option<String>,
+    /// The accepted runs that did not pass, and the worst run if it did not.
+    #[serde(skip)]
+    pub anomalies: Vec<PointResult>,
 }
 
 pub struct Search<'a> {
@@ -59,6 +69,8 @@ pub struct Search<'a> {
     pub workers: &'a ThreadPool,
     pub strategy: Strategy,
     pub budget: Budget,
+    /// Whether a run of a scenario ended in a known anomaly, past which the search goes on.
+    pub is_accepted: &'a (dyn Fn(&Scenario, &PointResult) -> bool + Sync),
 }
 
 struct Trial {
@@ -66,8 +78,11 @@ struct Trial {
     point: Point,
     outcome: Outcome,
     reasons: Vec<String>,
+    crashed: bool,
     checks: Vec<CheckResult>,
     ticks: u32,
+    /// Whether it did not pass, in a way that is not accepted.
+    is_news: bool,
 }
 
 type Ranges = [(usize, NumberRange)];
@@ -77,6 +92,7 @@ impl Search<'_> {
         let mut steering = Steering::new(self.strategy, self.planner.seed, ranges.len());
         let (mut points, mut runs, mut not_exercised_runs, mut simulated_s) = (0, 0, 0, 0.0);
         let mut worst: Option<Trial> = None;
+        let (mut distinct, mut anomalies) = (BTreeSet::new(), Vec::new());
         'rounds: loop {
             let mut round = steering.next_round();
             round.truncate(self.budget.runs - points);
@@ -87,6 +103,8 @@ impl Search<'_> {
                 points += 1;
                 if let Some(trial) = trial? {
                     runs += 1;
+                    distinct.insert(trial.point.values.clone());
+                    anomalies.extend(trial.anomaly().filter(|_| !trial.is_news));
                     simulated_s += seconds(trial.ticks);
                     not_exercised_runs += usize::from(trial.outcome == Outcome::NotExercised);
                     steering.learn(
@@ -97,8 +115,7 @@ impl Search<'_> {
                         worst.filter(|worst| worst.badness() >= trial.badness()).unwrap_or(trial),
                     );
                 }
-                let has_failed =
-                    worst.as_ref().is_some_and(|worst| worst.outcome == Outcome::Failed);
+                let has_failed = worst.as_ref().is_some_and(Trial::is_new_failure);
                 if has_failed
                     || points >= self.budget.runs
                     || simulated_s >= self.budget.simulated_s
@@ -109,12 +126,15 @@ impl Search<'_> {
         }
         let worst = worst.map(|worst| self.shrink(scenario, ranges, worst)).transpose()?;
         let outcome = Outcome::worst(worst.as_ref().map(|worst| worst.outcome));
+        anomalies.extend(worst.as_ref().filter(|worst| worst.is_news).and_then(Trial::anomaly));
         Ok(Findings {
             id: scenario.id.clone(),
             feature: scenario.feature.clone(),
             name: scenario.name.clone(),
             outcome,
             runs,
+            distinct_points: distinct.len(),
+            anomalies,
             simulated_s,
             not_exercised_runs,
             refused_points: points - runs,
@@ -138,12 +158,16 @@ impl Search<'_> {
         let Ok(point) = Point::new(scenario, ranges, &shares, self.planner) else {
             return Ok(None);
         };
-        let Attempt { outcome, reasons, checks, trace, .. } =
+        let Attempt { outcome, reasons, crashed, checks, trace, .. } =
             attempt(self.rig, &point, None, Snapshots::Ignore);
         if outcome == Outcome::Error {
             return Err(Stop::Broken(format!("{}: {}", scenario.name, reasons.join("; "))));
         }
-        Ok(Some(Trial { shares, point, outcome, reasons, checks, ticks: trace.ticks() }))
+        let ticks = trace.ticks();
+        let mut trial =
+            Trial { shares, point, outcome, reasons, crashed, checks, ticks, is_news: false };
+        trial.is_news = trial.anomaly().is_some_and(|it| !(self.is_accepted)(scenario, &it));
+        Ok(Some(trial))
     }
 
     /// Moves each range in turn towards its lower end, for as long as the same thing fails.
@@ -153,13 +177,15 @@ impl Search<'_> {
         ranges: &Ranges,
         mut simplest: Trial,
     ) -> Result<Trial, Stop> {
-        if simplest.outcome != Outcome::Failed {
+        if !simplest.is_new_failure() {
             return Ok(simplest);
         }
         let broken =
             simplest.checks.iter().position(|check| check.verdict.outcome == Outcome::Failed);
+        let crashed = simplest.crashed;
         let fails_alike = |trial: &Trial| {
-            trial.outcome == Outcome::Failed
+            trial.is_new_failure()
+                && trial.crashed == crashed
                 && broken.is_none_or(|it| trial.checks[it].verdict.outcome == Outcome::Failed)
         };
         for (index, (_, range)) in ranges.iter().enumerate() {
@@ -187,6 +213,26 @@ impl Search<'_> {
 }
 
 impl Trial {
+    fn is_new_failure(&self) -> bool {
+        self.is_news && self.outcome == Outcome::Failed
+    }
+
+    fn anomaly(&self) -> Option<PointResult> {
+        (!self.outcome.is_pass()).then(|| PointResult {
+            values: self.point.values.clone(),
+            outcome: self.outcome,
+            trace_hash: None,
+            crashed: self.crashed,
+            reasons: self.reasons.clone(),
+            broken: self
+                .checks
+                .iter()
+                .filter(|it| !it.verdict.outcome.is_pass())
+                .cloned()
+                .collect(),
+        })
+    }
+
     fn tightest(&self) -> Option<&CheckResult> {
         let room = |check: &CheckResult| {
             (
@@ -199,8 +245,9 @@ impl Trial {
             .reduce(|tightest, check| if room(check) < room(tightest) { check } else { tightest })
     }
 
-    fn badness(&self) -> (Outcome, f64) {
+    fn badness(&self) -> (bool, Outcome, f64) {
         (
+            self.is_news,
             self.outcome,
             -self.tightest().and_then(|check| check.verdict.relative_margin).unwrap_or(f64::MAX),
         )
@@ -212,24 +259,33 @@ fn plain_scenario(Point { scenario, values, plan }: &Point) -> String {
     let tags: String = scenario.tags.iter().map(|tag| format!(" @{tag}")).collect();
     let mut lines: Vec<String> =
         (!tags.is_empty()).then(|| format!(" {tags}")).into_iter().collect();
-    lines.push(format!("  Scenario: {} ({})", scenario.name, values.join(", ")));
+    let spell = |keyword| scenario.dialect.spell(keyword).trim_end();
+    let [given, then, and] = [Keyword::Given, Keyword::Then, Keyword::And].map(spell);
+    lines.push(format!(
+        "  {}: {} ({})",
+        spell(Keyword::Scenario),
+        scenario.name,
+        values.join(", ")
+    ));
     let is_kept = |step: &&Step| step.is_check || plan.deciding_lines.contains(&step.line);
     let (checks, arrangement): (Vec<&Step>, Vec<&Step>) =
         scenario.steps.iter().filter(is_kept).partition(|step| step.is_check);
     if !plan.has_own_seed {
-        lines.push(format!("    Given the seed is {}", plan.seed));
+        lines.push(format!("    {given} the seed is {}", plan.seed));
     }
     for step in arrangement {
-        let repeats_given = step.keyword == "Given"
-            && lines.last().is_some_and(|line| line.starts_with("    Given"));
+        let repeats_given = step.keyword == given
+            && lines.last().is_some_and(|line| line.trim_start().starts_with(given));
         lines.push(format!(
             "    {} {}",
-            if repeats_given { "And" } else { &step.keyword },
+            if repeats_given { and } else { &step.keyword },
             step.text
         ));
     }
-    lines.extend(checks.iter().enumerate().map(|(index, step)| {
-        format!("    {} {}", if index == 0 { "Then" } else { "And" }, step.text)
-    }));
+    lines.extend(
+        checks.iter().enumerate().map(|(index, step)| {
+            format!("    {} {}", if index == 0 { then } else { and }, step.text)
+        }),
+    );
     lines.join("\n")
 }

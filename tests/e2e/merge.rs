@@ -1,7 +1,7 @@
 //! `gaitrig merge`.
 
 use crate::gate::{ON_EXEC, append, project, replace, shell};
-use crate::support::{Project, Ran};
+use crate::support::{Project, Ran, each};
 
 fn merge(project: &Project, shards: &[&str]) -> Ran {
     project.gaitrig([&["merge", "--out", "merged"], shards].concat())
@@ -76,4 +76,47 @@ fn shards_that_are_unfinished_or_damaged_are_refused() {
     merge(&project, &["one", "two"]).exits(2).says("any-wearer");
     replace(&project, "two/results.json", "\"complete\": true", "\"complete\": false");
     merge(&project, &["one", "two"]).exits(2).says("unfinished");
+}
+
+#[test]
+fn an_outcome_that_its_own_checks_contradict_is_refused() {
+    let project = project();
+    replace(&project, "features/a.feature", "above -20 deg", "above 150 deg");
+    run_shard(&project, "1/1", "one", &[]).exits(1);
+    let real = project.json("one/results.json");
+    let with = |places: &[&str]| {
+        let mut results = real.clone();
+        places.iter().for_each(|it| *results.pointer_mut(it).unwrap() = "passed".into());
+        project.write("one/results.json", results.to_string());
+        merge(&project, &["one"])
+    };
+    let [scenario, check] = ["/scenarios/1/outcome", "/scenarios/1/checks/0/outcome"];
+    with(&["/outcome"]).exits(1);
+    for places in
+        [&[scenario][..], &[scenario, check], &[check], &["/scenarios/1/points/0/outcome"]]
+    {
+        with(places).exits(2).says("does not follow from its checks");
+    }
+}
+
+#[test]
+fn results_of_format_1_are_read_whole() {
+    let project = project();
+    run_shard(&project, "1/1", "one", &ON_EXEC).exits(0);
+    let mut old = project.json("one/results.json");
+    old["format"] = 1.into();
+    let strip = |entry: &mut serde_json::Value, later: &[&str]| {
+        entry.as_object_mut().unwrap().retain(|key, _| !later.contains(&key.as_str()));
+    };
+    for scenario in old["scenarios"].as_array_mut().unwrap() {
+        strip(scenario, &["crashed", "tests_device", "played", "earlier_namesakes"]);
+        for point in scenario["points"].as_array_mut().unwrap() {
+            strip(point, &["crashed", "reasons", "broken"]);
+        }
+    }
+    project.write("one/results.json", old.to_string());
+    merge(&project, &["one"]).exits(0);
+    let merged = project.json("merged/results.json");
+    assert_eq!(each(&merged, "checks"), each(&old, "checks"));
+    assert_eq!(merged["format"], 1, "it would claim that no file was played");
 }

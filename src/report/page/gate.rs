@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::Page;
 use super::parts::{fields, list, table};
+use crate::report::Regression;
 
 /// Waivers and findings, which stand right under the verdict.
 pub fn findings(page: &Page) -> Markup {
@@ -12,6 +13,7 @@ pub fn findings(page: &Page) -> Markup {
         @for waiver in &gate.waivers {
             tr {
                 td.subject { (page.link_to(&waiver.scenario)) }
+                td { (waiver.covers) }
                 td {
                     (waiver.reason)
                     @if let Some(fault) = &waiver.fault { p.alarm { "Does not hold: " (fault) } }
@@ -25,7 +27,7 @@ pub fn findings(page: &Page) -> Markup {
         @if !gate.waivers.is_empty() {
             section.callout.not-exercised #waivers {
                 h2 { "Waivers" }
-                (table(&["Scenario", "Reason", "Owner", "Expires"], waivers))
+                (table(&["Scenario", "Covers", "Reason", "Owner", "Expires"], waivers))
             }
         }
         @if !gate.findings.is_empty() {
@@ -36,22 +38,25 @@ pub fn findings(page: &Page) -> Markup {
 
 pub fn baseline(page: &Page) -> Option<Markup> {
     let baseline = page.extras.gate.as_ref()?.baseline.as_ref()?;
-    let rows = html! {
-        @for it in &baseline.regressions {
-            tr {
-                td.subject { (page.link_to(&it.scenario)) }
-                td { (it.what) }
-                td.tight { (it.before) }
-                td.tight { (it.now) }
+    let rows = |list: &[Regression]| {
+        html! {
+            @for it in list {
+                tr {
+                    td.subject { (page.link_to(&it.scenario)) }
+                    td { (it.what) }
+                    td { (it.before) }
+                    td { (it.now) }
+                }
             }
         }
     };
     Some(html! {
-        @if baseline.regressions.is_empty() {
-            p.about { "No margin and no tick time got worse since " (baseline.name) "." }
-        } @else {
-            p.about { "What got worse since " (baseline.name) "." }
-            (table(&["Scenario", "What", "Before", "Now"], rows))
+        p.about { "Since " (baseline.name) ": " (baseline.gist()) "." }
+        @if !baseline.changes.is_empty() {
+            (table(&["Changed", "What", "Before", "Now"], rows(&baseline.changes)))
+        }
+        @if !baseline.regressions.is_empty() {
+            (table(&["Got worse", "What", "Before", "Now"], rows(&baseline.regressions)))
         }
     })
 }

@@ -65,8 +65,10 @@ pub fn matrix(results: &Results) -> Markup {
 fn standing(all: &[Evidence]) -> Markup {
     let worst = all.iter().flat_map(|it| &it.ran).map(|scenario| scenario.outcome).max();
     let has_gap = |it: &Evidence| it.ran.is_empty() || !it.left_out.is_empty() || it.is_partial;
+    let is_blind = |it: &Evidence| it.ran.iter().all(|it| it.tests_device == Some(false));
     match worst {
         Some(Outcome::Passed) if all.iter().any(has_gap) => gap("partly shown"),
+        Some(Outcome::Passed) if all.iter().any(is_blind) => gap("no check on the device"),
         Some(outcome) => badge(outcome),
         None if all.iter().any(|it| it.is_partial) => gap("not run"),
         None if all.iter().all(Evidence::is_empty) => gap("no scenario"),

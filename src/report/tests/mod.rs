@@ -95,6 +95,7 @@ fn the_gate_leads_with_its_own_verdict_and_its_waivers() {
         baseline: Some(Baseline {
             name: "v1".into(),
             regressions: vec![Regression { now: "2 deg".into(), ..Regression::default() }],
+            changes: vec![Regression { now: "43 kg".into(), ..Regression::default() }],
         }),
     };
     let html = sample.html(&Extras { gate: Some(gate), ..Extras::default() });

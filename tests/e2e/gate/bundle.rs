@@ -131,28 +131,3 @@ fn the_sabotage_matrix_goes_into_the_bundle_or_the_record_says_that_there_is_non
     shell(&project, "echo >> knee");
     gate(&project, &["--mutation", "m"]).exits(2).says("of other firmware");
 }
-
-#[test]
-fn a_baseline_lists_what_got_worse_and_nothing_else() {
-    let project = project();
-    let scenarios = "Scenario: Warm\nThen the winding temperature stays below 90 degC\n\
-                     Scenario: Not cold\nThen the winding temperature stays above -10 degC\n";
-    append(&project, "features/a.feature", scenarios);
-    project.write("gaitrig.toml", "[settings]\n\"ambient temperature\" = \"20 degC\"\n");
-    gate(&project, &[]).exits(0);
-    shell(&project, "mv b old");
-    gate(&project, &["--baseline", "old"]).exits(0).says("0 figures worse");
-
-    shell(&project, "rm -r b; mv keys old-keys");
-    project.gaitrig(["keygen", "--out", "keys"]).exits(0);
-    replace(&project, "gaitrig.toml", "20 degC", "30 degC");
-    replace(&project, "features/a.feature", "below 100 deg", "below 110 deg");
-    gate(&project, &["--baseline", "old"]).exits(2).says("wrong key");
-    let ran = gate(&project, &["--baseline", "old", "--baseline-key", "old-keys/gaitrig.pub"]);
-    let said = ran.exits(0).says("below 100 deg: was margin").says("is gone or reworded").stdout;
-    let worse: Vec<&str> =
-        said.lines().filter(|it| it.starts_with("worse") && it.contains("winding")).collect();
-    assert!(matches!(worse[..], [only] if only.contains("\"Warm\"")), "{said}");
-    let regressions = project.json("b/record.json")["baseline"]["regressions"].to_string();
-    assert!(regressions.contains("below 90 degC"));
-}

@@ -1,10 +1,13 @@
 //! The release gate: a project that passes it, and a module for each topic.
 
+mod baseline;
 mod bundle;
 mod given_results;
 mod keys;
+mod ranges;
 mod replay;
 mod verdict;
+mod waivers;
 
 use std::ffi::OsStr;
 use std::path::PathBuf;
@@ -93,7 +96,9 @@ fn build_other_firmware(project: &Project, name: &str) {
 }
 
 fn gate_with(project: &Project, arguments: &[impl AsRef<OsStr>]) -> Ran {
-    project.command(SIGNED).args(arguments).output().unwrap().into()
+    let has_budget = arguments.iter().any(|it| it.as_ref() == "--budget");
+    let budget = if has_budget { &[][..] } else { &["--budget", "3"] };
+    project.command(SIGNED).args(budget).args(arguments).output().unwrap().into()
 }
 
 /// The gate on `knee`, with its bundle in `b`.

@@ -220,3 +220,29 @@ fn a_killed_gate_or_a_full_disk_leaves_nothing_that_verifies() {
     gate(&project, &[]).exits(0);
     verify(&project, &[]).exits(0);
 }
+
+#[rstest]
+#[case::motion("the sound knee angle stays below 200 deg", 1)]
+#[case::window_only("while the knee angle is below 170 deg, the foot load stays below 900 %", 1)]
+#[case::plant("while the foot load is below 900 %, the knee angle stays below 170 deg", 0)]
+fn a_requirement_needs_a_check_that_other_firmware_could_fail(
+    #[case] check: &str,
+    #[case] code: i32,
+) {
+    let project = project();
+    let requirement = "[[requirement]]\nid = \"SRS-2\"\ntext = \"More.\"\n";
+    append(&project, "features/requirements.toml", requirement);
+    append(&project, "features/a.feature", &format!("@SRS-2\nScenario: Idle\nThen {check}\n"));
+    project.gaitrig(["lint", "--deny-warnings"]).exits(code);
+    let said = gate(&project, &[]).exits(code).said;
+    assert_eq!(said.contains("any firmware would meet it"), code == 1, "{said}");
+    assert_eq!(project.read("b/report.html").contains("no check on the device"), code == 1);
+}
+
+#[test]
+fn a_misnamed_feature_file_is_refused_whichever_paths_are_given() {
+    let project = project();
+    project.write("features/stop.feature.txt", FEATURE);
+    gate(&project, &[]).exits(2).says("stop.feature.txt");
+    gate(&project, &["features/a.feature"]).exits(2).says("stop.feature.txt");
+}
