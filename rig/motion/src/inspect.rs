@@ -33,8 +33,8 @@ pub struct Inspection {
     pub warnings: Vec<String>,
     /// Why it cannot drive the rig.
     pub problem: Option<Problem>,
-    /// Whether the derived load carries the file's own events.
-    has_marked_events: bool,
+    /// Derived channels that carry what the file has of events and force plates.
+    partly_measured: Vec<Channel>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -86,7 +86,7 @@ impl Inspection {
     }
 
     /// Writes the plain recording, which reads back to the same motion. Derived channels are left
-    /// out, so that they are never taken for measured ones, but for a load that carries events.
+    /// out, so that they are never taken for measured ones, but for those that are measured in part.
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let (None, Some(rate_hz)) = (&self.problem, self.rate_hz) else {
             return Err(io::Error::other("this recording has no plain form"));
@@ -94,7 +94,7 @@ impl Inspection {
         let is_needed = |series: &&Series| {
             let is = |channel: Channel| series.name == channel.name();
             let is_required = is(Channel::SoundHip) || is(Channel::SoundKnee);
-            !series.is_derived || is_required || is(Channel::FootLoad) && self.has_marked_events
+            !series.is_derived || is_required || self.partly_measured.iter().any(|&it| is(it))
         };
         let columns: Vec<&Series> = self.channels.iter().filter(is_needed).collect();
         write!(out, "time_s")?;
@@ -123,6 +123,7 @@ impl Inspection {
                     })
                     .collect(),
                 notes: table.notes,
+                warnings: table.warnings,
                 problem: Some(problem),
                 ..Self::default()
             },
@@ -146,7 +147,7 @@ impl Inspection {
             notes: recording.remarks.notes,
             warnings: recording.remarks.warnings,
             problem: None,
-            has_marked_events: recording.has_marked_events,
+            partly_measured: recording.partly_measured,
         }
     }
 
@@ -183,7 +184,7 @@ impl Inspection {
                 .cloned()
                 .chain(motion.ticks().is_none().then_some(endless))
                 .collect(),
-            has_marked_events: true,
+            partly_measured: vec![Channel::FootLoad],
             ..Self::default()
         }
     }

@@ -11,6 +11,7 @@ mod inspect;
 mod model;
 mod motion;
 mod motion_file;
+mod names;
 mod player;
 mod pose;
 mod recording;

@@ -49,6 +49,8 @@ words!(Axis { X = "x", Y = "y", Z = "z", MinusX = "-x", MinusY = "-y", MinusZ = 
 words!(Forever { Forever = "forever" });
 
 impl Side {
+    pub const BOTH: [Self; 2] = [Self::Left, Self::Right];
+
     pub fn other(self) -> Self {
         if self == Self::Left { Self::Right } else { Self::Left }
     }

@@ -1,9 +1,11 @@
 //! A recording as its file holds it: named columns of numbers, with no meaning yet.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use gaitrig_text::{Problem, closest};
 
+use crate::names::{NAMES, side_called, spellings};
 use crate::settings::Side;
 
 pub const MAX_ROWS: usize = 2_000_000;
@@ -14,6 +16,8 @@ pub const MAX_CELLS: usize = 50_000_000;
 pub struct Column {
     /// A point has three: `LKNE.X`, `LKNE.Y` and `LKNE.Z`. A subject's name may come first, `Ann:`.
     pub name: String,
+    /// Another name that the file gives it, which counts where no column has the wanted name.
+    pub alias: Option<String>,
     pub unit: Option<String>,
     /// NaN where the file has nothing.
     pub values: Vec<f64>,
@@ -27,6 +31,11 @@ impl Column {
         self.name.rsplit(':').next().unwrap_or_default()
     }
 
+    /// Its label, and then its alias.
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        [self.label()].into_iter().chain(self.alias.as_deref())
+    }
+
     pub fn numbers(&self) -> Result<&[f64], Problem> {
         self.flaw.clone().map_or(Ok(&self.values), Err)
     }
@@ -36,26 +45,51 @@ impl Column {
 #[derive(Clone, Debug)]
 pub struct FootEvent {
     pub subject: String,
-    pub side: Side,
+    /// If the lab said which foot.
+    pub side: Option<Side>,
     pub is_strike: bool,
     /// From the first row.
     pub time_s: f64,
 }
 
 impl FootEvent {
-    /// Understands Vicon's `Left` and `Foot Strike`, and labels such as `LHS` and `RTO`.
-    pub fn parse(subject: &str, context: &str, label: &str, time_s: f64) -> Option<Self> {
-        let words = key(context).replace("general", "") + &key(label);
-        let sides =
-            [("left", Side::Left), ("right", Side::Right), ("l", Side::Left), ("r", Side::Right)];
-        let (what, side) =
-            sides.iter().find_map(|&(name, side)| Some((words.strip_prefix(name)?, side)))?;
-        let is_strike = match what {
-            "footstrike" | "heelstrike" | "hs" | "fs" | "ic" => true,
-            "footoff" | "toeoff" | "to" | "fo" => false,
-            _ => return None,
-        };
+    /// Understands Vicon's `Left` and `Foot Strike`, and labels such as `LHS` and `RTO2`.
+    fn parse(subject: &str, context: &str, label: &str, time_s: f64) -> Option<Self> {
+        let label = key(label);
+        let label = label.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        let kinds = [(&NAMES.events.strike, true), (&NAMES.events.off, false)];
+        let (side, is_strike) = kinds.into_iter().find_map(|(names, is_strike)| {
+            let is_own = |side: &Side| spellings(names, *side).iter().any(|name| name == label);
+            // A bare `ON` could be any switch.
+            let is_bare = |name: &String| key(name) == label && !["on", "off"].contains(&label);
+            match Side::BOTH.into_iter().find(is_own) {
+                None if !names.iter().any(is_bare) => None,
+                side => Some((side.or(side_called(context)), is_strike)),
+            }
+        })?;
         time_s.is_finite().then(|| Self { subject: subject.to_owned(), side, is_strike, time_s })
+    }
+}
+
+/// Every event in a file.
+#[derive(Clone, Debug, Default)]
+pub struct Events {
+    pub of_feet: Vec<FootEvent>,
+    /// The labels of the rest.
+    pub others: BTreeSet<String>,
+}
+
+impl Events {
+    pub fn add(&mut self, subject: &str, context: &str, label: &str, time_s: f64) {
+        match FootEvent::parse(subject, context, label, time_s) {
+            Some(event) => self.of_feet.push(event),
+            None => drop(self.others.insert(label.to_owned())),
+        }
+    }
+
+    /// Counts time from this much later.
+    pub fn start_at(&mut self, start_s: f64) {
+        self.of_feet.iter_mut().for_each(|event| event.time_s -= start_s);
     }
 }
 
@@ -72,8 +106,12 @@ pub struct Table {
     pub frames: Option<Vec<f64>>,
     /// The unit of every angle, if the header gives one.
     pub angle_unit: Option<&'static str>,
-    pub events: Vec<FootEvent>,
+    pub events: Events,
+    /// For each force plate, the force across it in each row, in N and of either sign.
+    pub plates_n: Vec<Vec<f64>>,
+    pub body_mass_kg: Option<f64>,
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Table {
@@ -87,6 +125,10 @@ impl Table {
         let mut alike: Vec<&Column> = (self.columns.iter())
             .filter(|column| key(column.label()) == wanted || key(&column.name) == wanted)
             .collect();
+        if alike.is_empty() {
+            let is_alias = |column: &&Column| column.alias.as_deref().map(key) == Some(key(name));
+            alike.extend(self.columns.iter().filter(is_alias));
+        }
         let is_exact = |column: &&Column| {
             [&column.name, column.label()].iter().any(|text| text.eq_ignore_ascii_case(name.trim()))
         };
@@ -131,8 +173,14 @@ impl Table {
                 .problem(format!("no column belongs to the subject \"{subject}\""))
                 .help(format!("the columns are: {}", self.column_list())));
         }
+        if self.columns.iter().any(|column| owner(column).is_some_and(|owner| owner != wanted)) {
+            // It may be someone else's.
+            self.body_mass_kg = None;
+        }
         self.columns.retain(|column| owner(column).is_none_or(|owner| owner == wanted));
-        self.events.retain(|event| event.subject.is_empty() || key(&event.subject) == wanted);
+        self.events
+            .of_feet
+            .retain(|event| event.subject.is_empty() || key(&event.subject) == wanted);
         Ok(())
     }
 

@@ -1,11 +1,14 @@
 //! Files to tables. A format is told by what a file holds, never by its name.
 
 mod c3d;
+mod mvn;
 mod opensim;
+mod qualisys;
 mod rows;
 mod text;
 mod trc;
 mod vicon;
+mod visual3d;
 mod xlsx;
 mod xsens;
 
@@ -27,7 +30,14 @@ struct Layout {
 }
 
 /// The first that recognises a file reads it. Any other file is a plain table.
-const LAYOUTS: &[Layout] = &[trc::LAYOUT, opensim::LAYOUT, xsens::LAYOUT, vicon::LAYOUT];
+const LAYOUTS: &[Layout] = &[
+    trc::LAYOUT,
+    opensim::LAYOUT,
+    xsens::LAYOUT,
+    vicon::LAYOUT,
+    qualisys::LAYOUT,
+    visual3d::LAYOUT,
+];
 
 pub fn read(path: &Path, sheet: Option<&str>) -> Result<Table, Problem> {
     parse(&read_bytes(path, MAX_FILE_BYTES)?, path, sheet)
@@ -58,6 +68,9 @@ fn parse_any(bytes: &[u8], sheet: Option<&str>) -> Result<Table, Problem> {
     let mut table = parse_sheet(&Sheet::new(workbook.text)?)?;
     table.format += " (xlsx)";
     table.notes.extend(workbook.note);
+    if let Some(information) = workbook.mvn_information {
+        mvn::complete(&mut table, &Sheet::new(information)?)?;
+    }
     Ok(table)
 }
 

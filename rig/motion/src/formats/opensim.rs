@@ -24,6 +24,8 @@ fn read(sheet: &Sheet) -> Result<Table, Problem> {
     table.angle_unit = match setting("inDegrees").as_deref() {
         Some("yes") => Some("deg"),
         Some("no") => Some("rad"),
+        // A model's states are in radians.
+        _ if table.columns.iter().any(|column| column.alias.is_some()) => Some("rad"),
         _ => None,
     };
     if let Some(time) = table.columns.first_mut().filter(|c| c.name.eq_ignore_ascii_case("time")) {

@@ -3,7 +3,7 @@
 use csv::{ReaderBuilder, StringRecord};
 use gaitrig_text::Problem;
 
-use crate::table::{Column, MAX_CELLS, Table, brief, check_size, too_large};
+use crate::table::{Column, MAX_CELLS, Table, brief, check_size, key, too_large};
 
 /// A header is looked for in this many rows.
 pub const HEAD_ROWS: usize = 500;
@@ -73,7 +73,8 @@ fn tabbed(line: &str) -> String {
         return format!("{line}\n");
     }
     // The mark before a header is not a column's name.
-    let line = line.replace("# ", "#");
+    let line =
+        line.trim_start().strip_prefix("# ").map_or(line.to_owned(), |rest| format!("#{rest}"));
     line.split_whitespace().flat_map(|cell| [cell, "\t"]).chain(["\n"]).collect()
 }
 
@@ -118,6 +119,11 @@ impl Row {
 
     pub fn numbers(&self) -> usize {
         self.cells().filter_map(number).count()
+    }
+
+    /// Whether the first cell is `word`, however it is spelt.
+    pub fn starts_with(&self, word: &str) -> bool {
+        key(self.cell(0)) == key(word)
     }
 
     pub fn is_comment(&self) -> bool {

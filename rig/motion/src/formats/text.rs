@@ -43,7 +43,16 @@ pub fn read_under(sheet: &Sheet, header: &Row) -> Result<Table, Problem> {
             .at_line(header.line)
             .help("take the spaces out of the names, or separate cells by commas or tabs"));
     }
-    Collector::new(names)?.collect(rows)
+    let mut table = Collector::new(names)?.collect(rows)?;
+    for column in &mut table.columns {
+        column.alias = coordinate_of_state(&column.name).map(str::to_owned);
+    }
+    Ok(table)
+}
+
+/// OpenSim 4 calls `knee_angle_l` by its path: `/jointset/walker_knee_l/knee_angle_l/value`.
+fn coordinate_of_state(name: &str) -> Option<&str> {
+    name.strip_suffix("/value")?.rsplit('/').next()
 }
 
 fn header(head: &[Row]) -> Option<&Row> {

@@ -5,7 +5,7 @@ use gaitrig_text::Problem;
 
 use super::Layout;
 use super::rows::{Collector, Row, Sheet};
-use crate::table::{Column, FootEvent, Table, check_size, key};
+use crate::table::{Column, Events, Table, check_size, key};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "Vicon Nexus CSV",
@@ -22,10 +22,10 @@ fn is_events(row: &Row) -> bool {
 }
 
 fn read(sheet: &Sheet) -> Result<Table, Problem> {
-    let (mut sections, mut events) = (Vec::new(), Vec::new());
+    let (mut sections, mut events) = (Vec::new(), Events::default());
     let mut above: [Row; 2] = Default::default();
     let mut rows = sheet.rows().peekable();
-    let (mut cells, mut columns) = (0, 0);
+    let (mut cells, mut columns, mut is_in_events) = (0, 0, true);
     while let Some(row) = rows.next() {
         if is_components(&row) {
             let units = rows.next_if(|row| row.cell(0).is_empty()).unwrap_or_default();
@@ -46,7 +46,12 @@ fn read(sheet: &Sheet) -> Result<Table, Problem> {
             .at_line(row.line)
             .help("export the trial again"));
         } else if let Some(time_s) = row.number(3) {
-            events.extend(FootEvent::parse(row.cell(0), row.cell(1), row.cell(2), time_s));
+            if is_in_events {
+                events.add(row.cell(0), row.cell(1), row.cell(2), time_s);
+            }
+        } else if row.filled().count() > 1 && row.numbers() == 0 {
+            // Gait parameters have the same first columns, and a value for a time.
+            is_in_events = is_events(&row) && !row.cell(3).eq_ignore_ascii_case("value");
         }
         above = [std::mem::take(&mut above[1]), row];
     }
@@ -54,9 +59,16 @@ fn read(sheet: &Sheet) -> Result<Table, Problem> {
     let first_frame = table.frames.as_ref().and_then(|frames| frames.first());
     if let Some((first_frame, rate_hz)) = first_frame.zip(table.rate_hz) {
         // Frame 1 is at 0 s, also in a trial that was cropped.
-        events.iter_mut().for_each(|event| event.time_s -= (first_frame - 1.0) / rate_hz);
+        events.start_at((first_frame - 1.0) / rate_hz);
         table.events = events;
     }
+    let is_plate = |column: &&Column| {
+        let name = key(&column.name);
+        name.ends_with("forcefz")
+            && !name.starts_with("combined")
+            && column.unit.as_deref() == Some("N")
+    };
+    table.plates_n = table.columns.iter().filter(is_plate).map(|it| it.values.clone()).collect();
     Ok(table)
 }
 

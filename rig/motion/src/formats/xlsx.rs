@@ -9,12 +9,14 @@ use calamine::{DataRef, Reader, Xlsx};
 use gaitrig_text::{Problem, did_you_mean};
 use zip::ZipArchive;
 
-use super::MAX_FILE_BYTES;
+use super::{MAX_FILE_BYTES, mvn};
 use crate::table::{check_size, list, too_large};
 
 pub struct Workbook {
     pub text: String,
     pub note: Option<String>,
+    /// The sheet on which Xsens MVN states its rate, if this is MVN's.
+    pub mvn_information: Option<String>,
 }
 
 /// Gives `None` for what is not a workbook.
@@ -62,11 +64,13 @@ fn without_panic<T>(
 /// The sizes that an archive states may be lies, so this unpacks it. That checks its CRCs too.
 fn check_unpacked_size(bytes: &[u8]) -> Result<(), Problem> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut room = MAX_FILE_BYTES;
+    // One sheet is read at a time, and MVN writes a score of them.
+    let mut room = 8 * MAX_FILE_BYTES;
     for index in 0..archive.len() {
-        let mut part = archive.by_index(index).map_err(damaged)?.take(room + 1);
+        let mut part = archive.by_index(index).map_err(damaged)?.take(MAX_FILE_BYTES + 1);
         let size = io::copy(&mut part, &mut io::sink()).map_err(damaged)?;
-        room = room.checked_sub(size).ok_or_else(too_much_text)?;
+        room =
+            room.checked_sub(size).filter(|_| size <= MAX_FILE_BYTES).ok_or_else(too_much_text)?;
     }
     Ok(())
 }
@@ -78,13 +82,21 @@ fn too_much_text() -> Problem {
 fn read_sheet(bytes: &[u8], wanted: Option<&str>) -> Result<Workbook, Problem> {
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let names = book.sheet_names();
-    if let Some(wanted) = wanted {
-        let name =
-            names.iter().find(|name| name.eq_ignore_ascii_case(wanted)).ok_or_else(|| {
-                Problem::new(format!("there is no sheet \"{wanted}\""))
-                    .help(did_you_mean(wanted, names.iter().map(String::as_str)))
-            })?;
-        return Ok(Workbook { text: sheet_text(&mut book, name)?.0, note: None });
+    let named = |wanted: &str| names.iter().find(|name| name.eq_ignore_ascii_case(wanted));
+    let mvn_angles = mvn::ANGLE_SHEETS.into_iter().find(|name| named(name).is_some());
+    if let Some(chosen) = wanted.or(mvn_angles) {
+        let name = named(chosen).ok_or_else(|| {
+            Problem::new(format!("there is no sheet \"{chosen}\""))
+                .help(did_you_mean(chosen, names.iter().map(String::as_str)))
+        })?;
+        let information = named(mvn::INFORMATION_SHEET).map(|name| sheet_text(&mut book, name));
+        return Ok(Workbook {
+            text: sheet_text(&mut book, name)?.0,
+            note: wanted
+                .is_none()
+                .then(|| format!("read the sheet \"{name}\" (`sheet` overrides)")),
+            mvn_information: information.transpose()?.map(|(text, _)| text),
+        });
     }
     let mut found: Option<(&str, String)> = None;
     for name in &names {
@@ -103,7 +115,7 @@ fn read_sheet(bytes: &[u8], wanted: Option<&str>) -> Result<Workbook, Problem> {
     }
     let (name, text) = found.unwrap_or_default();
     let note = format!("read the sheet \"{name}\", the only one with a table (`sheet` overrides)");
-    Ok(Workbook { text, note: (names.len() > 1).then_some(note) })
+    Ok(Workbook { text, note: (names.len() > 1).then_some(note), mvn_information: None })
 }
 
 /// Row n is line n. Cells are streamed, since calamine would allocate for every empty one.

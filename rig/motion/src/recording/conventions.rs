@@ -3,30 +3,40 @@
 use gaitrig_text::Problem;
 
 use super::signal::range;
-use super::{Channels, Remarks, mapping, markers};
+use super::{Channels, Remarks, anatomy, angles, mapping, markers};
 use crate::formats::TIME_COLUMNS;
+use crate::names::NAMES;
 use crate::pose::Channel;
 use crate::settings::{Mapping, Settings, Side, Sign, SoundLeg};
 use crate::table::{Table, key, list};
 use crate::units::Quantity;
 
-/// Finds the angles of the sound leg, and whatever else it can, given the sound side.
-type Convention = fn(&Table, Side, &Settings, &mut Remarks) -> Result<Found, Problem>;
-
-/// The first that finds a sound hip counts.
-const CONVENTIONS: &[Convention] = &[opensim, plug_in_gait, markers::angles];
-
-/// A knee bends this far in any gait, and never this far backwards.
-const CLEAR_FLEXION_DEG: f64 = 25.0;
-
-#[derive(Default)]
 pub struct Found {
     /// A value for each row.
     pub channels: Channels,
+    /// Whether the format says that flexion is positive.
+    pub is_signed: bool,
     /// These read zero for a step that missed the plate.
     pub from_force_plates: Vec<Channel>,
     /// If it is known.
     pub sound_side: Option<Side>,
+}
+
+impl Default for Found {
+    fn default() -> Self {
+        Self {
+            channels: Channels::new(),
+            is_signed: true,
+            from_force_plates: Vec::new(),
+            sound_side: None,
+        }
+    }
+}
+
+impl Found {
+    pub fn has_sound_leg(&self) -> bool {
+        [Channel::SoundHip, Channel::SoundKnee].iter().all(|it| self.channels.contains_key(it))
+    }
 }
 
 pub fn recognise(
@@ -38,27 +48,12 @@ pub fn recognise(
     let has_sound_angle = [Channel::SoundHip, Channel::SoundKnee]
         .iter()
         .any(|channel| plain.contains_key(channel) || settings.channels.contains_key(channel));
-    let mut found = Found { sound_side: settings.sound_side, ..Found::default() };
-    if !has_sound_angle && settings.sound_leg != Some(SoundLeg::Absent) {
-        let side = settings.sound_side.unwrap_or(Side::Left);
-        let conventions =
-            if settings.markers.is_some() { &[markers::angles as Convention] } else { CONVENTIONS };
-        for convention in conventions {
-            let candidate = convention(table, side, settings, remarks)?;
-            if candidate.channels.contains_key(&Channel::SoundHip) {
-                found = Found { sound_side: found.sound_side, ..candidate };
-                break;
-            }
-        }
-        if !found.channels.is_empty()
-            && settings.markers.is_none()
-            && found.sound_side.replace(side).is_none()
-        {
-            remarks
-                .notes
-                .push("the sound side is taken to be the left (`sound_side` overrides)".to_owned());
-        }
-    }
+    let mut found = match &settings.markers {
+        _ if has_sound_angle || settings.sound_leg == Some(SoundLeg::Absent) => Found::default(),
+        Some(names) => markers::mapped(table, names, settings, remarks)?,
+        None => by_usual_names(table, settings, remarks)?,
+    };
+    found.sound_side = found.sound_side.or(settings.sound_side);
     found
         .from_force_plates
         .retain(|channel| !plain.contains_key(channel) && !settings.channels.contains_key(channel));
@@ -67,8 +62,58 @@ pub fn recognise(
     Ok(found)
 }
 
+/// The left leg is the sound one, unless the file has only the right.
+fn by_usual_names(
+    table: &Table,
+    settings: &Settings,
+    remarks: &mut Remarks,
+) -> Result<Found, Problem> {
+    for side in
+        Side::BOTH.into_iter().filter(|&side| settings.sound_side.is_none_or(|set| set == side))
+    {
+        let Some(mut found) = legs(table, side, settings, remarks)? else { continue };
+        plug_in_gait_kinetics(table, side.other(), &mut found, settings, remarks)?;
+        if settings.sound_side.is_none() {
+            let side = side.name();
+            remarks
+                .notes
+                .push(format!("the sound side is taken to be the {side} (`sound_side` overrides)"));
+        }
+        return Ok(Found { sound_side: Some(side), ..found });
+    }
+    Ok(Found::default())
+}
+
+/// The lab's own angles come before markers. Names that could be either are angles only if they
+/// cannot be markers.
+fn legs(
+    table: &Table,
+    side: Side,
+    settings: &Settings,
+    remarks: &mut Remarks,
+) -> Result<Option<Found>, Problem> {
+    let angles = |may_be_markers: bool, remarks: &mut Remarks| {
+        for names in NAMES.angles.iter().filter(|names| names.may_be_markers == may_be_markers) {
+            let mut own = remarks.clone();
+            if let Some(found) = angles::read(table, names, side, settings, &mut own)? {
+                *remarks = own;
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    };
+    if let Some(found) = angles(false, remarks)? {
+        return Ok(Some(found));
+    }
+    match markers::usual(table, side, settings, remarks)? {
+        markers::Reading::Legs(found) => Ok(Some(found)),
+        markers::Reading::NotALeg(problem) => angles(true, remarks)?.map(Some).ok_or(problem),
+        markers::Reading::Absent => angles(true, remarks),
+    }
+}
+
 /// A column of that name, unless there is none or it is empty.
-fn named(
+pub fn named(
     table: &Table,
     channel: Channel,
     name: &str,
@@ -117,117 +162,28 @@ fn plain(table: &Table, settings: &Settings, remarks: &mut Remarks) -> Result<Ch
         remarks.warnings.push(format!("columns that are not used: {}", list(unknown)));
     }
     if settings.knee_flexion == Some(Sign::Negative) {
-        negate_knees(&mut channels);
+        anatomy::negate_knees(&mut channels);
     }
     Ok(channels)
 }
 
-/// Each leg's hip and knee, by the names that `names` gives them on a side.
-fn legs(
-    table: &Table,
-    sound_side: Side,
-    names: impl Fn(Side) -> [String; 2],
-    unit: Option<&str>,
-    settings: &Settings,
-    remarks: &mut Remarks,
-) -> Result<Channels, Problem> {
-    let mut channels = Channels::new();
-    let names = [names(sound_side), names(sound_side.other())];
-    for (channel, name) in Channel::ANGLES.into_iter().zip(names.as_flattened()) {
-        channels.extend(
-            named(table, channel, name, unit, settings, remarks)?.map(|values| (channel, values)),
-        );
-    }
-    Ok(channels)
-}
-
-fn knee_range(channels: &Channels) -> Option<(f64, f64)> {
-    let knees = [Channel::SoundKnee, Channel::RecordedKnee].map(|knee| channels.get(&knee));
-    range(knees.into_iter().flatten().flatten())
-}
-
-fn negate_knees(channels: &mut Channels) {
-    for knee in [Channel::SoundKnee, Channel::RecordedKnee] {
-        channels.get_mut(&knee).into_iter().flatten().for_each(|value| *value = -*value);
-    }
-}
-
-fn opensim(
+fn plug_in_gait_kinetics(
     table: &Table,
     side: Side,
+    found: &mut Found,
     settings: &Settings,
     remarks: &mut Remarks,
-) -> Result<Found, Problem> {
-    let names = |side: Side| {
-        ["hip_flexion", "knee_angle"].map(|joint| format!("{joint}_{}", side.letter()))
-    };
-    let mut channels =
-        legs(table, side, names, table.angle_unit.or(Some("deg")), settings, remarks)?;
-    let Some((mut lowest, mut highest)) = knee_range(&channels) else {
-        return Ok(Found::default());
-    };
-    let ask = |doubt: &str, setting: &str| {
-        let message = format!("{doubt}: the knee stays between {lowest:.2} and {highest:.2}");
-        table.problem(message).help(format!("give {setting} in a motion file"))
-    };
-    let ask_sign = ask(
-        "it is unclear which way the knee bends",
-        "`knee_flexion = \"positive\"` or `\"negative\"`",
-    );
-    if settings.angle_unit.is_none() && table.angle_unit.is_none() {
-        // Small numbers are radians, or someone standing.
-        if highest.max(-lowest) < 2.0 * std::f64::consts::PI {
-            return Err(ask(
-                "no header says whether angles are in degrees",
-                "`angle_unit = \"rad\"` or `\"deg\"`",
-            ));
-        }
-        remarks.notes.push(
-            "angles are taken to be in degrees, from their size (`angle_unit` overrides)"
-                .to_owned(),
-        );
-    }
-    let sign =
-        match (settings.knee_flexion, lowest < -CLEAR_FLEXION_DEG, highest > CLEAR_FLEXION_DEG) {
-            (Some(sign), ..) => sign,
-            (None, true, false) => Sign::Negative,
-            (None, false, true) => Sign::Positive,
-            _ => return Err(ask_sign),
-        };
-    if sign == Sign::Negative {
-        negate_knees(&mut channels);
-        (lowest, highest) = (-highest, -lowest);
-    }
-    if settings.knee_flexion.is_none() {
-        let word = if sign == Sign::Negative { "negative" } else { "positive" };
-        remarks.notes.push(format!(
-            "knee flexion is taken to be {word}, which bends it from {lowest:.0} to {highest:.0} deg (`knee_flexion` overrides)"
-        ));
-    }
-    Ok(Found { channels, ..Found::default() })
-}
-
-fn plug_in_gait(
-    table: &Table,
-    side: Side,
-    settings: &Settings,
-    remarks: &mut Remarks,
-) -> Result<Found, Problem> {
-    let name = |side: Side, what: &str| side.letter().to_uppercase() + what;
-    let names = |side| ["HipAngles.X", "KneeAngles.X"].map(|what| name(side, what));
-    let mut found = Found {
-        channels: legs(table, side, names, Some("deg"), settings, remarks)?,
-        ..Found::default()
-    };
-    if settings.knee_flexion == Some(Sign::Negative) {
-        negate_knees(&mut found.channels);
-    }
+) -> Result<(), Problem> {
     let kinetics = [
         (Channel::FootLoad, "NormalisedGRF.Z", "%"),
         (Channel::KneeMoment, "KneeMoment.X", "Nmm/kg"),
     ];
     for (channel, what, usual_unit) in kinetics {
-        let Some(column) = table.find(&name(side.other(), what))? else { continue };
+        // Other programs have a moment of that name too, of any sign and unit.
+        if channel == Channel::KneeMoment && found.from_force_plates.is_empty() {
+            continue;
+        }
+        let Some(column) = table.find(&format!("{}{what}", side.letter()))? else { continue };
         // Nexus calls the normalised force N/kg, though it is a percentage.
         let unit =
             column.unit.as_deref().filter(|_| channel == Channel::KneeMoment).unwrap_or(usual_unit);
@@ -245,5 +201,5 @@ fn plug_in_gait(
             }
         }
     }
-    Ok(found)
+    Ok(())
 }

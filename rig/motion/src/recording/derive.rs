@@ -3,9 +3,10 @@
 //! The events are always the foot load's crossings. So the plain CSV, which has a column for the
 //! load and none for events, holds all of a motion.
 
-use super::signal::{derivative, low_pass, range};
+use super::contact::{self, Evidence};
+use super::signal::{derivative, low_pass};
 use super::swings::{self, Place, Swing};
-use super::{Channels, Recording, Remarks};
+use super::{Channels, Recording};
 use crate::GaitEvent;
 use crate::model::{Cycle, STANDING};
 use crate::pose::Channel::{self, *};
@@ -15,62 +16,49 @@ use crate::pose::{CONTACT_PCT, Pose, ease};
 /// that far behind the knee. It gives Bovi's peaks on the level and on stairs within a tenth.
 const MOMENT_NM_KG: f64 = 2.5;
 
-/// `marks` are the recorded side's events: a time, and whether it is a strike.
-pub fn complete(recording: &mut Recording, marks: &[(f64, bool)], from_force_plates: &[Channel]) {
+pub fn complete(recording: &mut Recording, evidence: &Evidence) {
     // Far below any sensor's noise, and short to print.
     let round = |value: &mut f64| *value = (*value * 1e6).round() / 1e6 + 0.0;
     recording.channels.values_mut().flatten().for_each(round);
     let (rows, rate_hz) = (recording.rows(), recording.rate_hz);
-    let mut missing = Channel::ALL.to_vec();
-    missing.retain(|channel| !recording.channels.contains_key(channel));
-    let Recording { channels, remarks: Remarks { notes, warnings }, .. } = recording;
+    let Recording { channels, derived, partly_measured, remarks, .. } = recording;
+    derived.extend(Channel::ANGLES.iter().filter(|angle| !channels.contains_key(angle)));
 
     if echo_sound_leg(channels, rate_hz) {
-        notes.push(
+        remarks.notes.push(
             "the missing angles of the recorded leg are the sound leg's, half a stride later"
                 .to_owned(),
         );
     }
-    let (mut seen, source) = seen_swings(channels, rate_hz);
-    let mut marks_used = 0;
-    let is_inside = |mark: &&(f64, bool)| (0.0..rows as f64 / rate_hz).contains(&mark.0);
-    let marks: Vec<_> = marks.iter().filter(is_inside).copied().collect();
-    match swings::marked(&seen, &marks) {
-        Some(marked) => (seen, marks_used) = marked,
-        None => {
-            warnings.push(format!("the file's events are not used: they disagree with {source}"))
-        }
+    let contacts = contact::find(channels, derived, evidence, rate_hz, remarks);
+    let others = Channel::ALL.iter().filter(|channel| !Channel::ANGLES.contains(channel));
+    derived.extend(others.filter(|channel| !channels.contains_key(channel)));
+    if derived.contains(&FootLoad) && contacts.marks_used + contacts.caught.len() > 0 {
+        partly_measured.push(FootLoad);
     }
-    for &channel in from_force_plates {
-        if !covers_every_step(channels, channel, &seen, rate_hz) {
-            warnings.push(format!(
-                "the force plates' {} is not used: it misses steps, or is not believable",
-                channel.name()
-            ));
-            channels.remove(&channel);
-            missing.push(channel);
-        }
+    let load = channels.entry(FootLoad).or_insert_with(|| load(&contacts.swings, rows, rate_hz));
+    for caught in &contacts.caught {
+        load[caught.rows.clone()].copy_from_slice(&caught.load_pct);
     }
-    let has_load = !missing.contains(&FootLoad);
-    recording.has_marked_events = !has_load && marks_used > 0;
-    let origin = match marks_used {
-        _ if has_load => format!("where the foot load crosses {CONTACT_PCT} %"),
-        0 => format!("estimated from {source}"),
-        used => format!("the file's {used} events, and elsewhere estimated from {source}"),
-    };
-    notes.push(format!("heel strike and toe off are {origin}"));
-    let load = channels.entry(FootLoad).or_insert_with(|| load(&seen, rows, rate_hz));
     load.iter_mut().for_each(round);
     let swings = swings::from_load(load, rate_hz);
     if Channel::ANGLES.iter().any(|angle| !channels.contains_key(angle)) {
-        notes.push(
+        remarks.notes.push(
             "the missing angles are a modelled walk's, in step with this recording".to_owned(),
         );
     }
     fill_from_model(channels, &swings, rows, rate_hz);
-    recording.events = events(&swings, &channels[&ShankGyro], rate_hz);
-    missing.sort();
-    recording.derived = missing;
+    if let Some((measured, moment)) = contacts.moment_nm_kg.zip(channels.get_mut(&KneeMoment)) {
+        for (row, load_pct) in
+            contacts.caught.iter().flat_map(|it| it.rows.clone().zip(&it.load_pct))
+        {
+            // It fades in with the load, so that there is no step at either end.
+            moment[row] += ease(load_pct / (4.0 * CONTACT_PCT)) * (measured[row] - moment[row]);
+        }
+        moment.iter_mut().for_each(round);
+        partly_measured.push(KneeMoment);
+    }
+    recording.events = events(&swings, &recording.channels[&ShankGyro], rate_hz);
 }
 
 /// Gives whether any angle was missing.
@@ -78,7 +66,9 @@ fn echo_sound_leg(channels: &mut Channels, rate_hz: f64) -> bool {
     let (Some(hip), Some(knee)) = (channels.get(&SoundHip), channels.get(&SoundKnee)) else {
         return false;
     };
-    let stride_s = swings::stride_s(&swings::from_angles(hip, knee, rate_hz)).unwrap_or(0.0);
+    let mut steps = swings::from_angles(hip, knee, rate_hz);
+    steps.retain(|swing| swings::is_step(swing, [hip, knee], None, rate_hz));
+    let stride_s = swings::stride_s(&steps).unwrap_or(0.0);
     let (delay, last) = ((stride_s * rate_hz / 2.0).round() as usize, hip.len() - 1);
     // Before there is a past to echo, the future stands in.
     let echo = |values: &[f64]| -> Vec<f64> {
@@ -97,38 +87,6 @@ fn echo_sound_leg(channels: &mut Channels, rate_hz: f64) -> bool {
     let any = !echoes.is_empty();
     channels.extend(echoes);
     any
-}
-
-fn seen_swings(channels: &Channels, rate_hz: f64) -> (Vec<Swing>, &'static str) {
-    match [RecordedHip, RecordedKnee, ShankGyro].map(|channel| channels.get(&channel)) {
-        [_, _, Some(gyro)] => (swings::from_gyroscope(gyro, rate_hz), "the shank gyroscope"),
-        [Some(hip), Some(knee), _] => (swings::from_angles(hip, knee, rate_hz), "the leg's angles"),
-        [Some(hip), None, _] => {
-            (swings::from_angles(hip, &vec![0.0; hip.len()], rate_hz), "the thigh's angle alone")
-        }
-        _ => (Vec::new(), "nothing, so the wearer is taken to stand"),
-    }
-}
-
-/// Whether the load is there in the middle of every stance and gone in the middle of every swing,
-/// and the moment has a believable size beside it.
-fn covers_every_step(
-    channels: &Channels,
-    channel: Channel,
-    swings: &[Swing],
-    rate_hz: f64,
-) -> bool {
-    let Some(load) = channels.get(&FootLoad) else { return false };
-    if channel == KneeMoment {
-        return range(&channels[&KneeMoment])
-            .is_some_and(|(lowest, highest)| (0.05..3.0).contains(&highest.max(-lowest)));
-    }
-    let places = swings::places(swings, load.len(), rate_hz, 0.6);
-    places.iter().zip(load).all(|(place, &load)| match place.grounded_s {
-        ..-0.12 => load < 4.0 * CONTACT_PCT,
-        0.15.. => (4.0 * CONTACT_PCT..300.0).contains(&load),
-        _ => true,
-    })
 }
 
 /// The modelled walk's pose for each sample.

@@ -5,54 +5,96 @@
 use gaitrig_text::Problem;
 
 use super::conventions::Found;
-use super::{Remarks, signal};
+use super::points::{self, Points};
+use super::{Remarks, held, signal};
+use crate::names::NAMES;
 use crate::pose::Channel;
-use crate::settings::{Axis, Settings, Side};
-use crate::table::{Table, key};
+use crate::settings::{Axis, Markers, Settings, Side};
+use crate::table::{Table, list};
 
 type Point = [f64; 3];
 /// A point in each row: NaN where it was not seen.
 type Track = Vec<Point>;
 
-/// Joint centres come before the skin markers beside them.
-const HIPS: &[&str] = &["hjc", "fep", "hip", "gtr", "gtro", "gt", "troc", "trochanter"];
-const KNEES: &[&str] = &["kjc", "feo", "kne", "knee", "kneelat", "lek", "lfc", "lepi"];
-const ANKLES: &[&str] = &["ajc", "tio", "ank", "ankle", "anklelat", "lm", "lmal"];
 /// The hip lies this far from the front of the pelvis to its back, and this many shanks below.
 const HIP_BEHIND: f64 = 0.25;
 const HIP_BELOW: f64 = 0.2;
+
+/// Skin slides over a bone by up to a tenth of its length. A marker that strays this far is another.
+const STRAY_SHARE: f64 = 0.35;
+/// In shares of a limb's length: how far it stretches from a held marker, or that jumps back.
+const HELD_STRETCH: f64 = 0.15;
+const HELD_JUMP: f64 = 0.05;
+
+pub enum Reading {
+    Legs(Found),
+    /// The names are there, but the points do not keep their distances.
+    NotALeg(Problem),
+    Absent,
+}
 
 struct Leg {
     names: String,
     hip: Track,
     knee: Track,
     ankle: Track,
-    /// The hip is still at the height of the pelvis.
-    is_hip_high: bool,
+    /// The back of the pelvis, if `hip` is only its front.
+    back: Option<Track>,
 }
 
-pub fn angles(
+pub fn mapped(
+    table: &Table,
+    names: &Markers,
+    settings: &Settings,
+    remarks: &mut Remarks,
+) -> Result<Found, Problem> {
+    let sound = named_leg(table, &names.sound)?;
+    let recorded = names.recorded.as_ref().map(|names| named_leg(table, names)).transpose()?;
+    check_both(table, &sound, recorded.as_ref())?;
+    angles(table, sound, recorded, settings, remarks)
+}
+
+pub fn usual(
     table: &Table,
     side: Side,
     settings: &Settings,
     remarks: &mut Remarks,
-) -> Result<Found, Problem> {
-    let (sound, recorded) = match &settings.markers {
-        Some(markers) => {
-            let recorded = markers.recorded.as_ref().map(|names| mapped_leg(table, names));
-            (Some(mapped_leg(table, &markers.sound)?), recorded.transpose()?)
-        }
-        None => (usual_leg(table, side)?, usual_leg(table, side.other())?),
+) -> Result<Reading, Problem> {
+    let mut subjects = Points::of(table);
+    subjects.retain(|_, points| usual_names(points, side).is_some());
+    if subjects.len() > 1 && !subjects.contains_key("") {
+        return Err(table
+            .problem(format!(
+                "these prefixes each have a leg's markers: {}",
+                list(subjects.into_keys())
+            ))
+            .help("name the markers in a motion file, under `[segment.markers]`"));
+    }
+    let Some(points) = subjects.values().next() else { return Ok(Reading::Absent) };
+    let leg = |side| usual_names(points, side).map(|names| usual_leg(table, names)).transpose();
+    let (Some(sound), recorded) = (leg(side)?, leg(side.other())?) else {
+        return Ok(Reading::Absent);
     };
-    let Some(sound) = sound else { return Ok(Found::default()) };
+    match check_both(table, &sound, recorded.as_ref()) {
+        Ok(()) => angles(table, sound, recorded, settings, remarks).map(Reading::Legs),
+        Err(problem) => Ok(Reading::NotALeg(problem)),
+    }
+}
+
+fn angles(
+    table: &Table,
+    mut sound: Leg,
+    mut recorded: Option<Leg>,
+    settings: &Settings,
+    remarks: &mut Remarks,
+) -> Result<Found, Problem> {
+    [&mut sound].into_iter().chain(&mut recorded).for_each(|leg| drop_lost(leg, remarks));
     let up = up(table, &sound, settings, remarks)?;
     let forwards = forwards(&sound, recorded.as_ref(), up);
     let mut found = Found::default();
     for (leg, channels) in [Some(sound), recorded].iter().flatten().zip(Channel::ANGLES.chunks(2)) {
-        let shanks =
-            leg.knee.iter().zip(&leg.ankle).map(|(&knee, &ankle)| length(minus(knee, ankle)));
-        let drop =
-            if leg.is_hip_high { HIP_BELOW * signal::median(shanks).unwrap_or(0.0) } else { 0.0 };
+        let shank = usual_length(&lengths(&leg.knee, &leg.ankle));
+        let drop = if leg.back.is_some() { HIP_BELOW * shank } else { 0.0 };
         let (hips, knees) = (0..table.rows())
             .map(|row| {
                 let tilt_deg =
@@ -73,43 +115,104 @@ pub fn angles(
 }
 
 fn track(table: &Table, name: &str) -> Result<Track, Problem> {
-    let axis = |letter| table.require(&format!("{name}.{letter}"))?.numbers();
-    let (x, y, z) = (axis("X")?, axis("Y")?, axis("Z")?);
+    let [x, y, z] = points::columns(table, name)?.map(|column| column.numbers());
+    let (x, y, z) = (x?, y?, z?);
     let points = (0..table.rows()).map(|row| [x[row], y[row], z[row]]);
     // Some programs write zeros for a marker that they lost.
     Ok(points.map(|point| if point == [0.0; 3] { [f64::NAN; 3] } else { point }).collect())
 }
 
-fn mapped_leg(table: &Table, names: &[String; 3]) -> Result<Leg, Problem> {
-    let [hip, knee, ankle] = names.each_ref().map(|name| track(table, name));
-    Ok(Leg { names: names.join(", "), hip: hip?, knee: knee?, ankle: ankle?, is_hip_high: false })
+fn named_leg(table: &Table, names: &[impl AsRef<str>; 3]) -> Result<Leg, Problem> {
+    let names = names.each_ref().map(AsRef::as_ref);
+    let [hip, knee, ankle] = names.map(|name| track(table, name));
+    Ok(Leg { names: names.join(", "), hip: hip?, knee: knee?, ankle: ankle?, back: None })
 }
 
-fn usual_leg(table: &Table, side: Side) -> Result<Option<Leg>, Problem> {
-    let seen = table.columns.iter().filter(|column| signal::range(&column.values).is_some());
-    let markers =
-        seen.filter_map(|column| column.label().strip_suffix(['X', 'x'])?.strip_suffix(['.', '_']));
-    let markers: Vec<(String, &str)> = markers.map(|name| (key(name), name)).collect();
-    let find = |wanted: &str| markers.iter().find(|(key, _)| key == wanted).map(|&(_, name)| name);
-    let sided = |joints: &[&str]| {
-        let (letter, word) = (side.letter(), side.name());
-        let mut spellings = joints
-            .iter()
-            .flat_map(|&joint| [[letter, joint], [word, joint], [joint, letter], [joint, word]]);
-        spellings.find_map(|parts| find(&parts.concat()))
+/// The hip, the knee and the ankle. With the back of the pelvis, its front stands for the hip.
+fn usual_names<'a>(points: &Points<'a>, side: Side) -> Option<([&'a str; 3], Option<&'a str>)> {
+    let names = &NAMES.markers;
+    let sided = |names| points.sided(names, side);
+    let pelvis = || {
+        let back = sided(&names.pelvis_back).or_else(|| points.central(&names.sacrum))?;
+        Some((sided(&names.pelvis_front)?, Some(back)))
     };
-    let (Some(knee), Some(ankle)) = (sided(KNEES), sided(ANKLES)) else { return Ok(None) };
-    if let Some(hip) = sided(HIPS) {
-        return mapped_leg(table, &[hip, knee, ankle].map(str::to_owned)).map(Some);
+    let alone = |names| Some((sided(names)?, None));
+    let (hip, back) = alone(&names.hip).or_else(pelvis).or_else(|| alone(&names.other_hip))?;
+    Some(([hip, sided(&names.knee)?, sided(&names.ankle)?], back))
+}
+
+fn usual_leg(table: &Table, (names, back): ([&str; 3], Option<&str>)) -> Result<Leg, Problem> {
+    let leg = named_leg(table, &names)?;
+    let Some(back) = back else { return Ok(leg) };
+    Ok(Leg { names: format!("{back}, {}", leg.names), back: Some(track(table, back)?), ..leg })
+}
+
+fn lengths(from: &Track, to: &Track) -> Vec<f64> {
+    from.iter().zip(to).map(|(&from, &to)| length(minus(from, to))).collect()
+}
+
+fn usual_length(lengths: &[f64]) -> f64 {
+    signal::median(lengths.iter().copied()).unwrap_or(f64::NAN)
+}
+
+fn check_both(table: &Table, sound: &Leg, recorded: Option<&Leg>) -> Result<(), Problem> {
+    [sound].into_iter().chain(recorded).try_for_each(|leg| check_rigid(table, leg))
+}
+
+/// A thigh and a shank keep their lengths for most of the time, and are about as long as each other.
+fn check_rigid(table: &Table, leg: &Leg) -> Result<(), Problem> {
+    let limbs = [lengths(&leg.hip, &leg.knee), lengths(&leg.knee, &leg.ankle)];
+    let [thigh, shank] = limbs.each_ref().map(|lengths| usual_length(lengths));
+    let wanders = |(lengths, usual): (&Vec<f64>, f64)| {
+        let misses = lengths.iter().map(|length| (length / usual - 1.0).abs());
+        signal::median(misses).is_some_and(|miss| miss > STRAY_SHARE / 3.0)
+    };
+    if thigh >= 2.0 * shank || shank >= 2.0 * thigh || limbs.iter().zip([thigh, shank]).any(wanders)
+    {
+        return Err(table
+            .problem(format!("{} are not a leg's markers: they do not keep a thigh and a shank apart", leg.names))
+            .help("in a motion file, name the markers under `[segment.markers]`, or angles under `[segment.channels]`"));
     }
-    let back = sided(&["psi", "psis"])
-        .or_else(|| ["sacr", "sacrum", "vsacral"].into_iter().find_map(find));
-    let (Some(front), Some(back)) = (sided(&["asi", "asis"]), back) else { return Ok(None) };
-    let mut leg = mapped_leg(table, &[front, knee, ankle].map(str::to_owned))?;
-    for (hip, back) in leg.hip.iter_mut().zip(track(table, back)?) {
+    Ok(())
+}
+
+/// Makes gaps of where a marker was held in place, or taken for another. Then places the hip.
+fn drop_lost(leg: &mut Leg, remarks: &mut Remarks) {
+    let chain: Vec<&Track> = leg.back.iter().chain([&leg.hip, &leg.knee, &leg.ankle]).collect();
+    let limbs: Vec<Vec<f64>> = chain.windows(2).map(|pair| lengths(pair[0], pair[1])).collect();
+    let usual: Vec<f64> = limbs.iter().map(|lengths| usual_length(lengths)).collect();
+    let (rows, shank) = (chain[0].len(), usual[usual.len() - 1]);
+    let strays = |limb: usize, row: usize, share: f64| {
+        (limbs[limb][row] - usual[limb]).abs() > share * usual[limb].max(shank)
+    };
+    let mut is_lost: Vec<bool> =
+        (0..rows).map(|row| (0..limbs.len()).any(|limb| strays(limb, row, STRAY_SHARE))).collect();
+    for (index, track) in chain.iter().enumerate() {
+        let step = |a: usize, b: usize| length(minus(track[a], track[b]));
+        for still in held::stills(rows, 3, step) {
+            let mut own_limbs = index.saturating_sub(1)..limbs.len().min(index + 1);
+            let [_, jumps_back] = held::jumps(&still, rows, HELD_JUMP * shank, step);
+            // A made-up walk on the spot may never move its hips.
+            let is_stretched = still.len() < rows
+                && own_limbs.any(|limb| still.clone().any(|row| strays(limb, row, HELD_STRETCH)));
+            if jumps_back || is_stretched {
+                is_lost[still.start + 1..still.end].fill(true);
+            }
+        }
+    }
+    let lost = is_lost.iter().filter(|&&is_lost| is_lost).count();
+    if lost > 0 {
+        remarks.warnings.push(format!(
+            "rows in which one of {} is held in place or strays from the leg, which are taken for a gap: {lost}",
+            leg.names
+        ));
+    }
+    for row in (0..rows).filter(|&row| is_lost[row]) {
+        leg.hip[row] = [f64::NAN; 3];
+    }
+    for (hip, &back) in leg.hip.iter_mut().zip(leg.back.iter().flatten()) {
         *hip = minus(*hip, times(minus(*hip, back), HIP_BEHIND));
     }
-    Ok(Some(Leg { names: format!("{back}, {}", leg.names), is_hip_high: true, ..leg }))
 }
 
 fn up(

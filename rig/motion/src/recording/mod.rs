@@ -1,11 +1,17 @@
 //! Tables to recordings: which column is which channel, on an even clock, with nothing missing.
 
+mod anatomy;
+mod angles;
 mod clock;
+mod contact;
 mod conventions;
 mod derive;
 mod gaps;
+mod held;
 mod mapping;
 mod markers;
+mod plates;
+mod points;
 mod quality;
 mod signal;
 mod swings;
@@ -14,13 +20,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 pub use clock::Clock;
+use contact::Evidence;
 use gaitrig_text::Problem;
 pub use signal::range;
 
 use crate::clip::Clip;
 use crate::pose::{Channel, Pose};
 use crate::settings::{Settings, Side, SoundLeg};
-use crate::table::{FootEvent, Table};
+use crate::table::{FootEvent, Table, list};
 use crate::{GaitEvent, formats};
 
 /// Values by channel, in the plain recording's units.
@@ -41,8 +48,8 @@ pub struct Recording {
     pub rate_hz: f64,
     pub channels: Channels,
     pub derived: Vec<Channel>,
-    /// Whether the derived load carries the file's own events.
-    pub has_marked_events: bool,
+    /// Those derived channels that carry the file's own events, or what its force plates caught.
+    pub partly_measured: Vec<Channel>,
     pub events: Vec<(f64, GaitEvent)>,
     pub remarks: Remarks,
     /// The segment's own comes first.
@@ -65,7 +72,7 @@ impl Recording {
     }
 
     pub fn new(table: &Table, settings: &Settings, folder: &Path) -> Result<Self, Problem> {
-        let mut remarks = Remarks { notes: table.notes.clone(), warnings: Vec::new() };
+        let mut remarks = Remarks { notes: table.notes.clone(), warnings: table.warnings.clone() };
         let found = conventions::recognise(table, settings, &mut remarks)?;
         let clock = Clock::of(table, settings, &mut remarks);
         require_channels(table, settings, &found.channels, clock.is_ok())?;
@@ -83,6 +90,9 @@ impl Recording {
             if !files.contains(&path) {
                 let table = formats::read(&path, settings.sheet.as_deref())?;
                 let clock = Clock::of(&table, settings, &mut remarks)?;
+                remarks
+                    .warnings
+                    .extend(table.warnings.iter().map(|it| format!("{}: {it}", path.display())));
                 beside.push((table, clock));
                 files.push(path.clone());
             }
@@ -97,29 +107,43 @@ impl Recording {
             channels.insert(channel, values);
         }
 
-        let start_s = gaps::close(&mut channels, clock.rate_hz, settings, &mut remarks)
-            .and_then(|start_s| {
-                quality::check_sizes(&channels, clock.rate_hz, start_s).map(|()| start_s)
-            })
-            .map_err(|problem| problem.in_file(&table.path))?;
-        let is_own = |event: &&FootEvent| Some(event.side.other()) == found.sound_side;
-        let marks = table
-            .events
-            .iter()
-            .filter(is_own)
-            .map(|event| (event.time_s - start_s, event.is_strike));
+        let start_s =
+            make_believable(&mut channels, found.is_signed, clock.rate_hz, settings, &mut remarks)
+                .map_err(|problem| problem.in_file(&table.path))?;
+        if !table.events.others.is_empty() {
+            let labels = list(table.events.others.iter().map(String::as_str));
+            remarks
+                .notes
+                .push(format!("events that are neither a foot strike nor a foot off: {labels}"));
+        }
         let mut recording = Self {
             format: table.format.clone(),
             rate_hz: clock.rate_hz,
             channels,
             derived: Vec::new(),
-            has_marked_events: false,
+            partly_measured: Vec::new(),
             events: Vec::new(),
             remarks,
             files,
         };
         quality::smooth_spiking_angles(&mut recording);
-        derive::complete(&mut recording, &marks.collect::<Vec<_>>(), &found.from_force_plates);
+        let (first_row, rows) = ((start_s * clock.rate_hz).round() as usize, recording.rows());
+        let played = |plate: &Vec<f64>| clock.resample(plate, &clock)[first_row..][..rows].to_vec();
+        let events = table
+            .events
+            .of_feet
+            .iter()
+            .map(|it| FootEvent { time_s: it.time_s - start_s, ..it.clone() });
+        let evidence = Evidence {
+            events: events
+                .filter(|it| (0.0..rows as f64 / clock.rate_hz).contains(&it.time_s))
+                .collect(),
+            recorded_side: found.sound_side.map(Side::other),
+            from_force_plates: found.from_force_plates,
+            plates_n: table.plates_n.iter().map(played).collect(),
+            body_mass_kg: settings.body_mass_kg.or(table.body_mass_kg),
+        };
+        derive::complete(&mut recording, &evidence);
         quality::warn(&mut recording);
         Ok(recording)
     }
@@ -138,6 +162,24 @@ impl Recording {
         }
         Clip::new(poses, self.rate_hz, &self.events)
     }
+}
+
+/// Leaves channels with no gap, that a leg could give. Gives the time in the file of their start.
+fn make_believable(
+    channels: &mut Channels,
+    is_signed: bool,
+    rate_hz: f64,
+    settings: &Settings,
+    remarks: &mut Remarks,
+) -> Result<f64, Problem> {
+    held::to_gaps(channels, rate_hz, remarks);
+    anatomy::settle_signs(channels, is_signed, rate_hz, settings, remarks)?;
+    // A gap may be one that the user cannot see in the file.
+    let start_s = gaps::close(channels, rate_hz, settings, remarks)
+        .map_err(|problem| remarks.warnings.iter().fold(problem, Problem::note))?;
+    quality::check_sizes(channels, rate_hz, start_s)?;
+    anatomy::check(channels, rate_hz, settings)?;
+    Ok(start_s)
 }
 
 /// A motion file written on Windows has backslashes.
@@ -172,8 +214,8 @@ fn require_channels(
         _ => table
             .problem(format!("this recording lacks {}", missing.join(" and ")))
             .note(format!(
-                "neither the {} leg's OpenSim or Plug-in-Gait angles nor its hip, knee and ankle markers were found",
-                settings.sound_side.unwrap_or(Side::Left).name()
+                "no hip and knee angles, and no hip, knee and ankle markers, were found under their usual names for {} leg",
+                settings.sound_side.map_or("either".to_owned(), |side| format!("the {}", side.name()))
             ))
             .help(
                 "rename the columns, or map them in a motion file under `[segment.channels]` or \

@@ -33,7 +33,7 @@ pub fn check_sizes(channels: &Channels, rate_hz: f64, start_s: f64) -> Result<()
                 "{name} is {value:.3e} at {at_s:.2} s of the file, beyond ±{largest}"
             ))
             .help(
-                "correct the value; if the whole column is off, map it with a `unit` or a `scale`",
+                "correct the value; if the whole column is off, give `angle_unit`, or map it with a `unit` or a `scale`",
             ));
         }
     }

@@ -9,6 +9,15 @@ pub fn range<'a>(values: impl IntoIterator<Item = &'a f64>) -> Option<(f64, f64)
     numbers.map(|&value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
 }
 
+/// As [`range`], without the few values at each end that a spike could give.
+pub fn bulk(values: &[f64]) -> Option<(f64, f64)> {
+    let mut values: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
+    let last = values.len().checked_sub(1)?;
+    let few = (last / 500).max(5).min(last / 10);
+    let mut nth = |index| *values.select_nth_unstable_by(index, f64::total_cmp).1;
+    Some((nth(few), nth(last - few)))
+}
+
 /// NaN aside.
 pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<f64> = values.filter(|value| !value.is_nan()).collect();

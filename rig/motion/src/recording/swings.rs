@@ -9,6 +9,9 @@ const SHORTEST_SWING_S: f64 = 0.15;
 const LONGEST_SWING_S: f64 = 2.0;
 const USUAL_STANCE_S: f64 = 0.7;
 const LIMB_M: f64 = 0.42;
+/// Hip and knee are both bent further than this on a chair, and never when a foot leaves the ground.
+const SEATED_DEG: f64 = 60.0;
+const SINKING_DEG: f64 = 25.0;
 /// How far a marked event may be from the one that the angles show.
 const MARK_REACH_S: f64 = 0.2;
 
@@ -21,14 +24,35 @@ pub struct Swing {
 
 /// A swing is the ankle moving forwards of the hip (Zeni, Richards and Higginson 2008).
 pub fn from_angles(hip_deg: &[f64], knee_deg: &[f64], rate_hz: f64) -> Vec<Swing> {
-    let sin = |deg: f64| libm::sin(deg.to_radians());
-    let reach_m: Vec<f64> = hip_deg
-        .iter()
-        .zip(knee_deg)
-        .map(|(&hip, &knee)| LIMB_M * (sin(hip) + sin(hip - knee)))
-        .collect();
+    let reach_m: Vec<f64> =
+        hip_deg.iter().zip(knee_deg).map(|(&hip, &knee)| reach_m(hip, knee)).collect();
     // The heel lands just after the ankle has reached furthest.
     forward_moves(&derivative(&reach_m, rate_hz), rate_hz, 0.15, [0.0, 0.1])
+}
+
+/// How far the ankle is ahead of the hip.
+fn reach_m(hip_deg: f64, knee_deg: f64) -> f64 {
+    let sin = |deg: f64| libm::sin(deg.to_radians());
+    LIMB_M * (sin(hip_deg) + sin(hip_deg - knee_deg))
+}
+
+/// The ankle also gets ahead of the hip when the body sinks back to sit, or bows. A leg is its hip
+/// and its knee.
+pub fn is_step(swing: &Swing, leg: [&[f64]; 2], other: Option<[&[f64]; 2]>, rate_hz: f64) -> bool {
+    let [hip, knee] = leg;
+    let [from, to] =
+        [swing.toe_off_s, swing.strike_s].map(|it| ((it * rate_hz) as usize).min(hip.len() - 1));
+    let travel_m =
+        |[hip, knee]: [&[f64]; 2]| reach_m(hip[to], knee[to]) - reach_m(hip[from], knee[from]);
+    let own_m = travel_m(leg);
+    let is_with_other = other
+        .is_some_and(|other| own_m != 0.0 && (travel_m(other) - own_m).abs() < own_m.abs() / 2.0);
+    let starts_seated = from > 0 && hip[from].min(knee[from]) > SEATED_DEG;
+    // A swinging knee straightens before it lands, even on stairs.
+    let ends_sinking = to + 1 < hip.len()
+        && knee[to] > knee[from] + SINKING_DEG
+        && knee[from..to].iter().all(|&earlier| earlier <= knee[to]);
+    !(is_with_other || starts_seated || ends_sinking)
 }
 
 /// The foot leaves a little before the shank turns forwards, and lands a little after it stops.
@@ -99,6 +123,13 @@ fn tidy(swings: impl Iterator<Item = Swing>) -> Vec<Swing> {
         }
     }
     kept
+}
+
+/// Whether a mark, its time and whether it is a strike, lies at such an event of these swings.
+pub fn is_near(swings: &[Swing], (mark_s, is_strike): (f64, bool)) -> bool {
+    let time_s = |swing: &Swing| if is_strike { swing.strike_s } else { swing.toe_off_s };
+    let next = swings.get(swings.partition_point(|swing| time_s(swing) < mark_s - MARK_REACH_S));
+    next.is_some_and(|swing| time_s(swing) <= mark_s + MARK_REACH_S)
 }
 
 /// Moves events to where the lab marked them, and adds swings that only the marks show. A mark is

@@ -41,6 +41,9 @@ fn zipped(rows: Vec<u8>) -> Vec<u8> {
 #[case::vicon(vicon("Ann,Right,Foot Strike,2.7,").into(), as_it_is)]
 #[case::xsens(xsens().into(), as_it_is)]
 #[case::c3d(C3d { events: vec![("Foot Strike", 1.7)], ..C3d::of("") }.bytes(), as_it_is)]
+#[case::qualisys(qualisys("EVENT\tRHS\t470\t4.7\n", false, true).into(), as_it_is)]
+#[case::visual3d(visual3d(&["walk"], true).into(), as_it_is)]
+#[case::plates(crate::plates::walk_over(&[(0.6, 1.0)], 2).bytes(), as_it_is)]
 #[case::archive(zipped(sheet(&plain()[..600]).into()), as_it_is)]
 #[case::sheet(sheet(&plain()[..600]).into(), zipped)]
 fn mutations_never_panic(#[case] original: Vec<u8>, #[case] pack: fn(Vec<u8>) -> Vec<u8>) {

@@ -41,23 +41,91 @@ pub fn opensim(header: &str, scale: f64, knee_sign: f64) -> String {
         })
 }
 
-/// `place` takes a point in metres forwards, up and to the right, and gives the file's.
-pub fn trc(place: fn([f64; 3]) -> [f64; 3]) -> String {
-    let leg = |hip_deg: f64, knee_deg: f64, ahead_m: f64, right_m: f64| {
+/// The left hip, knee and ankle, and the right, in metres forwards, up and to the right.
+pub fn markers_m(time_s: f64) -> [[f64; 3]; 6] {
+    let leg = |hip_deg: f64, knee_deg: f64, right_m: f64| {
         let below = |[x, y, z]: [f64; 3], deg: f64| {
             [x + 0.4 * deg.to_radians().sin(), y - 0.4 * deg.to_radians().cos(), z]
         };
-        let hip = [ahead_m, 0.9, right_m];
-        [hip, below(hip, hip_deg), below(below(hip, hip_deg), hip_deg - knee_deg)].map(place)
+        let hip = [time_s, 0.9, right_m];
+        [hip, below(hip, hip_deg), below(below(hip, hip_deg), hip_deg - knee_deg)]
     };
+    let [a, b, c, d] = angles_deg(time_s);
+    [leg(a, b, -0.1), leg(c, d, 0.1)].as_flattened().try_into().unwrap()
+}
+
+/// Each after a tab.
+pub fn cells(values: &[f64]) -> String {
+    values.iter().map(|value| format!("\t{value:.6}")).collect()
+}
+
+/// `place` takes a point of [`markers_m`], and gives the file's.
+pub fn trc(place: fn([f64; 3]) -> [f64; 3]) -> String {
     format!("PathFileType\t4\t(X/Y/Z)\twalk.trc\nDataRate\tNumFrames\tUnits\n100\t{ROWS}\tm\n")
         + "Frame#\tTime\tL_Hip\t\t\tL_Knee\t\t\tL_Ankle\t\t\tR_Hip\t\t\tR_Knee\t\t\tR_Ankle\n\t\tX1\tY1\tZ1\n\n"
-        + &rows(|row, time, [a, b, c, d]| {
-            let points = [leg(a, b, time, -0.1), leg(c, d, time, 0.1)];
-            let cells =
-                points.as_flattened().as_flattened().iter().map(|value| format!("\t{value:.6}"));
-            format!("{}\t{time:.3}{}", row + 1, cells.collect::<String>())
+        + &rows(|row, time, _| {
+            format!("{}\t{time:.3}{}", row + 1, cells(markers_m(time).map(place).as_flattened()))
         })
+}
+
+const QUALISYS_MARKERS: [&str; 6] = ["L_FTC", "L_FLE", "L_FAL", "R_FTC", "R_FLE", "R_FAL"];
+
+/// With times, it is cropped to begin at 2 s.
+pub fn qualisys(events: &str, has_header: bool, has_times: bool) -> String {
+    let names = QUALISYS_MARKERS.map(|name| format!("{name} X\t{name} Y\t{name} Z\t")).concat();
+    let header = if has_times { format!("Frame\tTime\t{names}\n") } else { names + "\n" };
+    format!("FILE_VERSION\t2.0.0\nNO_OF_FRAMES\t{ROWS}\nNO_OF_MARKERS\t6\nFREQUENCY\t100\n")
+        + &format!("TIME_STAMP\t2020-01-01, 10:00:00\t5.0\nDATA_INCLUDED\t3D\n{events}")
+        + &format!("MARKER_NAMES\t{}\n", QUALISYS_MARKERS.join("\t"))
+        + &format!("TRAJECTORY_TYPES{}\n", "\tMeasured".repeat(6))
+        + if has_header { &header } else { "" }
+        + &rows(|row, time, _| {
+            let cells = cells(markers_m(time).map(|point| point.map(|m| m * 1e3)).as_flattened());
+            if has_times {
+                format!("{}\t{}{cells}", row + 201, time + 2.0)
+            } else {
+                cells[1..].to_owned()
+            }
+        })
+}
+
+/// With Visual3D's own sign, in which a bent knee is negative, and these trials side by side.
+pub fn visual3d(trials: &[&str], has_time: bool) -> String {
+    let signals = ["Left Hip Angles", "Left Knee Angles", "Right Hip Angles", "Right Knee Angles"];
+    let mut columns = Vec::new();
+    for trial in trials.iter().map(|trial| format!("C:\\Lab\\{trial}.c3d")) {
+        let mut add = |words: [&str; 3]| {
+            columns.push([&trial, words[0], words[1], "ORIGINAL", words[2]].map(str::to_owned))
+        };
+        for signal in signals {
+            ["X", "Y", "Z"].into_iter().for_each(|axis| add([signal, "LINK_MODEL_BASED", axis]));
+        }
+        has_time.then(|| add(["TIME", "FRAME_NUMBERS", "0"]));
+    }
+    let line = |(index, first): (usize, &str)| {
+        columns.iter().fold(first.to_owned(), |line, column| line + "\t" + &column[index]) + "\n"
+    };
+    ["", "", "", "", "ITEM"].into_iter().enumerate().map(line).collect::<String>()
+        + &rows(|row, time, [a, b, c, d]| {
+            let mut values = [a, -b, c, -d].map(|angle| [angle, 2.0, 1.0]).as_flattened().to_vec();
+            values.extend(has_time.then_some(time));
+            format!("{}{}", row + 1, cells(&values).repeat(trials.len()))
+        })
+}
+
+pub fn mvn() -> Vec<u8> {
+    let names = ["Left Hip", "Left Knee", "Right Hip", "Right Knee"]
+        .map(|joint| format!(",{joint} Flexion/Extension"));
+    let angles = |scale: f64| {
+        let lines = rows(|row, _, angles| format!("{row}{}", cells(&angles.map(|it| it * scale))));
+        sheet(&format!("Frame{}\n{}", names.concat(), lines.replace('\t', ",")))
+    };
+    workbook(&[
+        ("General Information", sheet("MVN version,2022.0\nFrame Rate,100")),
+        ("Segment Position", angles(0.0)),
+        ("Joint Angles ZXY", angles(1.0)),
+        ("Joint Angles XZY", angles(0.9)),
+    ])
 }
 
 /// Cropped to begin at frame 101, with faster devices before the angles.
@@ -135,6 +203,17 @@ pub struct C3d {
     pub points: Vec<(String, Track)>,
     /// The right foot's: a label, and a time from the first frame.
     pub events: Vec<(&'static str, f64)>,
+    /// More analog channels, from the second on.
+    pub analog: Vec<Box<dyn Fn(f64) -> f64>>,
+    /// By `GROUP:NAME`. They replace the usual ones.
+    pub parameters: Vec<(&'static str, Value)>,
+}
+
+pub enum Value {
+    /// With the length of their first dimension.
+    Words(u8, Vec<i16>),
+    Floats(Vec<f64>),
+    Texts(Vec<&'static str>),
 }
 
 pub type Track = Box<dyn Fn(f64) -> Option<[f64; 3]>>;
@@ -149,7 +228,22 @@ impl C3d {
         };
         let points =
             ["LHip", "LKnee", "RHip", "RKnee"].into_iter().enumerate().map(angle).collect();
-        Self { processor: INTEL, is_integer: false, points, events: Vec::new() }
+        Self {
+            processor: INTEL,
+            is_integer: false,
+            points,
+            events: Vec::new(),
+            analog: Vec::new(),
+            parameters: Vec::new(),
+        }
+    }
+
+    /// The walk's markers, in the order of [`markers_m`].
+    pub fn of_markers(names: [&str; 6]) -> Self {
+        let marker = |(index, name): (usize, &str)| -> (String, Track) {
+            (name.to_owned(), Box::new(move |time| Some(markers_m(time)[index])))
+        };
+        Self { points: names.into_iter().enumerate().map(marker).collect(), ..Self::of("") }
     }
 
     fn word(&self, value: i16) -> [u8; 2] {
@@ -186,8 +280,9 @@ impl C3d {
         };
         let word = |value: usize| [&[2, 0][..], &self.word(value as i16)].concat();
         let float = |value: f64| [&[4, 0][..], &self.float(value)].concat();
-        for (group, name) in [(-1, "POINT"), (-2, "EVENT"), (-3, "ANALOG")] {
-            entry(group, name, Vec::new());
+        let groups = ["POINT", "EVENT", "ANALOG", "FORCE_PLATFORM", "PROCESSING", "ROTATION"];
+        for (group, name) in (1..).zip(groups) {
+            entry(-group, name, Vec::new());
         }
         for (name, points) in ["LABELS", "LABELS2"].into_iter().zip(self.points.chunks(255)) {
             entry(1, name, texts(points.iter().map(|point| point.0.as_str()).collect()));
@@ -201,10 +296,25 @@ impl C3d {
             .iter()
             .flat_map(|event| [self.float(0.0), self.float(event.1 + 0.5)].concat());
         entry(2, "TIMES", [4, 2, 2, self.events.len() as u8].into_iter().chain(times).collect());
-        entry(3, "USED", word(1));
+        entry(3, "USED", word(1 + self.analog.len()));
         entry(3, "LABELS", texts(vec!["Switch"]));
         entry(3, "OFFSET", word(100));
         entry(3, "SCALE", float(0.5));
+        for (name, value) in &self.parameters {
+            let (group, name) = name.split_once(':').unwrap();
+            let body = match value {
+                Value::Words(width, words) => [2, 2, *width, words.len() as u8 / width]
+                    .into_iter()
+                    .chain(words.iter().flat_map(|&word| self.word(word)))
+                    .collect(),
+                Value::Floats(floats) => [4, 1, floats.len() as u8]
+                    .into_iter()
+                    .chain(floats.iter().flat_map(|&float| self.float(float)))
+                    .collect(),
+                Value::Texts(all) => texts(all.clone()),
+            };
+            entry(1 + groups.iter().position(|own| *own == group).unwrap() as i8, name, body);
+        }
         bytes
     }
 
@@ -214,7 +324,7 @@ impl C3d {
         let data_block = 3 + parameters.len() / 512;
         let mut bytes = vec![2, 0x50];
         bytes.extend(
-            [self.points.len(), 2, 51, 50 + ROWS, 0]
+            [self.points.len(), 2 + 2 * self.analog.len(), 51, 50 + ROWS, 0]
                 .iter()
                 .flat_map(|&word| self.word(word as i16)),
         );
@@ -236,7 +346,11 @@ impl C3d {
                     Some([x, y, z]) => [x, y, z, 0.0].map(|value| value / scale.abs()),
                     None => [0.0, 0.0, 0.0, -1.0],
                 });
-            for value in points.chain([100.0 + row as f64, 104.0 + row as f64]) {
+            let analog = [100.0, 104.0].into_iter().flat_map(|switch| {
+                let others = self.analog.iter().map(move |channel| channel(row as f64 / RATE_HZ));
+                [switch + row as f64].into_iter().chain(others)
+            });
+            for value in points.chain(analog) {
                 match self.is_integer {
                     true => bytes.extend(self.word(value.round() as i16)),
                     false => bytes.extend(self.float(value)),

@@ -1,12 +1,45 @@
 //! Each format gives the same walk.
 
 use std::f64::consts::{PI, TAU};
+use std::ops::RangeBounds;
 
 use gaitrig_motion::{GaitEvent, Motion, read_columns};
 use rstest::rstest;
 
 use crate::files::*;
 use crate::*;
+
+/// Tabbed text, with the cells of some lines changed.
+pub fn edit_lines(
+    text: &str,
+    lines: impl RangeBounds<usize>,
+    edit: impl Fn(&mut Vec<String>),
+) -> String {
+    let edited = text.lines().enumerate().map(|(index, line)| {
+        let mut cells = line.split('\t').map(str::to_owned).collect();
+        if lines.contains(&index) {
+            edit(&mut cells);
+        }
+        cells.join("\t") + "\n"
+    });
+    edited.collect()
+}
+
+/// OpenSim 4's names, and no word of the unit.
+fn states() -> String {
+    edit_lines(&opensim("", PI / 180.0, -1.0), 5..6, |cells| {
+        cells[1..].iter_mut().for_each(|name| *name = format!("/jointset/joint/{name}/value"));
+    })
+}
+
+/// BTS's own text export.
+fn bts() -> String {
+    let markers = ["l hip", "l knee 1", "l mall", "r hip", "r knee 1", "r mall"];
+    "BTS ASCII format\n\nType:  \tPoint 3D tracks\nMeasure unit: \tm\n\nFrequency: \t100 Hz\n\n Frame\t  Time".to_owned()
+        + &markers.map(|name| format!("\t {name}.X\t {name}.Y\t {name}.Z")).concat()
+        + "\t\n"
+        + &rows(|row, time, _| format!("{row:6}\t{time:.3}{}\t", cells(markers_m(time).as_flattened())))
+}
 
 #[rstest]
 #[case::degrees(opensim("inDegrees=yes", 1.0, 1.0), "", "taken to be positive")]
@@ -23,6 +56,27 @@ use crate::*;
 #[case::trc_from_a_spreadsheet(trc(|point| point).replace('\t', ";").replace('.', ","), "", "R_Hip")]
 #[case::vicon(vicon(""), "", "taken to be the left")]
 #[case::vicon_semicolons(vicon("").replace(',', ";").replace('.', ","), "", "the left")]
+#[case::trc_spaces_first(trc(|point| point).replacen('\t', "  ", 1), "", "R_Hip")]
+#[case::trc_spaces_only(trc(|point| point).replace('\t', " "), "", "R_Hip")]
+#[case::trc_double_tabs(trc(|point| point).replace("\t301\t", "\t\t301\t\t"), "", "R_Hip")]
+#[case::trc_unnamed_last(trc(|point| point).replace("0.100000\n", "0.100000\t1\t2\t3\n"), "", "R_Hip")]
+#[case::trc_unnamed_first(
+    edit_lines(&trc(|point| point), 6.., |cells| drop(cells.splice(2..2, ["1", "2", "3"].map(String::from))))
+        .replace("Time\t", "Time\t\t\t\t"),
+    "",
+    "R_Hip"
+)]
+#[case::trc_coarse_times(edit_lines(&trc(|point| point), 6.., |cells| cells[1].truncate(3)), "", "R_Hip")]
+#[case::opensim_states(states(), "", "taken to be negative")]
+#[case::qualisys(qualisys("", true, true), "", "L_FTC, L_FLE, L_FAL")]
+#[case::qualisys_no_times(qualisys("", true, false), "", "R_FTC")]
+#[case::qualisys_no_header(qualisys("", false, true), "", "R_FTC")]
+#[case::qualisys_bare(qualisys("", false, false), "", "R_FTC")]
+#[case::qualisys_subject(qualisys("", true, true).replace("L_", "Ann_L_").replace("R_F", "Ann_R_F").replace("NO_OF_Ann_", "NO_OF_"), "", "Ann_R_FTC")]
+#[case::visual3d(visual3d(&["walk"], false), "rate_hz = 100", "sign was reversed")]
+#[case::visual3d_time(visual3d(&["walk"], true), "", "sign was reversed")]
+#[case::visual3d_trials(visual3d(&["one", "two"], true), "subject = \"two\"", "sign was reversed")]
+#[case::bts(bts(), "", "l knee 1, l mall")]
 #[case::named_markers(
     trc(|point| point).replace("_Hip", "1").replace("_Knee", "2"),
     r#"markers = { sound = ["L1", "L2", "L_Ankle"], recorded = ["R1", "R2", "R_Ankle"] }"#,
@@ -41,6 +95,9 @@ fn text_formats_are_read(#[case] text: String, #[case] settings: &str, #[case] n
 #[case::cut_mot(opensim("", 1.0, 1.0)[..5000].to_owned(), "cut short")]
 #[case::cut_trc(trc(|point| point)[..5000].to_owned(), "cut short")]
 #[case::tilted(trc(|[x, y, z]| [x, y + z, z - y]), "up_axis")]
+#[case::visual3d_rate(visual3d(&["walk"], false), "rate_hz")]
+#[case::visual3d_trials(visual3d(&["one", "two"], true), "subject = ")]
+#[case::cut_qualisys(qualisys("", true, true)[..5000].to_owned(), "cut short")]
 #[case::imu_only(xsens(), "sound_leg")]
 #[case::lost_frame_number(vicon("").replace("\n200,0,", "\nx,0,"), "no frame number")]
 fn what_is_unclear_is_asked_for(#[case] text: String, #[case] words: &str) {
@@ -92,15 +149,18 @@ fn two_subjects_need_a_choice() {
 }
 
 /// The right ankle is furthest back at 0.14 s of each second, and furthest forwards at 0.60 s.
-const MARKS: [(&str, f64); 4] =
+pub const MARKS: [(&str, f64); 4] =
     [("Foot Strike", 1.703), ("Foot Off", 1.087), ("Foot Off", 2.2), ("Foot Strike", 2.55)];
 
 #[test]
 fn marked_events_are_the_true_ones() {
     let lines = MARKS.map(|(name, time_s)| format!("Ann,Right,{name},{},", time_s + 1.0));
-    for bytes in
-        [C3d { events: MARKS.to_vec(), ..C3d::of("") }.bytes(), vicon(&lines.join("\n")).into()]
-    {
+    let events = MARKS.map(|(name, time_s)| format!("EVENT\tRight {name}\t1\t{}\n", time_s + 2.0));
+    for bytes in [
+        C3d { events: MARKS.to_vec(), ..C3d::of("") }.bytes(),
+        vicon(&lines.join("\n")).into(),
+        qualisys(&events.concat(), true, true).into(),
+    ] {
         let samples = play(&load(bytes, "").unwrap());
         assert_eq!(ticks_of(&samples, GaitEvent::HeelStrike)[1..], [1703, 2550]);
         assert_eq!(ticks_of(&samples, GaitEvent::ToeOff)[1..], [1087, 2200]);
@@ -113,27 +173,6 @@ fn the_other_legs_events_are_not_believed() {
     let motion = load(C3d { events, ..C3d::of("") }.bytes(), "").unwrap();
     assert_noted(&motion, "events are not used");
     assert_eq!(play(&motion), play(&load(C3d::of("").bytes(), "").unwrap()));
-}
-
-#[rstest]
-#[case::every_step(3.1, true)]
-#[case::first_steps_only(1.5, false)]
-fn force_plates_count_if_they_catch_every_step(#[case] until_s: f64, #[case] is_used: bool) {
-    let on_plate = move |value: [f64; 3]| -> Track {
-        Box::new(move |time_s| {
-            Some(value).filter(|_| time_s < until_s && !(0.15..0.6).contains(&time_s.fract()))
-        })
-    };
-    let mut c3d = C3d::of("");
-    c3d.points.push(("RNormalisedGRF".to_owned(), on_plate([0.0, 0.0, 93.0])));
-    c3d.points.push(("RKneeMoment".to_owned(), on_plate([770.0, 0.0, 0.0])));
-    let motion = load(c3d.bytes(), "").unwrap();
-    let sample = play(&motion)[900];
-    assert_eq!(
-        (sample.foot_load_pct == 93.0, sample.knee_moment_nm_kg == 0.77),
-        (is_used, is_used)
-    );
-    assert_eq!(motion.derived().contains(&"knee_moment_nm_kg".to_owned()), !is_used);
 }
 
 #[test]
@@ -169,6 +208,32 @@ fn a_workbooks_table_is_found() {
     assert_refused(load(&two, ""), "sheet = ");
     assert_refused(load(&two, "sheet = \"Twoo\""), "did you mean \"Two\"");
     assert_is_the_walk(&load(&two, "sheet = \"two\"").unwrap());
+}
+
+#[test]
+fn an_mvn_workbook_needs_no_mapping() {
+    assert_is_the_walk(&load(mvn(), "").unwrap());
+    let other_order = play(&load(mvn(), "sheet = \"Joint Angles XZY\"").unwrap());
+    assert!((highest(&other_order, |sample| sample.sound_knee_deg) - 54.0).abs() < 0.01);
+}
+
+#[rstest]
+#[case::qualisys(["L_IAS", "L_IPS", "L_FLE", "L_FAL"])]
+#[case::qualisys_sports(["Q_WaistLFront", "Q_WaistBack", "Q_LKneeOut", "Q_LAnkleOut"])]
+#[case::bts(["l asis", "sacrum", "l knee 1", "l mall"])]
+#[case::motion_analysis(["L.ASIS", "V.Sacral", "L.Knee.Lateral", "L.Ankle.Lateral"])]
+#[case::opencap(["L.ASIS_study", "L.PSIS_study", "L_knee_study", "L_ankle_study"])]
+#[case::only_the_right(["RASI", "RPSI", "RKNE", "RANK"])]
+fn each_makers_markers_are_known(#[case] names: [&str; 4]) {
+    // The hip is a quarter of the way back, and a fifth of the shank down.
+    let offsets = [(0, [0.05, 0.08]), (0, [-0.15, 0.08]), (1, [0.0; 2]), (2, [0.0; 2])];
+    let points = names.into_iter().zip(offsets).map(|(name, (index, [ahead, up]))| {
+        let track =
+            move |time_s| Some(markers_m(time_s)[index]).map(|[x, y, z]| [x + ahead, y + up, z]);
+        (name.to_owned(), Box::new(track) as Track)
+    });
+    let motion = load(C3d { points: points.collect(), ..C3d::of("") }.bytes(), "").unwrap();
+    assert_is_the_walk(&motion);
 }
 
 #[test]

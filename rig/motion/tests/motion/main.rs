@@ -1,11 +1,14 @@
 //! The crate through its public API. One binary, since linking is most of a test's cost.
 
+mod c3d;
 mod damaged;
 mod files;
 mod formats;
+mod misreadings;
 mod models;
 mod motion_files;
 mod plain;
+mod plates;
 mod real;
 
 use std::f64::consts::TAU;

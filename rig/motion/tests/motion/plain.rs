@@ -7,7 +7,7 @@ use crate::files::{self, plain};
 use crate::*;
 
 /// The plain walk, with the cells of some rows changed.
-fn edited(rows: impl IntoIterator<Item = usize>, edit: impl Fn(&mut Vec<String>)) -> String {
+pub fn edited(rows: impl IntoIterator<Item = usize>, edit: impl Fn(&mut Vec<String>)) -> String {
     let text = plain();
     let mut lines: Vec<Vec<String>> =
         text.lines().map(|line| line.split(',').map(str::to_owned).collect()).collect();
@@ -135,7 +135,6 @@ fn knee(change: fn(f64) -> f64) -> String {
 #[rstest]
 #[case::clipped(knee(|deg| deg.min(55.0)), "sound_knee_deg looks clipped at 55.0")]
 #[case::spike(edited([150], |cells| cells[2] = "50".into()), "spikes or jumps: 1, the first at 1.50 s")]
-#[case::radians(knee(f64::to_radians), "in radians?")]
 #[case::negative(knee(|deg| -deg), "bends backwards")]
 #[case::stuck(knee(|_| 7.0), "never changes")]
 #[case::misspelt(plain().replace("recorded_knee_deg", "recorded_knee"), "not used: recorded_knee")]
