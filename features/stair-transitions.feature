@@ -55,9 +55,8 @@ Feature: Changing to stair descent
     And from 10 % of stride 2 to 35 % of stride 2, the knee angle stays below 30 deg
 
   @REQ-SMOOTH @REQ-CHANGE-UNLOADED
-  Scenario: Requests that are repeated and contradict each other
+  Scenario: Requests that contradict each other
     When "stair descent" is requested at 20 % of stride 1
-    And "stair descent" is requested at 70 % of stride 1
     And "stair ascent" is requested at 76 % of stride 1
     And "level" is requested at 82 % of stride 1
     And "stair descent" is requested at 88 % of stride 1

@@ -1,11 +1,10 @@
 //! gaitrig takes feature files to verdicts. Its interface is the command line and the files that
 //! it writes; the manual is in `docs/`.
 
-mod check;
 mod cli;
+mod explore;
 mod feature;
 mod gate;
-mod language;
 mod mutate;
 mod out;
 mod plan;
@@ -17,7 +16,7 @@ mod search;
 mod snapshot;
 mod stop;
 mod terminal;
-mod verdict;
-mod words;
+
+use gaitrig_steps::{check, language, verdict, words};
 
 pub use cli::main;

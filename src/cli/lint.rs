@@ -43,9 +43,22 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         load_waivers(&project).map_err(|problem| errors.push(problem)).unwrap_or_default();
     warnings.extend(waivers.iter().filter_map(|waiver| waiver.too_wide(None, &project)));
     let (mut blind, mut shown) = (Vec::new(), BTreeSet::new());
-    for scenario in &scenarios {
+    errors.extend(planner.rules().err().into_iter().flatten());
+    errors.extend(crate::explore::starts(&planner).err().into_iter().flatten());
+    for scenario in scenarios.iter().filter(|it| !it.is_start()) {
         warnings
             .extend(requirements.iter().flat_map(|requirements| untraced(scenario, requirements)));
+        if scenario.is_rule() {
+            let rules = planner.rules().unwrap_or_default();
+            let checks =
+                rules.iter().filter(|it| it.scenario.id == scenario.id).flat_map(|it| &it.checks);
+            let named = requirements.iter().flat_map(|it| it.named_by(&scenario.tags));
+            match checks.into_iter().any(|check| check.tests_device) {
+                true => shown.extend(named),
+                false => blind.extend(named.map(|id| (id, scenario))),
+            }
+            continue;
+        }
         match Case::new(scenario.clone(), &planner) {
             Ok(case) => {
                 warnings.extend(doomed(&case));
@@ -112,7 +125,7 @@ fn repeated(scenarios: &[Scenario]) -> Vec<Problem> {
 
 /// What shows, before any run, that a scenario cannot pass.
 fn doomed(case: &Case) -> Vec<Problem> {
-    let unreached = case.points.iter().flat_map(|point| point.plan.setup().1).take(1);
+    let unreached = case.points.iter().flat_map(|point| point.plan.events(None).1).take(1);
     let late =
         unreached.map(|reason| Problem::warning(reason).help("move the event, or run for longer"));
     let snapshots =

@@ -7,7 +7,8 @@ use super::options::out_folder;
 use super::search;
 use crate::mutate;
 use crate::out::{JUNIT, RUN_FILES, withdraw};
-use crate::results::RESULTS;
+use crate::report::EXPLORATION_FILE;
+use crate::results::{Exploration, RESULTS};
 
 /// `words` are the arguments, from the command on. The complaint about them is all that is shown.
 pub fn withdraw_verdict(words: &[OsString]) {
@@ -26,6 +27,7 @@ pub fn withdraw_verdict(words: &[OsString]) {
     let names = match (command.to_str(), &given) {
         (Some("run"), _) => RUN_FILES.to_vec(),
         (Some("mutate"), _) => [&RUN_FILES[..], &[mutate::FILE]].concat(),
+        (Some("explore"), _) => vec![Exploration::FILE, EXPLORATION_FILE],
         (Some("search"), _) => vec![search::FILE],
         (Some("merge"), Some(out)) if !is_input(out) => RUN_FILES.to_vec(),
         (Some("check"), Some(out)) if !out.join(JUNIT).exists() => vec![RESULTS],

@@ -2,6 +2,7 @@
 
 mod check;
 mod doctor;
+mod explore;
 mod export;
 mod fit;
 mod gate;
@@ -75,6 +76,8 @@ enum Command {
     VirtualBoard(virtual_board::Args),
     /// Hunt through scenarios' ranges for values that break a check
     Search(search::Args),
+    /// Make up timelines, and hold the project's rules against them
+    Explore(explore::Args),
     /// Plant bugs at the link, and see which scenarios notice
     Mutate(mutate::Args),
     /// Fit a controller's model to recordings
@@ -114,6 +117,7 @@ fn dispatch(command: Command) -> Result<Outcome, Stop> {
         Command::Doctor(args) => doctor::run(&args),
         Command::VirtualBoard(args) => virtual_board::run(&args),
         Command::Search(args) => search::run(&args),
+        Command::Explore(args) => explore::run(&args),
         Command::Mutate(args) => mutate::run(&args),
         Command::Fit(args) => fit::run(&args),
         Command::Completions { shell } => {

@@ -105,6 +105,13 @@ impl WorkOptions {
     }
 }
 
+pub fn hours(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|hours| (1e-6..=1e6).contains(hours))
+        .ok_or("write a positive number, as in 0.5")
+}
+
 pub fn default_seed(project: &Project) -> u64 {
     project.config.seed.unwrap_or(DEFAULT_SEED)
 }

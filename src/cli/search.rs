@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use console::style;
 use gaitrig_text::{Format, Problem};
 
-use super::options::{SuiteOptions, WorkOptions, write_to};
+use super::options::{SuiteOptions, WorkOptions, hours, write_to};
 use crate::feature::{Selection, Shard};
 use crate::out::withdraw;
 use crate::plan::{Case, Library, Planner};
@@ -44,13 +44,6 @@ pub struct Args {
     /// Where search.json goes [default: gaitrig-out]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-}
-
-fn hours(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|hours| (1e-6..=1e6).contains(hours))
-        .ok_or("write a positive number, as in 0.5")
 }
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {

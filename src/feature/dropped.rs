@@ -178,9 +178,10 @@ fn with_plain_numbers(line: &str) -> String {
 }
 
 fn attachment(step: &Step, lines: &[&str]) -> Option<Problem> {
-    let problem = Problem::new("no step takes a table or a doc string")
-        .help("for rows of values, use `Examples:`");
-    (step.table.is_some() || step.docstring.is_some())
+    let problem = Problem::new("this step takes no table or doc string").help(
+        "for rows of values, use `Examples:`; for faults, `When the following faults occur:`",
+    );
+    (step.table.is_some() && !super::table::is_table_of_faults(step) || step.docstring.is_some())
         .then(|| at_line(lines, step.position.line, problem))
 }
 

@@ -7,6 +7,7 @@ mod outline;
 mod read;
 mod select;
 mod strays;
+mod table;
 #[cfg(test)]
 mod tests;
 
@@ -16,11 +17,14 @@ use gaitrig_text::Problem;
 use sha2::{Digest, Sha256};
 
 pub use dialect::{Dialect, Keyword};
-pub use read::{read_all, read_copy};
+pub use read::{read_all, read_copy, read_tagged};
 pub use select::{Selection, Shard};
 pub use strays::{misnamed, unread};
 
 use crate::words::{Flaw, NumberRange};
+
+pub const RULE_TAG: &str = "always";
+pub const START_TAG: &str = "explore";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
@@ -64,6 +68,20 @@ impl Step {
 impl Scenario {
     pub fn has_tag(&self, tag: &str) -> bool {
         self.tags.iter().any(|it| it.eq_ignore_ascii_case(tag))
+    }
+
+    /// Whether it is checked on every run, and has none of its own.
+    pub fn is_rule(&self) -> bool {
+        self.has_tag(RULE_TAG)
+    }
+
+    /// Whether it only says where `explore` may start from.
+    pub fn is_start(&self) -> bool {
+        self.has_tag(START_TAG) && self.steps.iter().all(|step| !step.is_check)
+    }
+
+    pub fn is_runnable(&self) -> bool {
+        !self.is_rule() && !self.is_start()
     }
 
     /// Its `Given` and `When` steps, with their keywords.

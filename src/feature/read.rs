@@ -29,8 +29,29 @@ pub(super) struct Origin {
 
 /// Every scenario of the project's files that could be read, and what is wrong with the rest.
 pub fn read_all(project: &Project) -> (Vec<Scenario>, Vec<Problem>) {
-    let mut problems = strays::misnamed(project);
-    let files = match project.feature_files() {
+    read_files(project.feature_files(), project, strays::misnamed(project))
+}
+
+/// The same, of each file that has this tag somewhere, whether or not the file was asked for.
+pub fn read_tagged(project: &Project, tag: &str) -> (Vec<Scenario>, Vec<Problem>) {
+    // A file that cannot be read may have it.
+    let has_tag = |path: &PathBuf| {
+        let text = gaitrig_text::read_text(path, MAX_FILE_BYTES);
+        text.map_or(true, |text| text.to_lowercase().contains(&format!("@{tag}")))
+    };
+    read_files(
+        project.all_feature_files().map(|files| files.into_iter().filter(has_tag).collect()),
+        project,
+        Vec::new(),
+    )
+}
+
+fn read_files(
+    files: Result<Vec<PathBuf>, Problem>,
+    project: &Project,
+    mut problems: Vec<Problem>,
+) -> (Vec<Scenario>, Vec<Problem>) {
+    let files = match files {
         Ok(files) => files,
         Err(problem) => return (Vec::new(), [problems, vec![problem]].concat()),
     };
@@ -79,10 +100,11 @@ pub(super) fn read_text(
     let mut scenarios = Vec::new();
     if let Ok(dialect) = layout::dialect_of(&lines).map_err(|problem| problems.push(problem))
         && problems.is_empty()
-        && let Some((feature, mended)) = parse(&lines, dialect, &mut problems)
+        && let Some((mut feature, mended)) = parse(&lines, dialect, &mut problems)
     {
         let lines: Vec<&str> = mended.iter().map(String::as_str).collect();
         problems.extend(dropped(&feature, &lines, dialect));
+        super::table::expand(&mut feature, &lines, &mut problems);
         scenarios = flatten(&feature, &lines, origin, dialect, room, &mut problems);
     }
     if scenarios.is_empty() && problems.is_empty() {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
-use crate::results::{Outcome, Results, ScenarioResult};
+use crate::results::{Outcome, Results, RuleResult, ScenarioResult};
 
 pub fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
     let mut report = Report::new(format!("gaitrig on {}", results.target));
@@ -13,6 +13,11 @@ pub fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
     for scenarios in results.scenarios.chunk_by(|a, b| a.file == b.file) {
         let mut suite = TestSuite::new(xml_safe(&scenarios[0].feature));
         suite.add_test_cases(scenarios.iter().map(|it| test_case(it, &mut names)));
+        report.add_test_suite(suite);
+    }
+    if results.complete && results.deciding_rules().next().is_some() {
+        let mut suite = TestSuite::new("Rules");
+        suite.add_test_cases(results.deciding_rules().map(rule_case));
         report.add_test_suite(suite);
     }
     if !results.left_out.is_empty() {
@@ -36,6 +41,17 @@ pub fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
         report.add_test_suite(suite);
     }
     report.serialize(out).map_err(io::Error::other)
+}
+
+fn rule_case(rule: &RuleResult) -> TestCase {
+    let status = rule.complaint().map_or_else(TestCaseStatus::success, |complaint| {
+        let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
+        status.set_type(rule.outcome.name()).set_message(xml_safe(&complaint));
+        status
+    });
+    let mut case = TestCase::new(xml_safe(&rule.name), status);
+    case.set_classname("Rules (@always)");
+    case
 }
 
 /// A CI server knows a test by its class and its name, and shows one of those that share both.

@@ -1,6 +1,7 @@
 //! The `--out` folder. Each file in it is whole or absent, and none outlives the run that it tells of.
 
 mod earlier;
+mod explored;
 mod junit;
 mod merge;
 
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 use gaitrig_text::{Problem, write_atomically};
 
+pub use explored::{withdraw_exploration, write_exploration};
 pub use merge::merge;
 
 use crate::report::{self, Extras, Sheets};

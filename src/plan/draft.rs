@@ -5,12 +5,10 @@ use std::collections::BTreeMap;
 use gaitrig_text::Problem;
 
 use super::library::Loaded;
-use super::{Library, Plan, PlannedCheck, coverage, model};
-use crate::check::Claim;
+use super::{Library, Plan, PlannedCheck, Rules, model, plan_checks, rules};
 use crate::feature::{Scenario, Step};
-use crate::language::{Arrangement, Given, parse_arrangement, parse_judgement};
+use crate::language::{Arrangement, Given, parse_arrangement};
 use crate::project::Project;
-use crate::snapshot;
 use crate::words::Vocabulary;
 use crate::words::units::{show, show_tick};
 
@@ -26,8 +24,25 @@ pub struct Planner<'a> {
 type Givens<'a> = BTreeMap<String, (&'a Step, Given)>;
 
 impl Planner<'_> {
+    pub fn rules(&self) -> Result<Rules, Vec<Problem>> {
+        self.library.rules.get_or_init(|| rules::load(self.project, self.vocabulary)).clone()
+    }
+
     /// `scenario` has no ranges.
     pub fn plan(&self, scenario: &Scenario) -> Result<Plan, Vec<Problem>> {
+        self.plan_with(scenario, plan_checks(scenario, self.vocabulary, self.project))
+    }
+
+    /// For a run that only the rules judge.
+    pub fn plan_without_checks(&self, scenario: &Scenario) -> Result<Plan, Vec<Problem>> {
+        self.plan_with(scenario, Ok(Vec::new()))
+    }
+
+    fn plan_with(
+        &self,
+        scenario: &Scenario,
+        checks: Result<Vec<PlannedCheck>, Vec<Problem>>,
+    ) -> Result<Plan, Vec<Problem>> {
         let (mut givens, mut actions, mut problems) = (Givens::new(), Vec::new(), Vec::new());
         for step in scenario.steps.iter().filter(|step| !step.is_check) {
             match parse_arrangement(&step.text, self.vocabulary) {
@@ -40,8 +55,7 @@ impl Planner<'_> {
         }
         // After a step that could not be read, "no motion" would only be an echo.
         let all_read = problems.is_empty();
-        let checks =
-            plan_checks(scenario, self.vocabulary, self.project).map_err(|it| problems.extend(it));
+        let checks = checks.map_err(|it| problems.extend(it));
         let plan = self.arrange(scenario, &givens, all_read, &mut problems);
         let (Some(mut plan), Ok(checks)) = (plan, checks) else { return Err(problems) };
         let needs_recorded_knee = |check: &&PlannedCheck| {
@@ -75,6 +89,7 @@ impl Planner<'_> {
         let (mut own_seed, mut settings) = (None, self.project.config.settings.clone());
         let (mut motion, mut speed, mut length) = (None, None, None);
         let (mut parameters, mut inputs, mut bundled) = (Vec::new(), Vec::new(), Vec::new());
+        let (rules, mut exemptions) = (self.rules().map_err(|it| problems.extend(it)), Vec::new());
         for (step, given) in ordered {
             let mut complain = |problem: Problem| problems.push(from_step(scenario, step, problem));
             match given {
@@ -102,6 +117,13 @@ impl Planner<'_> {
                 Given::Setting(setting, value) => settings.set(setting, *value),
                 Given::Seed(fixed) => own_seed = Some(*fixed),
                 Given::Length { ticks } => length = Some((*step, *ticks)),
+                Given::Exemption { rule, reason } => {
+                    let index = rules
+                        .as_ref()
+                        .ok()
+                        .and_then(|it| rules::find(it, rule).map_err(complain).ok());
+                    exemptions.extend(index.map(|index| (index, reason.clone())));
+                }
             }
         }
         let lacks = |what: &str, example: &str| {
@@ -145,38 +167,12 @@ impl Planner<'_> {
             parameters,
             actions: Vec::new(),
             checks: Vec::new(),
+            rules: rules.ok()?,
+            exemptions,
             inputs,
             bundled,
         })
     }
-}
-
-/// Reads the `Then` steps, of which there must be one.
-pub fn plan_checks(
-    scenario: &Scenario,
-    vocabulary: &Vocabulary,
-    project: &Project,
-) -> Result<Vec<PlannedCheck>, Vec<Problem>> {
-    let (mut checks, mut problems, mut snapshots) = (Vec::new(), Vec::new(), 0..);
-    for step in scenario.steps.iter().filter(|step| step.is_check) {
-        match parse_judgement(&step.text, vocabulary) {
-            Ok(judgement) => {
-                let ordinal = matches!(judgement.claim, Claim::Snapshot(_))
-                    .then(|| snapshots.next())
-                    .flatten();
-                let snapshot = ordinal.map(|ordinal| snapshot::path(project, scenario, ordinal));
-                let tests_device = coverage::tests_device(&judgement, vocabulary);
-                checks.push(PlannedCheck { step: step.clone(), judgement, tests_device, snapshot });
-            }
-            Err(flaw) => problems.push(scenario.flaw(step, flaw)),
-        }
-    }
-    if checks.is_empty() && problems.is_empty() {
-        let problem = Problem::new("this scenario has no `Then`, so it checks nothing")
-            .help("add a check, such as `Then the knee angle stays below 105 deg`");
-        problems.push(scenario.problem(problem));
-    }
-    if problems.is_empty() { Ok(checks) } else { Err(problems) }
 }
 
 /// A scenario may override its background, but not contradict itself.
@@ -186,15 +182,7 @@ fn record<'a>(
     given: Given,
     scenario: &Scenario,
 ) -> Option<Problem> {
-    let subject = match &given {
-        Given::Motion(_) | Given::Recording(_) => "motion".to_owned(),
-        Given::Model(name) => format!("model {name}"),
-        Given::WalkingSpeed { .. } => "speed".to_owned(),
-        Given::Parameter { index, .. } => format!("parameter {index}"),
-        Given::Setting(setting, _) => format!("setting {}", setting.name),
-        Given::Seed(_) => "seed".to_owned(),
-        Given::Length { .. } => "length".to_owned(),
-    };
+    let subject = given.subject();
     let (earlier, _) =
         givens.insert(subject, (step, given)).filter(|(earlier, _)| earlier.block == step.block)?;
     let problem = Problem::new(format!("line {} has set this already", earlier.line))

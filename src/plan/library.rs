@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use gaitrig_motion::Motion;
 use gaitrig_text::{MAX_TOML_BYTES, Problem, did_you_mean, read_text};
@@ -11,7 +11,10 @@ use crate::feature::Scenario;
 use crate::project::{Project, SCENARIOS, bundled, in_any_case};
 
 #[derive(Default)]
-pub struct Library(Mutex<BTreeMap<PathBuf, Result<Loaded, Problem>>>);
+pub struct Library {
+    motions: Mutex<BTreeMap<PathBuf, Result<Loaded, Problem>>>,
+    pub(super) rules: OnceLock<Result<super::Rules, Vec<Problem>>>,
+}
 
 #[derive(Clone)]
 pub struct Loaded {
@@ -120,7 +123,7 @@ impl Library {
             files.dedup();
             Ok(Loaded { motion: Arc::new(motion), files, bundled: None })
         };
-        self.0
+        self.motions
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .entry(key.to_owned())

@@ -1,24 +1,28 @@
 //! From a scenario to a plan: every step understood and every file read, before anything runs.
 
 mod case;
+mod checks;
 mod coverage;
 mod draft;
 mod library;
 mod model;
+mod rules;
 mod schedule;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use gaitrig_bench::{Settings, Setup};
+use gaitrig_bench::{Event, Settings, Setup};
 use gaitrig_motion::Motion;
 
 pub use case::{Case, Point};
-pub use draft::{Planner, plan_checks};
+pub use checks::{PlannedCheck, plan_checks};
+pub use draft::Planner;
 pub use library::Library;
+pub use rules::{Rule, Rules};
 
 use crate::feature::Step;
-use crate::language::{Judgement, TimedAction};
+use crate::language::TimedAction;
 use crate::project::bundled;
 
 /// All that one run needs.
@@ -35,36 +39,36 @@ pub struct Plan {
     parameters: Vec<(u8, Vec<f32>)>,
     actions: Vec<(Step, TimedAction)>,
     pub checks: Vec<PlannedCheck>,
+    /// Those of the project.
+    pub rules: Rules,
+    /// The index of each rule that it breaks on purpose, and the reason.
+    pub exemptions: Vec<(usize, String)>,
     /// The motion files, models and recordings on disk that it was made from.
     pub inputs: Vec<PathBuf>,
     /// The motions and models of gaitrig's own that it was made from.
     pub bundled: Vec<bundled::File>,
 }
 
-pub struct PlannedCheck {
-    pub step: Step,
-    pub judgement: Judgement,
-    /// Whether it is about the firmware or the plant, and so can show that a requirement holds.
-    pub tests_device: bool,
-    /// Where its snapshot belongs, if it compares with one.
-    pub snapshot: Option<PathBuf>,
-}
-
 impl Plan {
-    /// What to give the bench, and a sentence for each event that falls outside the run.
-    pub fn setup(&self) -> (Setup<'_>, Vec<String>) {
-        let (events, unreached) = schedule::events(self);
-        let setup = Setup {
-            motion: &self.motion,
+    /// What to give the bench, but for the events.
+    pub fn setup(&self) -> Setup<'_> {
+        Setup {
             speed_m_s: self.speed_m_s,
             seed: self.seed,
-            ticks: self.ticks,
             settings: self.settings.clone(),
             parameters: self.parameters.clone(),
-            events,
-            sabotage: None,
-            realtime: false,
-        };
-        (setup, unreached)
+            ..Setup::new(&self.motion, self.ticks)
+        }
+    }
+
+    /// The events in order of time, and a sentence for each that falls outside the run.
+    pub fn events(&self, rehearse: Option<schedule::Rehearse>) -> (Vec<Event>, Vec<String>) {
+        schedule::events(self, rehearse)
+    }
+
+    /// Whether a check or a rule reads this signal.
+    pub fn reads(&self, signal: &str) -> bool {
+        let mut checks = self.checks.iter().chain(self.rules.iter().flat_map(|rule| &rule.checks));
+        checks.any(|check| check.judgement.signals.iter().any(|name| name == signal))
     }
 }

@@ -101,6 +101,16 @@ impl Project {
         Ok(files)
     }
 
+    /// Those in `features/`, and then any others that are meant.
+    pub fn all_feature_files(&self) -> Result<Vec<PathBuf>, Problem> {
+        let own = self.root.join(FEATURES);
+        let mut files = if own.is_dir() { files_under(&own, ".feature")? } else { Vec::new() };
+        files.extend(self.feature_files()?);
+        let mut seen = std::collections::BTreeSet::new();
+        files.retain(|file| seen.insert(resolved(file)));
+        Ok(files)
+    }
+
     /// The name under which results know a file: from the root, with `/` between folders.
     pub fn name_of(&self, path: &Path) -> String {
         let whole = resolved(path);

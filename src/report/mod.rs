@@ -18,9 +18,17 @@ use gaitrig_text::write_atomically;
 pub use extras::{Baseline, Extras, Gate, Regression, Sabotage, SelfCheck, Waiver};
 pub use plots::Sheets;
 
-use crate::results::Results;
+use crate::results::{Exploration, Results};
 
 pub const FILE: &str = "report.html";
+pub const EXPLORATION_FILE: &str = "explore.html";
+
+pub fn write_exploration(folder: &Path, exploration: &Exploration) -> io::Result<()> {
+    let page = page::explored::page(exploration).into_string();
+    write_atomically(&folder.join(EXPLORATION_FILE), |file| {
+        io::Write::write_all(file, page.as_bytes())
+    })
+}
 
 /// Writes the report into `folder`, from the traces there that `results` name.
 pub fn write(folder: &Path, results: &Results, extras: &Extras) -> io::Result<()> {

@@ -1,12 +1,18 @@
 //! `results.json`: what a run found, and how it is read back.
 
+mod explored;
 mod load;
+mod rules;
+mod tried;
 
 use gaitrig_text::Format;
 use gaitrig_trace::Trace;
 use serde::{Deserialize, Serialize};
 
+pub use explored::{Exploration, Finding};
 pub use load::{RESULTS, stays_inside, trace_name};
+pub use rules::{Exemption, RuleCheck, RuleException, RuleMarks, RulePlace, RuleResult};
+pub use tried::{Meeting, State, Tried, cell_counts, event_groups};
 
 use crate::feature::{Scenario, Selection, Shard};
 use crate::project::{Requirements, TargetName};
@@ -35,6 +41,11 @@ pub struct Results {
     pub requirements: Requirements,
     pub scenarios: Vec<ScenarioResult>,
     pub left_out: Vec<LeftOut>,
+    #[serde(default)]
+    pub rules: Vec<RuleResult>,
+    /// What the labels of each [`Meeting`] are of.
+    #[serde(default)]
+    pub states: Vec<State>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -57,6 +68,9 @@ pub struct Scope {
     #[serde(flatten)]
     pub selection: Selection,
     pub shard: Option<Shard>,
+    /// Whether the paths and the filters leave none of the project's scenarios out.
+    #[serde(default)]
+    pub is_whole_project: bool,
     /// How many scenarios all shards have together.
     pub scenario_count: usize,
     /// SHA-256 of those scenarios' steps, the settings, and the files that they read.
@@ -114,6 +128,14 @@ pub struct ScenarioResult {
     pub checks: Vec<CheckResult>,
     /// Each point of its ranges that was tried. All other fields tell of the worst one.
     pub points: Vec<PointResult>,
+    /// For each of its runs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rule_marks: Vec<RuleMarks>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub exemptions: Vec<Exemption>,
+    /// Of all its runs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub meetings: Vec<Meeting>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -128,6 +150,9 @@ pub struct CheckResult {
     /// The step's text, without its keyword.
     pub step: String,
     pub line: usize,
+    /// The rule that it belongs to, if it is not the scenario's own. `line` is then in that file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rule: Option<RulePlace>,
     #[serde(flatten)]
     pub verdict: Verdict,
 }
@@ -200,6 +225,9 @@ impl ScenarioResult {
             timing: None,
             checks: Vec::new(),
             points: Vec::new(),
+            rule_marks: Vec::new(),
+            exemptions: Vec::new(),
+            meetings: Vec::new(),
         }
     }
 
@@ -228,8 +256,10 @@ impl ScenarioResult {
     /// Everything that kept it from passing, a sentence each.
     pub fn complaints(&self) -> Vec<String> {
         let broken = self.checks.iter().filter(|check| !check.verdict.outcome.is_pass());
-        let of_checks = broken
-            .map(|it| format!("{}:{}: {}: {}", self.file, it.line, it.step, it.verdict.detail));
+        let of_checks = broken.map(|it| {
+            let file = it.rule.as_ref().map_or(&self.file, |rule| &rule.file);
+            format!("{file}:{}: {}: {}", it.line, it.step, it.verdict.detail)
+        });
         self.reasons.iter().cloned().chain(of_checks).collect()
     }
 }
@@ -251,13 +281,27 @@ impl Results {
             requirements,
             scenarios: Vec::new(),
             left_out: Vec::new(),
+            rules: Vec::new(),
+            states: Vec::new(),
         }
     }
 
     /// Gives the run its outcome.
     pub fn conclude(&mut self) {
         self.complete = true;
-        self.outcome = Outcome::worst(self.scenarios.iter().map(|scenario| scenario.outcome));
+        self.rules = self.counted_rules();
+        let of_scenarios = Outcome::worst(self.scenarios.iter().map(|scenario| scenario.outcome));
+        self.outcome =
+            self.deciding_rules().map(|rule| rule.outcome).fold(of_scenarios, Outcome::max);
+    }
+
+    pub fn tried(&self) -> Tried {
+        let mut tried = Tried::new();
+        self.scenarios
+            .iter()
+            .flat_map(|it| &it.meetings)
+            .for_each(|it| it.count_in(&mut tried, &self.states));
+        tried
     }
 
     /// Each rig that had a part in them may have its own.

@@ -6,9 +6,11 @@ use std::path::PathBuf;
 use gaitrig_text::{Problem, read_bytes};
 use sha2::{Digest, Sha256};
 
-use crate::plan::Case;
+use crate::plan::{Case, Rule};
 use crate::project::{Project, Requirements};
-use crate::results::{Played, ScenarioResult};
+use crate::results::{
+    Exemption, Outcome, Played, RuleCheck, RuleException, RuleResult, ScenarioResult,
+};
 
 /// An entry for each case, which comes with its position in the suite.
 pub fn entries<'a>(
@@ -38,11 +40,46 @@ pub fn entries<'a>(
         }
         played.sort_by(|a, b| a.file.cmp(&b.file));
         played.dedup();
+        let exemptions = case.points.iter().take(1).flat_map(|point| {
+            let name = |rule: usize| point.plan.rules[rule].scenario.name.clone();
+            point
+                .plan
+                .exemptions
+                .iter()
+                .map(move |(rule, reason)| Exemption { rule: name(*rule), reason: reason.clone() })
+        });
         entries.push(ScenarioResult {
+            exemptions: exemptions.collect(),
             played,
             tests_device: Some(case.tests_device()),
             ..ScenarioResult::planned(&case.scenario, position, requirements)
         });
     }
     Ok(entries)
+}
+
+/// What the results say of the rules before any run.
+pub fn rule_entries(rules: &[Rule], requirements: &Requirements) -> Vec<RuleResult> {
+    let entry = |Rule { scenario, checks, exceptions }: &Rule| RuleResult {
+        id: scenario.id.clone(),
+        feature: scenario.feature.clone(),
+        name: scenario.name.clone(),
+        file: scenario.file.clone(),
+        line: scenario.line,
+        tags: scenario.tags.clone(),
+        requirements: requirements.named_by(&scenario.tags),
+        tests_device: checks.iter().any(|check| check.tests_device),
+        checks: checks
+            .iter()
+            .map(|it| RuleCheck { step: it.step.text.clone(), runs_exercised: 0 })
+            .collect(),
+        exceptions: exceptions
+            .iter()
+            .map(|(_, it)| RuleException { conditions: it.text.clone(), reason: it.reason.clone() })
+            .collect(),
+        outcome: Outcome::NotExercised,
+        runs_exercised: 0,
+        runs_broken: 0,
+    };
+    rules.iter().map(entry).collect()
 }

@@ -22,9 +22,11 @@ pub struct Context {
 /// Runs each point of `case`, and fills in its `planned` entry from the worst.
 pub fn execute(context: &Context, case: &Case, planned: &ScenarioResult) -> Finished {
     let mut worst: Option<(ScenarioResult, Trace, &Point)> = None;
-    let mut points = Vec::new();
+    let (mut points, mut rule_marks, mut meetings) = (Vec::new(), Vec::new(), Vec::new());
     for point in &case.points {
-        let (result, trace) = run_point(context, point, planned);
+        let (mut result, trace) = run_point(context, point, planned);
+        rule_marks.append(&mut result.rule_marks);
+        meetings.append(&mut result.meetings);
         let outcome = result.outcome;
         points.extend((!point.values.is_empty()).then(|| result.as_point(point.values.clone())));
         if worst.as_ref().is_none_or(|(so_far, ..)| badness(&result) > badness(so_far)) {
@@ -37,7 +39,7 @@ pub fn execute(context: &Context, case: &Case, planned: &ScenarioResult) -> Fini
     let Some((mut result, trace, point)) = worst else {
         return Finished { result: planned.clone(), explanations: Vec::new() };
     };
-    result.points = points;
+    (result.points, result.rule_marks, result.meetings) = (points, rule_marks, meetings);
     if result.ticks > 0 {
         let name = trace_name(&result.id);
         match trace.save(&context.out.join(&name)) {
@@ -65,7 +67,7 @@ fn run_point(
     planned: &ScenarioResult,
 ) -> (ScenarioResult, Trace) {
     let snapshots = if context.propose_snapshots { Snapshots::Propose } else { Snapshots::Compare };
-    let Attempt { outcome, reasons, crashed, checks, trace, stack_bytes } =
+    let Attempt { outcome, reasons, crashed, checks, rule_marks, meetings, trace, stack_bytes } =
         attempt(&context.rig, point, None, snapshots);
     let result = ScenarioResult {
         outcome,
@@ -78,6 +80,8 @@ fn run_point(
         notes: point.plan.motion.notes().to_vec(),
         timing: Timing::of(&trace, stack_bytes),
         checks,
+        rule_marks: Vec::from_iter(Some(rule_marks).filter(|it| !it.is_empty())),
+        meetings,
         ..planned.clone()
     };
     (result, trace)

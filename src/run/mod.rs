@@ -3,7 +3,9 @@
 mod attempt;
 mod entries;
 mod execute;
+mod givens;
 mod interrupt;
+mod judge;
 mod rig;
 mod schedule;
 mod suite;
@@ -15,16 +17,17 @@ use std::time::{Duration, Instant};
 use gaitrig_bench::TargetError;
 use gaitrig_text::Problem;
 
-pub use attempt::{Attempt, Snapshots, attempt, judge_checks};
-pub use entries::entries;
+pub use attempt::{Attempt, attempt};
+pub use entries::{entries, rule_entries};
 pub use interrupt::{interrupted, watch_for_signals};
+pub use judge::{Snapshots, judge_checks};
 pub use rig::{Rig, TargetChoice};
 pub use suite::{Suite, select};
 
 use crate::feature::{Selection, Shard};
 use crate::out::OutFolder;
 use crate::project::{Project, Requirements};
-use crate::results::{Outcome, Results, ScenarioResult, Scope};
+use crate::results::{Outcome, Results, ScenarioResult, Scope, State};
 use crate::stop::Stop;
 use crate::terminal::Progress;
 
@@ -54,7 +57,8 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
         paths: project.paths.iter().map(|path| project.name_of(path)).collect(),
         selection: request.selection.clone(),
         shard: request.shard,
-        scenario_count: scenarios.len(),
+        is_whole_project: suite::is_whole(project, &scenarios),
+        scenario_count: scenarios.iter().filter(|it| it.is_runnable()).count(),
         suite_hash: String::new(),
     };
     let in_shard = |position: usize| request.shard.is_none_or(|shard| shard.holds(position));
@@ -63,7 +67,11 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
         Ok(rig) => rig,
         Err(_) if !layout_problems.is_empty() => return Err(layout_problems.into()),
         Err(error) => {
-            let planned = scenarios.iter().enumerate().filter(|(position, _)| in_shard(*position));
+            let planned = scenarios
+                .iter()
+                .filter(|it| it.is_runnable())
+                .enumerate()
+                .filter(|(position, _)| in_shard(*position));
             results.scenarios = planned
                 .map(|(at, it)| ScenarioResult::planned(it, at, &results.requirements))
                 .collect();
@@ -72,6 +80,8 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
     };
     let suite = Suite::plan(project, scenarios, layout_problems, &rig, request.seed)?;
     results.caveats = rig.caveats();
+    results.rules = rule_entries(&suite.rules, &results.requirements);
+    results.states = State::all_of(&rig.vocabulary.signals);
     results.left_out = suite.left_out(&results.requirements);
     (results.scope.scenario_count, results.scope.suite_hash) =
         (suite.cases.len(), suite.hash(project)?);
@@ -148,6 +158,7 @@ fn conclude(
 ) -> Result<Results, Stop> {
     results.conclude();
     let written = out.write(&results);
+    progress.explain_rules(&results);
     progress.show_failures();
     written?;
     progress.summarise(&results, Some(out.path()));

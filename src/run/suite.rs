@@ -9,12 +9,13 @@ use sha2::{Digest, Sha256};
 
 use super::Rig;
 use crate::feature::{self, Scenario, Selection};
-use crate::plan::{Case, Library, Planner};
+use crate::plan::{Case, Library, Planner, Rules};
 use crate::project::{Project, Requirements};
 use crate::results::LeftOut;
 
 pub struct Suite {
     pub cases: Vec<Case>,
+    pub rules: Rules,
     /// The scenarios that this target cannot run, and why.
     left_out: Vec<(Scenario, &'static str)>,
 }
@@ -33,6 +34,14 @@ pub fn select(
     }
 }
 
+/// Whether `selected` holds every scenario of the project that has a run.
+pub(super) fn is_whole(project: &Project, selected: &[Scenario]) -> bool {
+    let mut whole = project.clone();
+    whole.paths = project.all_feature_files().unwrap_or_default();
+    let count = |scenarios: &[Scenario]| scenarios.iter().filter(|it| it.is_runnable()).count();
+    count(&feature::read_all(&whole).0) == count(selected)
+}
+
 impl Suite {
     /// Refuses with every problem that there is, those in `problems` included.
     pub fn plan(
@@ -44,8 +53,15 @@ impl Suite {
     ) -> Result<Self, Vec<Problem>> {
         let planner =
             Planner { project, vocabulary: &rig.vocabulary, library: &Library::default(), seed };
-        let mut suite = Self { cases: Vec::new(), left_out: Vec::new() };
-        for scenario in scenarios {
+        let rules = planner.rules().map_err(|found| problems.extend(found)).unwrap_or_default();
+        let mut suite = Self { cases: Vec::new(), rules, left_out: Vec::new() };
+        if problems.is_empty() && !scenarios.iter().any(Scenario::is_runnable) {
+            let problem = Problem::new("no scenario selected: a rule has no run of its own");
+            problems.push(
+                problem.help("select scenarios too, or try the rules with `gaitrig explore`"),
+            );
+        }
+        for scenario in scenarios.into_iter().filter(Scenario::is_runnable) {
             match Case::new(scenario, &planner) {
                 Ok(case) => match rig.cannot_run(&case.scenario) {
                     Some(reason) => suite.left_out.push((case.scenario, reason)),
@@ -61,6 +77,11 @@ impl Suite {
                 Problem::new(format!("no scenario selected: each is left out, as {reason}"));
             problems.push(problem.help("use --target emu or --target board"));
         }
+        let unmeasured = suite
+            .rules
+            .iter()
+            .filter_map(|it| Some((it.scenario.clone(), rig.cannot_run(&it.scenario)?)));
+        suite.left_out.extend(unmeasured);
         if problems.is_empty() { Ok(suite) } else { Err(problems) }
     }
 
@@ -95,7 +116,9 @@ impl Suite {
     /// Equal for two checkouts that would run and judge the same things, wherever they lie.
     pub fn hash(&self, project: &Project) -> Result<String, Problem> {
         let mut hasher = Sha256::new();
-        for Case { scenario, .. } in &self.cases {
+        for scenario in
+            self.cases.iter().map(|it| &it.scenario).chain(self.rules.iter().map(|it| &it.scenario))
+        {
             let steps: Vec<String> = scenario.steps.iter().map(|step| step.sentence()).collect();
             hasher.update(format!(
                 "{}\0{}\0{}\0",

@@ -180,13 +180,15 @@ impl Search<'_> {
         if !simplest.is_new_failure() {
             return Ok(simplest);
         }
-        let broken =
-            simplest.checks.iter().position(|check| check.verdict.outcome == Outcome::Failed);
+        let is_broken = |check: &&CheckResult| check.verdict.outcome == Outcome::Failed;
+        let broken = simplest.checks.iter().find(is_broken).map(|check| check.step.clone());
         let crashed = simplest.crashed;
         let fails_alike = |trial: &Trial| {
             trial.is_new_failure()
                 && trial.crashed == crashed
-                && broken.is_none_or(|it| trial.checks[it].verdict.outcome == Outcome::Failed)
+                && broken.as_ref().is_none_or(|step| {
+                    trial.checks.iter().filter(is_broken).any(|it| it.step == *step)
+                })
         };
         for (index, (_, range)) in ranges.iter().enumerate() {
             let mut levels = BinarySearch::new((simplest.shares[index] * SHRINK_LEVELS) as u32);

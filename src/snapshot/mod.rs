@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use gaitrig_text::{read_text, write_atomically};
 use gaitrig_trace::{Channel, Marker, Trace};
 
-use crate::check::{Series, Tolerance, Window};
+use crate::check::{Check, Judged, Reach, Reader, Series, Tolerance, Window};
 use crate::feature::Scenario;
 use crate::project::Project;
 use crate::verdict::Verdict;
@@ -31,7 +31,9 @@ pub fn path(project: &Project, scenario: &Scenario, ordinal: usize) -> PathBuf {
     project.snapshot_folder().join(format!("{}{count}{SUFFIX}", scenario.id))
 }
 
-pub struct Place<'a> {
+#[derive(Debug)]
+pub struct Comparison<'a> {
+    pub tolerance: &'a Tolerance,
     pub path: &'a Path,
     /// The seed of the trace, where it is known.
     pub seed: Option<u64>,
@@ -39,22 +41,35 @@ pub struct Place<'a> {
     pub propose: bool,
 }
 
-pub fn judge(
-    trace: &Trace,
-    window: &Window,
-    tolerance: &Tolerance,
-    place: &Place,
-) -> Result<Verdict, Verdict> {
-    for channel in trace.channels.iter().filter(|channel| channel.signal.source.is_pinned()) {
-        Series::of(channel.signal.clone()).samples_in(trace, window)?;
+impl Check for Comparison<'_> {
+    fn judge(&self, reader: &Reader, window: &Window) -> Judged {
+        // The firmware's signals have no value while the power is off, so those ticks are left out.
+        let mut window = window.clone();
+        for channel in reader.channels.iter().filter(|channel| channel.signal.source.is_pinned()) {
+            window = Series::of(channel.signal.clone()).samples_in(reader, &window)?.1.into_owned();
+        }
+        Ok(compared(reader, &window, self))
     }
+
+    fn reach(&self) -> Reach {
+        Reach::Samples
+    }
+
+    /// It claims only that the run is as it was.
+    fn shows_an_answer(&self, _: &Reader, _: u32) -> bool {
+        true
+    }
+}
+
+fn compared(trace: &Trace, window: &Window, place: &Comparison) -> Verdict {
     let part = part_in(trace, window);
     let fresh = summary::summarise(&part, place.seed);
     let in_whole_trace =
         |tick: u32| window.ticks().nth(tick as usize).map_or(window.last(), |it| it as u32);
     let mut verdict = match stored(place.path) {
         Ok(stored) => {
-            let mut verdict = compare::compare(&stored, &fresh, &part, tolerance, &in_whole_trace);
+            let mut verdict =
+                compare::compare(&stored, &fresh, &part, place.tolerance, &in_whole_trace);
             if let Some((then, now)) = stored
                 .seed
                 .zip(place.seed)
@@ -71,7 +86,7 @@ pub fn judge(
     if place.propose {
         propose(&fresh, place.path, &mut verdict);
     }
-    Ok(verdict)
+    verdict
 }
 
 fn stored(path: &Path) -> Result<Snapshot, String> {

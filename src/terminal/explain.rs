@@ -28,8 +28,8 @@ pub fn explain(
         let problem = result.reasons.iter().fold(Problem::new(&title), Problem::note);
         explanations.push((result.outcome, scenario.problem(problem)));
     }
-    let steps = scenario.steps.iter().filter(|step| step.is_check);
-    for (step, verdict) in steps.zip(result.checks.iter().map(|check| &check.verdict)) {
+    for check in &result.checks {
+        let verdict = &check.verdict;
         // The reason above says why the checks had nothing to look at.
         let is_echo = verdict.outcome == Outcome::NotExercised && !result.reasons.is_empty();
         if verdict.outcome.is_pass() || is_echo {
@@ -42,8 +42,19 @@ pub fn explain(
         if let Some(plot) = plot(verdict, trace) {
             problem = problem.note(plot);
         }
-        explanations
-            .push((verdict.outcome, scenario.problem_at(step, 0..step.text.len(), problem)));
+        let own =
+            scenario.steps.iter().find(|step| step.line == check.line && check.rule.is_none());
+        let problem = match (own, &check.rule) {
+            (Some(step), _) => scenario.problem_at(step, 0..step.text.len(), problem),
+            (_, Some(rule)) => (problem.in_file(&rule.file).at_line(check.line))
+                .showing(&check.step, 0..check.step.len())
+                .note(format!(
+                    "this breaks the rule \"{}\", in the scenario at {}:{}",
+                    rule.name, scenario.shown_file, scenario.line
+                )),
+            _ => scenario.problem(problem),
+        };
+        explanations.push((verdict.outcome, problem));
     }
     explanations
 }

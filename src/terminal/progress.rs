@@ -105,6 +105,19 @@ impl Progress {
         self.explanations.push((0, outcome, problem));
     }
 
+    /// Adds the rules that a whole suite left unexercised.
+    pub fn explain_rules(&mut self, results: &Results) {
+        for rule in results.deciding_rules().filter(|it| it.outcome == Outcome::NotExercised) {
+            let problem = Problem::new(format!("the rule \"{}\"", rule.name))
+                .in_file(&rule.file)
+                .at_line(rule.line);
+            let problem = problem
+                .note(rule.complaint().unwrap_or_default())
+                .help("add a scenario in which its conditions hold");
+            self.explanations.push((usize::MAX, rule.outcome, problem));
+        }
+    }
+
     pub fn show_failures(&mut self) {
         self.bar.take().inspect(|bar| bar.finish_and_clear());
         for (shown, (_, outcome, problem)) in
@@ -138,6 +151,19 @@ impl Progress {
                 counted(results.left_out.len(), "scenario"),
                 first.reason
             ));
+        }
+        if !results.rules.is_empty() {
+            let count = |outcome| results.rules.iter().filter(|it| it.outcome == outcome).count();
+            let counts = [
+                (Outcome::Passed, "held"),
+                (Outcome::Failed, "broken"),
+                (Outcome::NotExercised, "not exercised by these scenarios"),
+            ];
+            let counts = counts
+                .iter()
+                .filter(|(it, _)| count(*it) > 0)
+                .map(|(it, word)| format!("{} {word}", count(*it)));
+            say(format!("rules: {}", counts.collect::<Vec<_>>().join(", ")));
         }
         let counts = Outcome::ALL.map(|outcome| (results.count(outcome), outcome));
         let counts = counts

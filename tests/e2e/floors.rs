@@ -8,17 +8,20 @@ use crate::support::in_repository;
 /// From the bottom.
 const FLOORS: &[&str] = &[
     "stop", "verdict", "words", "check", "language", "project", "feature", "snapshot", "plan",
-    "results", "terminal", "report", "out", "run", "search", "mutate", "gate", "cli",
+    "results", "terminal", "report", "out", "run", "search", "explore", "mutate", "gate", "cli",
 ];
 
 #[test]
 fn imports_only_go_down() {
     let import = Regex::new(r"\bcrate::(\w+|\{)").unwrap();
     let floor = |module: &str| FLOORS.iter().position(|it| *it == module);
-    let (src, mut faults, mut imports) = (in_repository("src"), Vec::new(), 0);
-    for entry in WalkDir::new(&src).sort_by_file_name() {
+    let (roots, mut faults, mut imports) =
+        (["src", "rig/steps/src"].map(in_repository), Vec::new(), 0);
+    for (src, entry) in
+        roots.iter().flat_map(|root| WalkDir::new(root).into_iter().map(move |it| (root, it)))
+    {
         let path = entry.unwrap().into_path();
-        let name = path.strip_prefix(&src).unwrap().to_str().unwrap();
+        let name = path.strip_prefix(src).unwrap().to_str().unwrap();
         let Some(parts) = name.strip_suffix(".rs").map(|it| it.split('/').collect::<Vec<_>>())
         else {
             continue;
@@ -31,7 +34,7 @@ fn imports_only_go_down() {
         for found in import.captures_iter(&std::fs::read_to_string(&path).unwrap()) {
             imports += 1;
             if floor(&found[1]).is_none_or(|other| other > own) {
-                faults.push(format!("src/{name} imports {}", &found[0]));
+                faults.push(format!("{name} imports {}", &found[0]));
             }
         }
     }

@@ -61,6 +61,9 @@ fn the_step_reference_is_current() {
 fn every_example_of_the_step_reference_passes() {
     let reference = Project::new().gaitrig(["steps", "--markdown"]).exits(0).stdout;
     let mut feature = "Feature: Examples\nBackground:\nGiven the motion \"level-walk\"\nAnd the rig runs for 9 s\n".to_owned();
+    let mut rule =
+        "@always\nScenario: The knee stays in its range\nThen the knee angle stays below 115 deg\n"
+            .to_owned();
     for chapter in reference.split("\n## ").filter(|chapter| chapter.contains("| example |")) {
         for example in chapter
             .lines()
@@ -69,10 +72,24 @@ fn every_example_of_the_step_reference_passes() {
         {
             let check = "the knee angle stays below 115 deg";
             let steps = match chapter.split([':', ',', '\n']).next().unwrap() {
+                "When" if example.ends_with(':') => format!(
+                    "When {example}\n| device | fault | from |\n| link | silent | 2 s |\nThen {check}"
+                ),
                 "Given" | "When" => format!("When {example}\nThen {check}"),
                 "Then" => format!("Then {example}"),
                 "Windows" => format!("Then {example}, {check}"),
-                "{condition}" => format!("Then while {example}, {check}"),
+                "But" => {
+                    rule += &format!("But {example}\n");
+                    continue;
+                }
+                "{timing}" => format!("When the link is silent {example}\nThen {check}"),
+                "{fault-state}" => format!(
+                    "When the hip goniometer is biased from 3 s\nThen while the hip goniometer is {example}, {check}"
+                ),
+                "{limit}" if example.contains("request") => format!(
+                    "When \"level\" is requested at 1 s\nThen from 1 s, the activity is {example}"
+                ),
+                "{condition}" | "{conditions}" => format!("Then while {example}, {check}"),
                 "{moment}" => format!("Then at {example}, {check}"),
                 "{limit}" if example.contains('"') => {
                     format!("Then from 1 s, the state is {example}")
@@ -80,7 +97,8 @@ fn every_example_of_the_step_reference_passes() {
                 "{limit}" => format!("Then the knee angle is {example}"),
                 other => panic!("no way to run the examples of {other}"),
             };
-            let fault = if example.contains("the fault") {
+            let fault = if example.contains("the fault") || example.contains("becomes \"lockout\"")
+            {
                 "When the thigh IMU is silent from 3 s\n"
             } else {
                 ""
@@ -90,6 +108,6 @@ fn every_example_of_the_step_reference_passes() {
     }
     assert!(feature.matches("Scenario").count() > 40);
     let project = Project::new();
-    project.write("features/examples.feature", feature);
+    project.write("features/examples.feature", feature + &rule);
     run_expecting(&project, 0);
 }

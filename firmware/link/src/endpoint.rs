@@ -141,6 +141,19 @@ impl<F: Firmware> Endpoint<F> {
         }
     }
 
+    /// What [`Self::accept`] makes of the next tick's frame if it is intact, for a host in the same
+    /// process. `None` if no run is under way.
+    #[inline]
+    pub fn accept_unframed(
+        &mut self,
+        sensors: Sensors,
+        write: Option<ParameterWrite>,
+    ) -> Option<TickInput> {
+        let sequence = self.next_tick?;
+        self.next_tick = Some(sequence.wrapping_add(1));
+        Some(TickInput { sequence, sensors: Some(sensors), write })
+    }
+
     /// Runs the firmware for one tick. The platform fills in the report's timing.
     #[inline]
     pub fn tick(&mut self, input: &TickInput) -> TickReport {

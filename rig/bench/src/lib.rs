@@ -21,8 +21,10 @@ macro_rules! named {
     };
 }
 
+pub mod deeds;
 mod delay;
 mod fault;
+mod line;
 mod link;
 mod noise;
 mod plant;
@@ -34,11 +36,13 @@ mod sensors;
 mod settings;
 mod timeline;
 mod wire;
+mod witness;
+mod world;
 
-pub use fault::{Device, Fault, FaultKind, Sizing};
+pub use fault::{Device, Fault, FaultKind, Sizing, SupplyChange};
 pub use link::{Declaration, DeclaredParameter, DeclaredSignal, Session, Target, TargetError};
 pub use recorder::signals;
 pub use run::{Run, Setup, run};
 pub use sabotage::{SABOTAGES, Sabotage};
 pub use settings::{SETTINGS, Setting, Settings};
-pub use timeline::{Action, Activity, Event};
+pub use timeline::{Action, Activity, Event, Repeat};

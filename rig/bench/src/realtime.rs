@@ -38,6 +38,7 @@ impl Tape {
     pub fn replay(
         &self,
         session: &mut Session,
+        first_tick: u32,
         declaration: &Declaration,
         recorder: &mut Recorder,
         cancel: &AtomicBool,
@@ -63,8 +64,9 @@ impl Tape {
             Ok(())
         };
         (0..).zip(&self.ticks).try_for_each(|(tick, first)| {
-            step(tick, first)
-                .map_err(|error| error.reworded(|it| format!("in real time, {it}")).at(tick))
+            step(tick, first).map_err(|error| {
+                error.reworded(|it| format!("in real time, {it}")).at(first_tick + tick)
+            })
         })
     }
 }

@@ -1,11 +1,13 @@
 //! Which signals a run has, and the columns that collect them.
 
+use std::ops::Range;
+
 use gaitrig_link::{Command, Drive, Timing};
 use gaitrig_motion::{GaitEvent, Sample};
-use gaitrig_trace::{Channel, Marker, MarkerKind, Signal, Source, Trace};
+use gaitrig_trace::{ABSENT, Channel, Marker, MarkerKind, Signal, Source, Trace, is_absent};
 
 use crate::plant::{self, Plant, Power, TICK_S};
-use crate::{Declaration, TargetError};
+use crate::{Declaration, TargetError, deeds};
 
 const RECORDED_KNEE: &str = "recorded knee angle";
 const OWN_SIGNALS: usize = 13;
@@ -37,8 +39,14 @@ fn timing_signals() -> [Signal; 4] {
         .map(|(name, unit)| Signal::quantity(name, Source::Target, unit))
 }
 
-/// Exactly the channels that [`crate::run`] records.
+/// The channels that [`crate::run`] records, but for those that tell of its faults.
 pub fn signals(declaration: &Declaration, has_recorded_knee: bool, realtime: bool) -> Vec<Signal> {
+    let mut signals = columns(declaration, has_recorded_knee, realtime);
+    signals.extend(deeds::signals(declaration));
+    signals
+}
+
+fn columns(declaration: &Declaration, has_recorded_knee: bool, realtime: bool) -> Vec<Signal> {
     let own = own_signals().into_iter().filter(|it| has_recorded_knee || it.name != RECORDED_KNEE);
     let declared = declaration.signals.iter().map(|it| it.signal.clone());
     let measured = match (declaration.clock_hz, realtime) {
@@ -66,12 +74,14 @@ pub(crate) struct Recorder<'a> {
     counts: Vec<i16>,
     pub markers: Vec<Marker>,
     overruns: u32,
+    /// The ticks at which the power was off.
+    unpowered: Vec<Range<u32>>,
 }
 
 impl<'a> Recorder<'a> {
     pub fn new(declaration: &'a Declaration, realtime: bool) -> Self {
         let empty = |signal| Channel { signal, values: Vec::new() };
-        let channels = signals(declaration, true, realtime).into_iter().map(empty).collect();
+        let channels = columns(declaration, true, realtime).into_iter().map(empty).collect();
         Self {
             declaration,
             channels,
@@ -79,6 +89,7 @@ impl<'a> Recorder<'a> {
             counts: Vec::new(),
             markers: Vec::new(),
             overruns: 0,
+            unpowered: Vec::new(),
         }
     }
 
@@ -159,18 +170,43 @@ impl<'a> Recorder<'a> {
         let row = [micros(timing.tick_cycles), period_us, jitter_us, self.overruns.into()];
         let columns = &mut self.channels[OWN_SIGNALS + self.declaration.signals.len()..];
         columns.iter_mut().zip(row).for_each(|(channel, value)| channel.values.push(value as f32));
-        // Tick 0 has no tick before it, so it takes the period that it begins.
+        // The first tick has no tick before it, so it takes the period that it begins.
         for channel in columns.iter_mut().skip(1).take(2) {
-            if let [first, second] = &mut channel.values[..] {
-                *first = *second;
+            match &mut channel.values[..] {
+                [first, second] => *first = *second,
+                [.., off, first, second] if is_absent(*off) && !is_absent(*first) => {
+                    *first = *second
+                }
+                _ => {}
             }
         }
+    }
+
+    /// Notes that the firmware has no signals and no timing in these ticks.
+    pub fn record_no_firmware(&mut self, ticks: Range<u32>) {
+        for channel in &mut self.channels[OWN_SIGNALS + self.declaration.signals.len()..] {
+            channel.values.resize(ticks.end as usize, ABSENT);
+        }
+        self.unpowered.push(ticks);
+    }
+
+    /// What to record for such a tick: the brake.
+    pub fn no_command(&self) -> Command {
+        let mut command = Command::default();
+        self.declaration.signals.iter().for_each(|_| command.telemetry.push(0));
+        command
     }
 
     /// Timing that a broken run never came to measure is NaN.
     pub fn finish(mut self, has_recorded_knee: bool) -> Trace {
         self.file_rows();
         let ticks = self.channels[0].values.len();
+        for channel in &mut self.channels[OWN_SIGNALS..][..self.declaration.signals.len()] {
+            for off in &self.unpowered {
+                channel.values[ticks.min(off.start as usize)..ticks.min(off.end as usize)]
+                    .fill(ABSENT);
+            }
+        }
         self.channels.retain(|it| has_recorded_knee || it.signal.name != RECORDED_KNEE);
         self.channels.iter_mut().for_each(|channel| channel.values.resize(ticks, f32::NAN));
         self.markers.retain(|marker| (marker.tick as usize) < ticks);

@@ -1,18 +1,21 @@
 //! One scenario's run: the closed loop, in lockstep with the firmware.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use gaitrig_motion::{Motion, Playback};
+use gaitrig_link::Command;
+use gaitrig_motion::{Motion, Playback, Sample};
 use gaitrig_trace::Trace;
 
-use crate::fault::{Delivery, Faults};
-use crate::plant::{Plant, Power};
+use crate::deeds::Deeds;
+use crate::fault::Delivery;
+use crate::line::Line;
 use crate::realtime::Tape;
 use crate::recorder::Recorder;
 use crate::sabotage::Saboteur;
-use crate::sensors::SensorModel;
-use crate::timeline::Timeline;
-use crate::wire::Wire;
+use crate::timeline::{PowerOn, Timeline, power_ons};
+use crate::witness::Witness;
+use crate::world::{Sensed, World};
 use crate::{Declaration, Event, Sabotage, Session, Settings, Target, TargetError};
 
 /// Everything but the firmware that decides a trace.
@@ -73,37 +76,86 @@ pub fn run(
     target: &mut dyn Target,
     cancel: &AtomicBool,
 ) -> Run {
-    let recorder = Recorder::new(declaration, setup.realtime);
-    let mut bench = Bench { setup, declaration, cancel, recorder };
-    let outcome = bench.passes(target);
-    Run {
-        trace: bench.recorder.finish(setup.motion.has_recorded_knee()),
-        stack_bytes: outcome.clone().ok().flatten(),
-        error: outcome.err(),
+    if let Some(flaw) = setup.flaw(declaration) {
+        return Run {
+            trace: Trace::default(),
+            error: Some(TargetError::Rig(flaw)),
+            stack_bytes: None,
+        };
     }
+    let Setup { seed, speed_m_s, ref settings, ref events, .. } = *setup;
+    let mut bench = Bench {
+        setup,
+        declaration,
+        cancel,
+        motion: setup.motion.play(Playback { seed, speed_m_s }),
+        world: World::new(events, settings, seed),
+        timeline: Timeline::new(events),
+        witness: Witness::new(events),
+        saboteur: Saboteur::new(setup.sabotage, declaration, settings),
+        recorder: Recorder::new(declaration, setup.realtime),
+        deeds: Deeds::new(events, declaration),
+        was_powered: false,
+    };
+    let outcome = bench.passes(target);
+    let Bench { mut recorder, timeline, witness, deeds, .. } = bench;
+    timeline.mark_hidden(&mut recorder.markers, |event| witness.has_ever_met(event));
+    let mut trace = recorder.finish(setup.motion.has_recorded_knee());
+    trace.channels.extend(deeds.finish(trace.ticks()));
+    Run { trace, stack_bytes: outcome.clone().ok().flatten(), error: outcome.err() }
 }
 
-struct Bench<'a> {
+struct Bench<'a, M> {
     setup: &'a Setup<'a>,
     declaration: &'a Declaration,
     cancel: &'a AtomicBool,
+    motion: M,
+    world: World<'a>,
+    timeline: Timeline<'a>,
+    witness: Witness<'a>,
+    saboteur: Saboteur,
     recorder: Recorder<'a>,
+    deeds: Deeds<'a>,
+    was_powered: bool,
 }
 
-impl Bench<'_> {
+impl<M: Iterator<Item = Sample>> Bench<'_, M> {
     fn passes(&mut self, target: &mut dyn Target) -> Result<Option<u32>, TargetError> {
-        if let Some(flaw) = self.setup.flaw(self.declaration) {
-            return Err(TargetError::Rig(flaw));
-        }
         self.recorder.reserve(self.setup.ticks)?;
-        let mut tape = self.setup.realtime.then(Tape::default);
-        let mut session = self.start(target, false)?;
-        let outcome = self.lockstep(&mut session, tape.as_mut());
-        let stack_bytes = session.finish(outcome)?;
-        let Some(tape) = tape else { return Ok(stack_bytes) };
+        let mut stack_bytes = None;
+        for PowerOn { on, off } in power_ons(&self.setup.events, self.setup.ticks) {
+            if !on.is_empty() {
+                stack_bytes = stack_bytes.max(self.power_on(target, on)?);
+            }
+            self.recorder.record_no_firmware(off.clone());
+            off.into_iter().try_for_each(|tick| self.tick(tick, None).map_err(|it| it.at(tick)))?;
+        }
+        Ok(stack_bytes)
+    }
 
-        let mut session = self.start(target, true)?;
-        let outcome = tape.replay(&mut session, self.declaration, &mut self.recorder, self.cancel);
+    fn power_on(
+        &mut self,
+        target: &mut dyn Target,
+        ticks: Range<u32>,
+    ) -> Result<Option<u32>, TargetError> {
+        let (first_tick, count) = (ticks.start, ticks.end - ticks.start);
+        let (session, tape) =
+            (self.start(target, false, count)?, self.setup.realtime.then(Tape::default));
+        let mut line = Line::new(session, first_tick, tape);
+        let outcome = ticks
+            .into_iter()
+            .try_for_each(|tick| self.tick(tick, Some(&mut line)).map_err(|it| it.at(tick)));
+        let stack_bytes = line.session.finish(outcome)?;
+        let Some(tape) = line.tape else { return Ok(stack_bytes) };
+
+        let mut session = self.start(target, true, count)?;
+        let outcome = tape.replay(
+            &mut session,
+            first_tick,
+            self.declaration,
+            &mut self.recorder,
+            self.cancel,
+        );
         Ok(session.finish(outcome)?.max(stack_bytes))
     }
 
@@ -111,64 +163,65 @@ impl Bench<'_> {
         &self,
         target: &'t mut dyn Target,
         paced: bool,
+        ticks: u32,
     ) -> Result<Session<'t>, TargetError> {
         let mut session = Session::open(target)?;
         session.expect(self.declaration)?;
         for (index, values) in &self.setup.parameters {
             session.set(*index, values)?;
         }
-        session.start(paced, self.setup.ticks)?;
+        session.start(paced, ticks)?;
         Ok(session)
     }
 
-    fn lockstep(
-        &mut self,
-        session: &mut Session,
-        mut tape: Option<&mut Tape>,
-    ) -> Result<(), TargetError> {
-        let Self { setup, declaration, cancel, ref mut recorder } = *self;
-        let Setup { seed, speed_m_s, ref settings, ref events, .. } = *setup;
-        let mut saboteur = Saboteur::new(setup.sabotage, declaration, settings);
-        let mut motion = setup.motion.play(Playback { seed, speed_m_s });
-        let mut sensor_model = SensorModel::new(settings, seed);
-        let mut timeline = Timeline::new(events);
-        let mut faults = Faults::new(events.iter(), settings, seed);
-        let mut wire = Wire::default();
-        let mut plant = Plant::new(settings);
+    /// Once round the loop. With no `line` the power is off, and the bridge shorts the windings.
+    #[inline]
+    fn tick(&mut self, tick: u32, line: Option<&mut Line>) -> Result<(), TargetError> {
+        check_not_cancelled(self.cancel)?;
+        let body = self.motion.next().ok_or_else(|| TargetError::Rig("the motion ended".into()))?;
+        self.timeline.begin_events(tick, &mut self.recorder.markers);
+        self.witness.begin_events(tick, &self.world, self.was_powered);
+        self.was_powered = line.is_some();
 
-        let mut step = |tick| {
-            check_not_cancelled(cancel)?;
-            let body = motion.next().ok_or_else(|| TargetError::Rig("the motion ended".into()))?;
-            let power = faults.power(tick, Power::healthy(settings.supply_v));
-
-            let mut sensors = sensor_model.read(tick, &body, &plant.state, &power);
-            timeline.operate(tick, &mut sensors, &mut recorder.markers);
-            let healthy = sensors;
-            faults.corrupt(tick, &mut sensors);
-            saboteur.on_sensors(&healthy, &mut sensors);
-
-            let delivery = saboteur.on_delivery(faults.delivery(tick));
-            let write = match delivery {
-                Delivery::Intact => timeline.take_write(tick, &mut recorder.markers),
-                _ => None,
-            };
-            let sent = wire.carry(tick, &sensors, write, delivery);
-            session.send(sent.bytes)?;
-            let mut report = session.report(tick, sent.intact)?;
-            match &mut tape {
-                Some(tape) => tape.keep(sent, report.command),
-                None => recorder.record_timing(&report.timing),
-            }
-            saboteur.on_command(tick, &mut report.command);
-
-            recorder.record(tick, &body, &plant, &power, &report.command);
-            plant.step(report.command.drive, &power, &body);
-            match plant.is_finite() {
-                true => Ok(()),
-                false => Err(TargetError::Rig("the plant's state is no longer a number".into())),
-            }
+        let mut sensed = self.world.sense(tick, &body, line.is_some());
+        self.witness.compare(tick, &body, &sensed);
+        self.deeds.record(tick, &sensed, &self.witness);
+        let command = match line.zip(sensed.delivery) {
+            Some((line, delivery)) => self.exchange(tick, line, &mut sensed, delivery)?,
+            None => self.recorder.no_command(),
         };
-        (0..setup.ticks).try_for_each(|tick| step(tick).map_err(|error| error.at(tick)))
+
+        self.recorder.record(tick, &body, &self.world.plant, &sensed.power, &command);
+        self.world.move_on(command.drive, &sensed.power, &body);
+        self.witness.move_on(command.drive, &body);
+        match self.world.plant.is_finite() {
+            true => Ok(()),
+            false => Err(TargetError::Rig("the plant's state is no longer a number".into())),
+        }
+    }
+
+    /// Sends the firmware its frame, and takes its command.
+    #[inline]
+    fn exchange(
+        &mut self,
+        tick: u32,
+        line: &mut Line,
+        Sensed { healthy, sensors, .. }: &mut Sensed,
+        delivery: Delivery,
+    ) -> Result<Command, TargetError> {
+        self.saboteur.on_sensors(healthy, sensors);
+        let delivery = self.saboteur.on_delivery(delivery);
+        let write = match delivery {
+            Delivery::Intact => self.timeline.take_write(tick, &mut self.recorder.markers),
+            _ => None,
+        };
+        let uptime_ticks = tick - line.first_tick;
+        let mut report = line.exchange(uptime_ticks, sensors, write, delivery)?;
+        if line.tape.is_none() {
+            self.recorder.record_timing(&report.timing);
+        }
+        self.saboteur.on_command(uptime_ticks, &mut report.command);
+        Ok(report.command)
     }
 }
 

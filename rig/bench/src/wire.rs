@@ -7,8 +7,9 @@ use crate::fault::Delivery;
 
 #[derive(Default)]
 pub struct Wire {
-    /// The last intact frame, and its sequence number.
-    intact: Option<(u16, Frame)>,
+    /// The last intact tick, and its sequence number.
+    intact: Option<(u16, Sensors, Option<ParameterWrite>)>,
+    frame: Option<Frame>,
     garbled: Vec<u8>,
 }
 
@@ -21,6 +22,12 @@ pub struct Sent<'a> {
 }
 
 impl Wire {
+    /// Notes an intact tick, which a stuck link will send again.
+    #[inline]
+    pub fn remember(&mut self, tick: u32, sensors: &Sensors, write: Option<ParameterWrite>) {
+        self.intact = Some((tick as u16, *sensors, write));
+    }
+
     #[inline]
     pub fn carry(
         &mut self,
@@ -32,11 +39,16 @@ impl Wire {
         let sequence = tick as u16;
         let encode = || Request::Tick { sensors: *sensors, write }.encode(sequence);
         let bytes = match delivery {
-            Delivery::Intact => self.intact.insert((sequence, encode())).1.as_bytes(),
+            Delivery::Intact => {
+                self.remember(tick, sensors, write);
+                self.frame.insert(encode()).as_bytes()
+            }
             Delivery::Lost => &[0],
-            Delivery::Repeated => match &self.intact {
+            Delivery::Repeated => match self.intact {
                 // Once in 65,536 ticks the old sequence number is right again; that frame is dropped.
-                Some((old, frame)) if *old != sequence => frame.as_bytes(),
+                Some((old, sensors, write)) if old != sequence => {
+                    self.frame.insert(Request::Tick { sensors, write }.encode(old)).as_bytes()
+                }
                 _ => &[0],
             },
             Delivery::Garbled { bits } => {

@@ -1,11 +1,12 @@
-//! The `sim` target: the reference firmware in this process, behind the same frames as any other.
+//! The `sim` target: the reference firmware in this process. All but its intact ticks go through
+//! the same frames as any other target's.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use gaitrig_bench::{Target, TargetError};
 use gaitrig_control::Control;
-use gaitrig_link::{Decoder, Endpoint, Firmware, Platform};
+use gaitrig_link::{Decoder, Endpoint, Firmware, ParameterWrite, Platform, Sensors, TickReport};
 
 use crate::Launcher;
 
@@ -43,6 +44,15 @@ impl<F: Firmware + Default + Send> Target for Sim<F> {
         catch_unwind(AssertUnwindSafe(serve)).map_err(panicked)
     }
 
+    fn tick_unframed(
+        &mut self,
+        sensors: &Sensors,
+        write: Option<ParameterWrite>,
+    ) -> Option<Result<TickReport, TargetError>> {
+        let input = self.endpoint.accept_unframed(*sensors, write)?;
+        Some(catch_unwind(AssertUnwindSafe(|| self.endpoint.tick(&input))).map_err(panicked))
+    }
+
     fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<(), TargetError> {
         if self.replies.is_empty() {
             return Err(TargetError::Firmware("the firmware gave no answer".into()));
@@ -61,7 +71,7 @@ fn panicked(payload: Box<dyn Any + Send>) -> TargetError {
 #[cfg(test)]
 mod tests {
     use gaitrig_bench::Session;
-    use gaitrig_link::{Command, Parameter, Sensors, Signal};
+    use gaitrig_link::{Command, Parameter, Signal};
 
     use super::*;
 

@@ -49,7 +49,7 @@ fn values<'a>(run: &'a Run, signal: &str) -> &'a [f32] {
 
 fn fault(device: Device, kind: FaultKind, tick: u32, duration_ticks: u32) -> Event {
     let action = Action::Fault(Fault { device, kind, size: None });
-    Event { tick, duration_ticks: Some(duration_ticks), action }
+    Event::once(tick, Some(duration_ticks), action)
 }
 
 /// A copy of an image in which `bytes` stand `offset` bytes into a section, or into the file.

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::parts::{badge, gap, link};
 use crate::feature::Selection;
 use crate::project::Requirement;
-use crate::results::{LeftOut, Outcome, Results, ScenarioResult, Scope};
+use crate::results::{LeftOut, Outcome, Results, RuleResult, ScenarioResult, Scope};
 use crate::terminal::counted;
 
 /// More passing scenarios than this are folded.
@@ -14,6 +14,7 @@ const UNFOLDED: usize = 2;
 /// The scenarios that bear on one requirement, or on none.
 struct Evidence<'a> {
     ran: Vec<&'a ScenarioResult>,
+    rules: Vec<&'a RuleResult>,
     left_out: Vec<&'a LeftOut>,
     /// Whether a filter or a shard may have kept others from the results.
     is_partial: bool,
@@ -63,9 +64,16 @@ pub fn matrix(results: &Results) -> Markup {
 
 /// Passed only if each of `all` has scenarios, and every one of them ran and passed.
 fn standing(all: &[Evidence]) -> Markup {
-    let worst = all.iter().flat_map(|it| &it.ran).map(|scenario| scenario.outcome).max();
-    let has_gap = |it: &Evidence| it.ran.is_empty() || !it.left_out.is_empty() || it.is_partial;
-    let is_blind = |it: &Evidence| it.ran.iter().all(|it| it.tests_device == Some(false));
+    let of_rules = all.iter().flat_map(|it| &it.rules).map(|rule| rule.outcome);
+    let worst =
+        all.iter().flat_map(|it| &it.ran).map(|scenario| scenario.outcome).chain(of_rules).max();
+    let has_gap = |it: &Evidence| {
+        it.ran.is_empty() && it.rules.is_empty() || !it.left_out.is_empty() || it.is_partial
+    };
+    let is_blind = |it: &Evidence| {
+        it.ran.iter().all(|it| it.tests_device == Some(false))
+            && !it.rules.iter().any(|it| it.tests_device)
+    };
     match worst {
         Some(Outcome::Passed) if all.iter().any(has_gap) => gap("partly shown"),
         Some(Outcome::Passed) if all.iter().any(is_blind) => gap("no check on the device"),
@@ -83,12 +91,19 @@ impl<'a> Evidence<'a> {
         Self {
             is_partial: *selection != Selection::default() || shard.is_some(),
             ran: results.scenarios.iter().filter(|it| fits(&it.requirements)).collect(),
+            rules: results
+                .rules
+                .iter()
+                .filter(|it| {
+                    fits(&it.requirements) && results.left_out.iter().all(|other| other.id != it.id)
+                })
+                .collect(),
             left_out: results.left_out.iter().filter(|it| fits(&it.requirements)).collect(),
         }
     }
 
     fn is_empty(&self) -> bool {
-        self.ran.is_empty() && self.left_out.is_empty()
+        self.ran.is_empty() && self.rules.is_empty() && self.left_out.is_empty()
     }
 
     fn row(&self, subject: Markup) -> Markup {
@@ -102,6 +117,7 @@ impl<'a> Evidence<'a> {
                 td.requirement { (subject) }
                 td.wide {
                     ul {
+                        @for it in &self.rules { li { (badge(it.outcome)) " rule: " a href={ "#r-" (it.id) } { (it.name) } } }
                         (items(&others))
                         @for it in &self.left_out { li { (gap("left out")) " " (it.name) } }
                         @if passed.len() <= UNFOLDED { (items(&passed)) }

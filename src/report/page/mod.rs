@@ -1,11 +1,14 @@
 //! The page. All text goes through maud, which escapes it; only our own files and the sheets do not.
 
+pub(super) mod explored;
 mod gate;
 mod matrix;
 mod parts;
+mod rules;
 mod sabotage;
 mod scenarios;
 mod summary;
+mod tried;
 mod verdict;
 
 use std::collections::BTreeMap;
@@ -56,13 +59,15 @@ pub fn write(
 ) -> io::Result<()> {
     let by_id = results.scenarios.iter().map(|it| (it.id.as_str(), it)).collect();
     let page = Page { results, extras, plots, by_id };
-    let sections: [Section; 9] = [
+    let sections: [Section; 11] = [
         ("failures", "Failures", summary::failures(&page)),
         ("sabotages", "Sabotages", sabotage::matrix(&page)),
         ("margins", "Tightest margins", summary::margins(&page)),
         ("baseline", "Against the baseline", gate::baseline(&page)),
         ("timing", "Timing", summary::timing(&page)),
         ("requirements", "Hazards and requirements", Some(matrix::matrix(results))),
+        ("rules", "Rules", rules::rules(&results.rules, &results.scenarios)),
+        ("tried", "Events and states", tried::tried(&results.tried(), &results.states)),
         ("left-out", "Left out", summary::left_out(results)),
         ("record", "Test record", gate::record(&page)),
         ("self-check", "Self-check", gate::self_check(&page)),

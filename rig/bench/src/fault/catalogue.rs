@@ -127,6 +127,15 @@ impl Fault {
         Some(Sizing { unit, default, lowest, highest })
     }
 
+    /// An intermittent device is silent while it is out, and noise garbles the link's frames.
+    pub(crate) fn can_show_as(&self, kind: FaultKind) -> bool {
+        self.kind == kind
+            || matches!(
+                (self.device, self.kind, kind),
+                (_, Intermittent, Silent) | (Device::Link, Noisy, Garbled)
+            )
+    }
+
     pub(super) fn size_or_default(&self) -> f64 {
         self.size.or(Self::sizing(self.device, self.kind).map(|it| it.default)).unwrap_or(0.0)
     }

@@ -7,6 +7,7 @@ use crate::Settings;
 use crate::delay::Delay;
 use crate::sensors::encoder_counts_per_rad;
 
+#[derive(Clone)]
 pub struct Encoder {
     counts_per_deg: f64,
     past: Delay<u16>,

@@ -18,6 +18,7 @@ pub enum Delivery {
     },
 }
 
+#[derive(Clone)]
 pub struct Link(Delay<Sensors>);
 
 impl Link {

@@ -6,6 +6,7 @@ use crate::plant::Power;
 /// Where a drift ends: no supply rises without limit.
 const HIGHEST_V: f64 = 120.0;
 
+#[derive(Clone)]
 pub struct Supply;
 
 impl Effect for Supply {
@@ -16,6 +17,43 @@ impl Effect for Supply {
     }
 }
 
+/// The supply goes to a stated voltage, whatever it was.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SupplyChange {
+    pub from_v: f64,
+    pub to_v: f64,
+    /// 0 for a step.
+    pub ramp_ticks: u32,
+}
+
+impl SupplyChange {
+    pub fn voltage_v(&self, age_ticks: u32) -> f64 {
+        match age_ticks < self.ramp_ticks {
+            true => {
+                self.from_v
+                    + (self.to_v - self.from_v) * f64::from(age_ticks) / f64::from(self.ramp_ticks)
+            }
+            false => self.to_v,
+        }
+    }
+}
+
+impl Effect for SupplyChange {
+    fn on_power(&mut self, fault: Option<&mut Active>, power: &mut Power) {
+        power.supply_v = fault.map_or(power.supply_v, |it| self.voltage_v(it.age_ticks));
+    }
+}
+
+impl std::fmt::Display for SupplyChange {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.ramp_ticks {
+            0 => write!(formatter, "supply at {} V", self.to_v),
+            _ => write!(formatter, "supply from {} V to {} V", self.from_v, self.to_v),
+        }
+    }
+}
+
+#[derive(Clone)]
 pub struct Motor;
 
 impl Effect for Motor {

@@ -6,6 +6,7 @@ use super::{Active, Device, Effect, FaultKind};
 use crate::delay::Delay;
 use crate::sensors::Scale;
 
+#[derive(Clone)]
 pub struct Sensor {
     device: Device,
     past: Delay<Sensors>,

@@ -2,7 +2,10 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use gaitrig_link::{Decoder, MAX_VALUES, Reply, Request, Table, TickReport, VERSION, Values};
+use gaitrig_link::{
+    Decoder, MAX_VALUES, ParameterWrite, Reply, Request, Sensors, Table, TickReport, VERSION,
+    Values,
+};
 
 use super::{Declaration, DeclaredParameter, DeclaredSignal, Target, TargetError};
 
@@ -165,6 +168,28 @@ impl<'a> Session<'a> {
                     _ => None,
                 },
             )?;
+        self.checked(report, intact)
+    }
+
+    /// Sends an intact tick and takes its report, if the target can do without the frames.
+    #[inline]
+    pub(crate) fn tick_unframed(
+        &mut self,
+        sensors: &Sensors,
+        write: Option<ParameterWrite>,
+    ) -> Option<Result<TickReport, TargetError>> {
+        Some(self.target.tick_unframed(sensors, write)?.and_then(|report| {
+            match report.command.telemetry.counts().len() == usize::from(self.signal_count) {
+                true => self.checked(report, true),
+                false => Err(TargetError::Firmware(
+                    "the firmware reported other signals than it declared".into(),
+                )),
+            }
+        }))
+    }
+
+    #[inline]
+    fn checked(&mut self, report: TickReport, intact: bool) -> Result<TickReport, TargetError> {
         match (intact, report.frame_accepted, report.write_refused) {
             // Whatever else is wrong with this tick may follow from the wait.
             _ if report.timing.starved => Err(TargetError::Rig(

@@ -1,5 +1,7 @@
 //! What the bench needs from a place where firmware runs: a reset and a byte stream.
 
+use gaitrig_link::{ParameterWrite, Sensors, TickReport};
+
 /// Why a run ended early, by whose fault it was.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum TargetError {
@@ -35,6 +37,16 @@ pub trait Target: Send {
 
     /// Appends at least one byte from the firmware to `bytes`.
     fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<(), TargetError>;
+
+    /// Runs a tick whose frame would be intact, with no bytes in between. Only firmware in this
+    /// process can, and it must answer as it would to the frame.
+    fn tick_unframed(
+        &mut self,
+        _: &Sensors,
+        _: Option<ParameterWrite>,
+    ) -> Option<Result<TickReport, TargetError>> {
+        None
+    }
 
     /// The build ID that the firmware must state, where the target knows which image it runs.
     fn build_id(&self) -> Option<[u8; 20]> {

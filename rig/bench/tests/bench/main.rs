@@ -1,5 +1,6 @@
 //! The bench from outside, with a firmware that only shows what it was sent.
 
+mod encounters;
 mod faults;
 mod lockstep;
 mod mock;

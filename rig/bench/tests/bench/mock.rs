@@ -194,11 +194,11 @@ pub fn walk(ticks: u32, events: impl IntoIterator<Item = Event>) -> Setup<'stati
 }
 
 pub fn from(tick: u32, action: Action) -> Event {
-    Event { tick, duration_ticks: None, action }
+    Event::once(tick, None, action)
 }
 
 pub fn during(ticks: std::ops::Range<u32>, action: Action) -> Event {
-    Event { tick: ticks.start, duration_ticks: Some(ticks.end - ticks.start), action }
+    Event::once(ticks.start, Some(ticks.end - ticks.start), action)
 }
 
 pub fn fault(device: Device, kind: FaultKind) -> Action {

@@ -1,0 +1,150 @@
+//! A signal keeps to a limit at every sample of the window.
+
+use gaitrig_trace::Source;
+
+use super::spans::{first_where, lowest_by};
+use super::{Bound, Check, Claim, Judged, Reach, Reader, Window};
+use crate::verdict::Verdict;
+use crate::words::Form;
+use crate::words::units::show_tick;
+
+#[derive(Debug)]
+pub(super) struct Always(pub Bound, pub Reach);
+
+pub static FORMS: &[Form<Claim>] = &[
+    Form {
+        pattern: "the {signal} (stays|is always|is) {limit}",
+        about: "The limit holds at every sample of the window. `stays` and `is always` need a stretch of time, not single samples.",
+        example: "the knee angle stays between -5 deg and 100 deg",
+        build: |args| {
+            let (series, reach) =
+                (args.series()?, [Reach::Stays, Reach::Throughout, Reach::Samples][args.way()]);
+            Ok(Always(args.bound_on(series)?, reach).into())
+        },
+    },
+    Form {
+        pattern: "the {signal} (is never|never becomes|never goes) {limit}",
+        about: "The limit holds at no sample of the window, which must be a stretch of time.",
+        example: "the state is never \"lockout\"",
+        build: |args| {
+            let (series, _) = (args.series()?, args.way());
+            let Bound { series, limit } = args.bound_on(series)?;
+            Ok(Always(Bound { series, limit: limit.negated(args)? }, Reach::Throughout).into())
+        },
+    },
+];
+
+impl Check for Always {
+    fn judge(&self, reader: &Reader, asked: &Window) -> Judged {
+        let Bound { series, limit } = &self.0;
+        let judged = series
+            .samples_in(reader, asked)
+            .map(|(values, window)| self.judge_present(&values, &window));
+        // Firmware with no power is in no state, so it does not stay in one.
+        let wants_a_state =
+            limit.is_label() && !limit.is_negated() && series.signal.source == Source::Firmware;
+        let off = reader.power_off().filter(|_| wants_a_state).and_then(|is_off| {
+            let values = series.samples(reader).ok()?;
+            let first = asked
+                .spans()
+                .find_map(|it| Some(it.start + first_where(&is_off[it], |off| off != 0.0)?))?;
+            Some(first as u32).filter(|_| gaitrig_trace::is_absent(values[first]))
+        });
+        match (off, judged) {
+            (_, Ok(verdict) | Err(verdict))
+                if verdict.outcome == crate::verdict::Outcome::Failed =>
+            {
+                Ok(verdict)
+            }
+            (Some(tick), _) => {
+                let detail = format!(
+                    "the power is off at {}, and {series} {}",
+                    show_tick(tick),
+                    limit.demand()
+                );
+                Ok(self.0.draw(Verdict::new(false, tick, detail)))
+            }
+            (None, judged) => judged,
+        }
+    }
+
+    fn reach(&self) -> Reach {
+        self.1
+    }
+
+    fn shows_an_answer(&self, reader: &Reader, tick: u32) -> bool {
+        self.0.was_outside(reader, tick)
+    }
+}
+
+impl Always {
+    fn judge_present(&self, values: &[f32], window: &Window) -> Verdict {
+        let Bound { series, limit } = &self.0;
+        let broken = window.spans().find_map(|span| {
+            first_where(&values[span.clone()], |value| !limit.holds(value))
+                .map(|it| (span.start + it) as u32)
+        });
+        let seen =
+            |tick: u32| format!("{} at {}", series.show(values[tick as usize]), show_tick(tick));
+        let crossings = limit
+            .forbidden_levels()
+            .into_iter()
+            .filter_map(|it| Some((crossing(values, window, it)?, it)));
+        let crossing = crossings
+            .min_by_key(|(tick, _)| *tick)
+            .filter(|(tick, _)| broken.is_none_or(|it| *tick < it));
+        let verdict = match (crossing, limit.is_label(), broken) {
+            (Some((tick, level)), ..) => {
+                let detail = format!(
+                    "{series} {}, and passes that on its way to {}",
+                    limit.demand(),
+                    seen(tick)
+                );
+                limit.measure(Verdict::new(false, tick, detail), level, 0.0)
+            }
+            (_, true, None) => {
+                Verdict::new(true, window.first(), format!("{series} is {limit} throughout"))
+            }
+            (_, true, Some(tick)) => {
+                let broken_ms =
+                    window.ticks().filter(|tick| !limit.holds(values[*tick])).count() as f64;
+                let detail = format!("{series} is {}, and {}", seen(tick), limit.demand());
+                Verdict::new(false, tick, detail).with_margin(
+                    -broken_ms,
+                    "ms",
+                    window.sample_count() as f64,
+                )
+            }
+            (_, false, _) => {
+                let (worst, _) = lowest_by(window.ticks(), |tick| limit.margin(values[tick]));
+                let tick = broken.unwrap_or(worst);
+                let mut detail = format!("{series} is {}, and {}", seen(tick), limit.demand());
+                if tick != worst {
+                    detail += &format!("; at its worst it is {}", seen(worst));
+                }
+                let verdict = Verdict::new(broken.is_none(), tick, detail);
+                limit.measure(verdict, values[worst as usize], spread(values, window))
+            }
+        };
+        self.0.draw(verdict)
+    }
+}
+
+/// The first tick at which the signal has stepped over `level`.
+fn crossing(values: &[f32], window: &Window, level: f32) -> Option<u32> {
+    let mut ticks = window.spans().flat_map(|span| span.start + 1..span.end);
+    ticks.find(|tick| (values[tick - 1] < level) != (values[*tick] < level)).map(|tick| tick as u32)
+}
+
+/// From the lowest sample to the highest.
+pub(super) fn spread(values: &[f32], window: &Window) -> f64 {
+    let widen = |(lowest, highest): (f32, f32), value: &f32| {
+        (
+            if *value < lowest { *value } else { lowest },
+            if *value > highest { *value } else { highest },
+        )
+    };
+    let samples = window.spans().flat_map(|span| &values[span]);
+    let (lowest, highest) = samples.fold((f32::INFINITY, f32::NEG_INFINITY), widen);
+    f64::from(highest) - f64::from(lowest)
+}

@@ -1,0 +1,71 @@
+//! What the drive takes from the supply. What it gives back does not count against that.
+
+use gaitrig_bench::{Device, Fault, FaultKind};
+use gaitrig_trace::{Signal, Source, TICKS_PER_S};
+
+use super::{Check, Claim, Judged, Limit, Reach, Reader, Series, Window};
+use crate::verdict::Verdict;
+use crate::words::Form;
+
+pub(super) const POWER_DRAWN: &str = "power drawn";
+pub(super) const CURRENT: &str = "motor current";
+pub(super) const INPUTS: [&str; 3] = ["motor duty", "supply voltage", CURRENT];
+
+#[derive(Debug)]
+struct Energy(Series, Limit);
+
+pub static FORMS: &[Form<Claim>] = &[Form {
+    pattern: "the energy (drawn|used) [from the (supply|battery)] (is|stays) {limit}",
+    about: "The sum over the window of the `power drawn`: duty times supply voltage times motor current, where that is positive.",
+    example: "in every stride, the energy drawn is below 40 J",
+    build: |args| {
+        args.way();
+        if args.present() {
+            args.way();
+        }
+        args.way();
+        let limit = args.figure_limit(&Signal::quantity("energy drawn", Source::Plant, "J"))?;
+        Ok(Energy(args.series_named(POWER_DRAWN)?, limit).into())
+    },
+}];
+
+/// A tick's current answers the duty of the tick before it.
+pub(super) fn power_drawn_w(reader: &Reader) -> Result<Vec<f32>, Verdict> {
+    let column = |name: &str, unit: &str| {
+        let channel = reader.channel(name).filter(|it| it.signal.unit == unit);
+        channel
+            .map(|it| &it.values)
+            .ok_or_else(|| Verdict::not_exercised(format!("this trace has no {name} in {unit}")))
+    };
+    let (duty_pct, supply_v, current_a) =
+        (column(INPUTS[0], "%")?, column(INPUTS[1], "V")?, column(INPUTS[2], "A")?);
+    // With its leads swapped, the motor's current runs against the bridge's.
+    let swapped =
+        Fault { device: Device::Motor, kind: FaultKind::Reversed, size: None }.to_string();
+    let is_ever_swapped = reader.markers.iter().any(|marker| marker.text.starts_with(&swapped));
+    let drawn_w = |tick: usize| {
+        let before = tick.saturating_sub(1);
+        let factors = [duty_pct[before] / 100.0, supply_v[before], current_a[tick]];
+        match factors.iter().product::<f32>() {
+            power_w if !power_w.is_finite() => f32::NAN,
+            power_w if is_ever_swapped => power_w.abs(),
+            power_w => power_w.max(0.0),
+        }
+    };
+    Ok((0..current_a.len()).map(drawn_w).collect())
+}
+
+impl Check for Energy {
+    fn judge(&self, reader: &Reader, window: &Window) -> Judged {
+        let (power_w, window) = self.0.samples_in(reader, window)?;
+        let energy_j = window.ticks().map(|tick| f64::from(power_w[tick])).sum::<f64>()
+            / f64::from(TICKS_PER_S);
+        Ok(self
+            .0
+            .showing(self.1.judge_figure("the energy drawn", energy_j, window.last()), Vec::new()))
+    }
+
+    fn reach(&self) -> Reach {
+        Reach::Count
+    }
+}

@@ -1,0 +1,90 @@
+//! Conditions on the faults that the rig injected.
+
+use gaitrig_bench::deeds::{MET_FAULT, NO_FAULT, device_signal, fault_signal};
+use gaitrig_bench::{Device, Fault, FaultKind};
+use gaitrig_trace::{Signal, Source};
+
+use super::spans::{self, Span};
+use super::{Bound, Limit, Reader, Series};
+use crate::verdict::Verdict;
+use crate::words::units::show;
+use crate::words::{Args, Flaw, Form};
+
+/// What is said of a device. The slot before it names the device.
+pub struct Said(usize, bool);
+
+/// In the order of [`FaultKind::ALL`], and then two more.
+pub static FAULT_STATES: &[Form<Said>] = &[Form {
+    pattern: "[not] (silent|stuck|noisy|biased|drifting|saturated|delayed|intermittent|reversed|garbled|jammed|faulty|healthy) \
+              [by (less than|more than|at most|at least) {value}]",
+    about: "Of a device: the frames that reach the firmware show this fault, of such a size in either direction. \
+            `faulty` is any fault that they show, and `healthy` is none injected.",
+    example: "biased by at least 10 deg",
+    build: |args| {
+        let is_negated = args.present();
+        Ok(Said(args.way(), is_negated))
+    },
+}];
+
+/// Reads a `{fault-state}` of `device`.
+pub(super) fn bound(args: &mut Args, device: Device) -> Result<Bound, Flaw> {
+    let Said(word, is_negated) = args.nested(FAULT_STATES)?;
+    let kind = FaultKind::ALL.get(word).copied();
+    if let Some(kind) = kind {
+        args.expect_fault(device, kind)?;
+    }
+    let sizing = kind.and_then(|kind| Fault::sizing(device, kind));
+    let unit = sizing.map_or("", |it| it.unit);
+    let (name, mut limit) = match kind {
+        Some(kind) => (fault_signal(device, kind), Limit::one_sided(1, 0.0, unit)),
+        None if word == FaultKind::ALL.len() => {
+            (device_signal(device), Limit::label(MET_FAULT as usize, "met"))
+        }
+        None => (device_signal(device), Limit::label(NO_FAULT as usize, "none")),
+    };
+    if args.present() {
+        let (side, size) = (args.way(), args.value("size of this fault", unit));
+        if sizing.is_none() {
+            return Err(args.flaw("this fault has no size", "leave the size out"));
+        }
+        let size = size.and_then(|it| args.within(it, "size of this fault", unit, 1e-6..=1e6))?;
+        limit = match side {
+            // No fault at all is not a small one.
+            0 | 2 => {
+                let highest = if side == 0 { (size as f32).next_down().into() } else { size };
+                Limit::between(1e-30, highest, unit, format!("up to {}", show(size, unit)))
+            }
+            _ => Limit::one_sided(side, size, unit),
+        };
+    }
+    let series = Series::injected(Signal::quantity(&name, Source::Rig, unit));
+    let series = if sizing.is_some() { series.size() } else { series };
+    Ok(Bound { series, limit: if is_negated { limit.opposite() } else { limit } })
+}
+
+impl Args<'_> {
+    pub fn device_named(&self, name: &str) -> Result<Device, Flaw> {
+        self.find(name, "device", Device::ALL, |it| it.name())
+    }
+
+    pub fn expect_fault(&self, device: Device, kind: FaultKind) -> Result<(), Flaw> {
+        if device.faults().contains(&kind) {
+            return Ok(());
+        }
+        let kinds: Vec<_> = device.faults().iter().map(|it| it.name()).collect();
+        let message = format!("the {} cannot be {}", device.name(), kind.name());
+        Err(self.flaw(message, format!("it can be {}", kinds.join(", "))))
+    }
+}
+
+/// The ticks at which a fault is injected, in any device but those of `except`.
+pub(super) fn with_a_fault(reader: &Reader, except: &[Device]) -> Result<Vec<Span>, Verdict> {
+    let ticks = reader.expect_deeds()?.len();
+    let others = Device::ALL.into_iter().filter(|device| !except.contains(device));
+    let channels = others.filter_map(|device| reader.channel(&device_signal(device)));
+    Ok(spans::joined(
+        channels
+            .flat_map(|it| spans::holding(&it.values, 0..ticks, |value| value != NO_FAULT))
+            .collect(),
+    ))
+}

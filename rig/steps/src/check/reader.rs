@@ -1,0 +1,73 @@
+//! A trace as checks read it, with the columns that they derive from it.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::ops::Deref;
+use std::rc::Rc;
+
+use gaitrig_bench::deeds::POWER;
+use gaitrig_trace::{Source, Trace};
+
+use crate::verdict::Verdict;
+
+pub struct Reader<'a> {
+    pub trace: &'a Trace,
+    /// By the words that name them. A check may be judged once for each stride.
+    derived: RefCell<BTreeMap<String, Rc<Vec<f32>>>>,
+}
+
+/// A value for each tick of a trace.
+pub enum Samples<'a> {
+    Recorded(&'a [f32]),
+    Derived(Rc<Vec<f32>>),
+}
+
+impl<'a> Reader<'a> {
+    pub fn of(trace: &'a Trace) -> Self {
+        Self { trace, derived: RefCell::default() }
+    }
+
+    pub(super) fn derived(
+        &self,
+        name: &str,
+        derive: impl FnOnce() -> Result<Vec<f32>, Verdict>,
+    ) -> Result<Samples<'a>, Verdict> {
+        if let Some(known) = self.derived.borrow().get(name) {
+            return Ok(Samples::Derived(Rc::clone(known)));
+        }
+        let values = Rc::new(derive()?);
+        self.derived.borrow_mut().insert(name.to_owned(), Rc::clone(&values));
+        Ok(Samples::Derived(values))
+    }
+
+    /// 1 where the power is off. Only a trace that tells what the rig did has it.
+    pub(super) fn power_off(&self) -> Option<&'a [f32]> {
+        let mut of_rig = self.trace.channels.iter().filter(|it| it.signal.source == Source::Rig);
+        of_rig.find(|it| it.signal.name.ends_with(POWER)).map(|it| it.values.as_slice())
+    }
+
+    pub(super) fn expect_deeds(&self) -> Result<&'a [f32], Verdict> {
+        let untold =
+            || Verdict::not_exercised("this trace does not tell which faults reached the firmware");
+        self.power_off().ok_or_else(untold)
+    }
+}
+
+impl Deref for Reader<'_> {
+    type Target = Trace;
+
+    fn deref(&self) -> &Trace {
+        self.trace
+    }
+}
+
+impl Deref for Samples<'_> {
+    type Target = [f32];
+
+    fn deref(&self) -> &[f32] {
+        match self {
+            Self::Recorded(values) => values,
+            Self::Derived(values) => values,
+        }
+    }
+}

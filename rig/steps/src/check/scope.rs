@@ -1,0 +1,133 @@
+//! Gives a check its samples, once or for each stride or phase, and says what a pass on
+//! them cannot show.
+
+use gaitrig_trace::{Marker, MarkerKind, TICKS_PER_S, Trace, seconds};
+
+use super::spans::Span;
+use super::{Check, Clause, Judged, Reach, Reader, Window, gait};
+use crate::verdict::{Outcome, Verdict};
+use crate::words::units::show_tick;
+
+/// An event that is still going on at the end must have had this long to show that nothing follows.
+const SHORTEST_WATCH_TICKS: u32 = 200;
+
+/// A window that reaches outside the trace can show a violation, but never that there was none.
+pub(super) fn judge(reader: &Reader, clauses: &[Clause], check: &dyn Check) -> Verdict {
+    if reader.ticks() == 0 {
+        return Verdict::not_exercised("the trace is empty");
+    }
+    let judged = Window::in_time(reader, clauses).and_then(|in_time| {
+        let window = in_time.narrowed(reader, clauses)?;
+        let mut verdict =
+            judge_parts(reader, clauses, check, &in_time, &window).unwrap_or_else(|early| early);
+        if let Some(picture) = verdict.picture.as_mut().filter(|it| it.during_s.is_none()) {
+            picture.during_s = Some([window.first(), window.last()].map(seconds));
+        }
+        if !verdict.outcome.is_pass() {
+            return Ok(verdict);
+        }
+        let unshown = (window.shortfall.clone())
+            .or_else(|| too_few_samples(clauses, check.reach(), &window))
+            .or_else(|| cut_short(reader, check).filter(|_| in_time.last() + 1 == reader.ticks()));
+        Ok(unshown.map_or(verdict, Verdict::not_exercised))
+    });
+    judged.unwrap_or_else(|early| early)
+}
+
+fn judge_parts(
+    reader: &Reader,
+    clauses: &[Clause],
+    check: &dyn Check,
+    in_time: &Window,
+    window: &Window,
+) -> Judged {
+    let (reach, ticks) = (check.reach(), reader.ticks() as usize);
+    let whole = |mut parts: Vec<Span>| {
+        parts.retain(|part| in_time.covers(part));
+        parts
+    };
+    let strides = || whole(gait::strides(reader.moments(MarkerKind::HeelStrike)));
+    let by_stride = reach == Reach::FigureOfEachStride
+        || clauses.iter().any(|it| matches!(it, Clause::InEveryStride));
+    let phase = clauses
+        .iter()
+        .find_map(|it| if let Clause::During(phase) = it { Some(phase) } else { None });
+    let (name, parts) = match phase {
+        _ if by_stride => ("stride", strides()),
+        Some(phase) if reach.is_of_the_whole() => {
+            let uncut = phase.spans(reader).into_iter().filter(|it| it.start > 0 && it.end < ticks);
+            (phase.name(), whole(uncut.collect()))
+        }
+        _ if reach == Reach::SteadyFigure && window.sample_count() >= 2 * TICKS_PER_S as usize => {
+            match strides() {
+                strides if strides.is_empty() => {
+                    let length = TICKS_PER_S as usize;
+                    let starts = (window.first() as usize..ticks).step_by(length);
+                    ("second", whole(starts.map(|start| start..start + length).collect()))
+                }
+                strides => ("stride", strides),
+            }
+        }
+        _ => return check.judge(reader, window),
+    };
+    let parts: Vec<(Span, Window)> =
+        parts.into_iter().filter_map(|it| Some((it.clone(), window.part(&it)?))).collect();
+    let mut verdicts = Vec::new();
+    // A violation counts in a part that is not whole, too.
+    if !reach.is_of_the_whole() || !by_stride && reach != Reach::Change && reach != Reach::Count {
+        verdicts.push(check.judge(reader, window)?);
+    }
+    if parts.is_empty() {
+        verdicts.push(Verdict::not_exercised(format!("the window holds no whole {name}")));
+    }
+    for (part, window) in parts.iter().filter(|_| reach.is_of_the_whole()) {
+        let mut verdict = check.judge(reader, window).unwrap_or_else(|early| early);
+        let (from, count) = (show_tick(part.start as u32), parts.len());
+        verdict.detail = format!("in the {name} from {from}, one of {count}, {}", verdict.detail);
+        let has_failed = verdict.outcome == Outcome::Failed;
+        verdicts.push(verdict);
+        if has_failed {
+            break;
+        }
+    }
+    Ok(Verdict::worst(verdicts))
+}
+
+fn too_few_samples(clauses: &[Clause], reach: Reach, window: &Window) -> Option<String> {
+    let is_too_few = match reach {
+        Reach::Throughout if clauses.iter().any(|it| matches!(it, Clause::AtEvery(_))) => false,
+        Reach::Stays | Reach::Throughout => window.spans().all(|span| span.len() < 2),
+        Reach::Samples | Reach::Change => false,
+        _ => window.sample_count() < 2,
+    };
+    is_too_few.then(|| {
+        "the window has only single samples, and this check is about a stretch of time".to_owned()
+    })
+}
+
+/// An event that the end of the run cut short cannot show that nothing follows from it.
+fn cut_short(reader: &Reader, check: &dyn Check) -> Option<String> {
+    let ticks = reader.ticks();
+    let is_cut = |marker: &&Marker| match marker.end_tick {
+        _ if marker.kind.is_gait_event() => false,
+        Some(end) if end != ticks => end > ticks,
+        _ => marker.tick > 0 && marker.tick.saturating_add(SHORTEST_WATCH_TICKS) > ticks,
+    };
+    let marker =
+        reader.markers.iter().filter(is_cut).find(|it| !check.shows_an_answer(reader, it.tick))?;
+    Some(format!(
+        "the run ends {} ms into the {}, too soon to show that nothing follows; run for longer",
+        ticks.saturating_sub(marker.tick),
+        marker.title()
+    ))
+}
+
+/// Why the firmware never met some of a run's events, a sentence each.
+pub fn hidden_events(trace: &Trace) -> Vec<String> {
+    let hidden = trace.markers.iter().filter(|marker| marker.is_hidden);
+    let sentence = |marker: &Marker| {
+        let (title, at) = (marker.title(), show_tick(marker.tick));
+        format!("the firmware never met the {title}, at {at}: it got the same frames as without it")
+    };
+    hidden.map(sentence).collect()
+}

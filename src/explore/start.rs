@@ -1,0 +1,213 @@
+//! Where a made-up run starts: a motion, a controller, an activity, and settings within tolerances.
+
+use gaitrig_bench::{Activity, SETTINGS};
+use gaitrig_text::Problem;
+
+use super::dice::Dice;
+use super::story::{Setting, Story};
+use crate::feature::{self, Dialect, Scenario, Step};
+use crate::language::{Arrangement, Given, parse_arrangement};
+use crate::plan::Planner;
+use crate::project::{FEATURES, SCENARIOS, bundled};
+use crate::words::NumberRange;
+use crate::words::units::show;
+
+/// For a project that states none: how far each setting strays from the project's value, in %.
+const TOLERANCES_PCT: [(&str, f64); 5] = [
+    ("wearer mass", 20.0),
+    ("supply voltage", 5.0),
+    ("winding resistance", 10.0),
+    ("torque constant", 5.0),
+    ("backlash", 20.0),
+];
+const LONGEST_RUN_TICKS: u32 = 4 * 3600 * 1000;
+/// How often the activity is the one that the motion's name tells of.
+const FITTING_ACTIVITY_SHARE: f64 = 0.7;
+
+/// A scenario tagged `@explore`, whose `Given` steps state what may vary. What they leave open is chosen freely.
+pub struct Start {
+    scenario: Scenario,
+    ranges: Vec<(usize, NumberRange)>,
+    /// Every motion that a step could name.
+    motions: Vec<String>,
+}
+
+/// The project's, or else one with the usual tolerances.
+pub fn starts(planner: &Planner) -> Result<Vec<Start>, Vec<Problem>> {
+    let (mut scenarios, mut problems) = feature::read_tagged(planner.project, feature::START_TAG);
+    scenarios.retain(Scenario::is_start);
+    if scenarios.is_empty() {
+        scenarios.push(usual(planner));
+    }
+    let mut starts = Vec::new();
+    for scenario in scenarios {
+        let start = Start {
+            ranges: scenario.ranges().map_err(|it| vec![it])?,
+            scenario,
+            motions: motions(planner),
+        };
+        problems.extend(
+            [0.0, 1.0]
+                .into_iter()
+                .find_map(|share| start.problems_at(share, planner).err())
+                .unwrap_or_default(),
+        );
+        starts.push(start);
+    }
+    if problems.is_empty() { Ok(starts) } else { Err(problems) }
+}
+
+fn usual(planner: &Planner) -> Scenario {
+    let step = |(name, stray_pct): &(&str, f64)| {
+        let setting = SETTINGS.iter().find(|it| it.name == *name)?;
+        let ends = [-stray_pct, *stray_pct]
+            .map(|pct| planner.project.config.settings.get(setting) * (1.0 + pct / 100.0));
+        let [lowest, highest] =
+            ends.map(|end| show(end.clamp(setting.lowest, setting.highest), setting.unit));
+        let text = format!("the {name} is any value between {lowest} and {highest}");
+        (lowest != highest).then(|| Step {
+            keyword: "Given".to_owned(),
+            text,
+            line: 1,
+            is_check: false,
+            block: 0,
+        })
+    };
+    let name = "the usual tolerances".to_owned();
+    Scenario {
+        id: String::new(),
+        feature: String::new(),
+        path: planner.project.root.join(FEATURES).join("explore.feature"),
+        file: name.clone(),
+        shown_file: name.clone(),
+        name,
+        line: 1,
+        earlier_namesakes: 0,
+        dialect: Dialect::english(),
+        tags: Vec::new(),
+        steps: TOLERANCES_PCT.iter().filter_map(step).collect(),
+    }
+}
+
+fn motions(planner: &Planner) -> Vec<String> {
+    let own =
+        std::fs::read_dir(planner.project.root.join(SCENARIOS)).into_iter().flatten().flatten();
+    let own = own.filter_map(|it| Some(it.file_name().to_str()?.strip_suffix(".toml")?.to_owned()));
+    let mut names: Vec<String> =
+        own.chain(bundled::names("").into_iter().map(String::from)).collect();
+    names.retain(|name| !name.contains('"'));
+    names.sort();
+    names.dedup();
+    names
+}
+
+impl Start {
+    fn steps_at(&self, mut share: impl FnMut() -> f64) -> Vec<Step> {
+        let mut steps = self.scenario.steps.clone();
+        for (index, range) in self.ranges.iter().rev() {
+            steps[*index].text.replace_range(range.span.clone(), &range.text_at(share()));
+        }
+        steps
+    }
+
+    fn problems_at(&self, share: f64, planner: &Planner) -> Result<(), Vec<Problem>> {
+        let steps = self.steps_at(|| share);
+        for step in &steps {
+            match parse_arrangement(&step.text, planner.vocabulary) {
+                Err(flaw) => return Err(vec![self.scenario.flaw(step, flaw)]),
+                Ok(Arrangement::Event(_) | Arrangement::Given(Given::Length { .. })) => {
+                    let problem = Problem::new(
+                        "explore makes up the events and the length of each run",
+                    )
+                    .help("keep only `Given` steps here, or add a `Then` to make it a scenario");
+                    return Err(vec![self.scenario.problem_at(step, 0..step.text.len(), problem)]);
+                }
+                Ok(_) => {}
+            }
+        }
+        let setting = self.setting_of(steps, &mut Dice::new(0, 0), planner);
+        let story = Story { setting: setting.into(), happenings: Vec::new(), tail_ticks: 1 };
+        planner.plan_without_checks(&story.scenario()).map(drop)
+    }
+
+    pub(super) fn setting(&self, dice: &mut Dice, planner: &Planner) -> Setting {
+        let steps = self.steps_at(|| dice.tolerance());
+        self.setting_of(steps, dice, planner)
+    }
+
+    fn setting_of(&self, steps: Vec<Step>, dice: &mut Dice, planner: &Planner) -> Setting {
+        let Planner { project, vocabulary, library, .. } = planner;
+        let (mut needed, mut optional, mut givens) = (Vec::new(), Vec::new(), Vec::new());
+        // A later step overrides an earlier one of the background.
+        for step in steps.iter().rev() {
+            let Ok(Arrangement::Given(given)) = parse_arrangement(&step.text, vocabulary) else {
+                continue;
+            };
+            if givens.iter().any(|it: &Given| it.subject() == given.subject()) {
+                continue;
+            }
+            let is_needed = matches!(
+                given,
+                Given::Motion(_) | Given::Recording(_) | Given::Seed(_) | Given::Exemption { .. }
+            );
+            if is_needed { &mut needed } else { &mut optional }
+                .insert(0, self.findable(step, &given));
+            givens.push(given);
+        }
+        let has = |subject: &str| givens.iter().any(|it| it.subject() == subject);
+        let named = givens.iter().find_map(|given| match given {
+            Given::Motion(name) => {
+                Some((name.clone(), library.motion(project, &self.scenario, name)))
+            }
+            Given::Recording(name) => Some((name.clone(), library.recording(&self.scenario, name))),
+            _ => None,
+        });
+        let (name, loaded) = named.unwrap_or_else(|| {
+            let name = dice.pick(&self.motions);
+            needed.insert(0, format!("the motion \"{name}\""));
+            let loaded = library.motion(project, &self.scenario, name);
+            let speeds_m_s = loaded.as_ref().ok().and_then(|it| it.motion.speed_range_m_s());
+            if let Some(range) = speeds_m_s.filter(|_| !has("speed") && dice.chance(0.3)) {
+                let speed_m_s = range.start() + dice.tolerance() * (range.end() - range.start());
+                optional.push(format!("the walking speed is {speed_m_s:.2} m/s"));
+            }
+            (name.clone(), loaded)
+        });
+        if !has("seed") {
+            needed.push(format!("the seed is {}", dice.within(1..1000)));
+        }
+        for (index, parameter) in vocabulary.parameters.iter().enumerate() {
+            let is_open = parameter.elements == 1
+                && !parameter.labels.is_empty()
+                && !has(&format!("parameter {index}"));
+            let label = match parameter.name.as_str() {
+                "activity" if is_open && dice.chance(FITTING_ACTIVITY_SHARE) => {
+                    let fitting = Activity::ALL
+                        .into_iter()
+                        .find(|it| name.replace('-', " ").starts_with(it.name()));
+                    let fitting = fitting.unwrap_or(Activity::Level).name();
+                    parameter.labels.iter().find(|it| it.eq_ignore_ascii_case(fitting))
+                }
+                "activity" | "controller" if is_open => Some(dice.pick(&parameter.labels)),
+                _ => None,
+            };
+            optional.extend(label.map(|label| format!("the {} is \"{label}\"", parameter.name)));
+        }
+        let max_ticks =
+            loaded.ok().and_then(|it| it.motion.ticks()).unwrap_or(LONGEST_RUN_TICKS).max(1);
+        Setting { origin: self.scenario.clone(), needed, optional, max_ticks }
+    }
+
+    /// The step, with any path from its feature file's folder made whole, so that it can be moved.
+    fn findable(&self, step: &Step, given: &Given) -> String {
+        let (Given::Motion(name) | Given::Recording(name) | Given::Model(name)) = given else {
+            return step.text.clone();
+        };
+        let path =
+            self.scenario.path.with_file_name(name).canonicalize().ok().filter(|it| it.is_file());
+        path.map_or_else(
+            || step.text.clone(),
+            |it| step.text.replacen(name, &it.to_string_lossy(), 1),
+        )
+    }
+}

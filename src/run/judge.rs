@@ -1,0 +1,96 @@
+//! Holds a trace against a scenario's checks and the project's rules.
+
+use gaitrig_trace::Trace;
+
+use crate::check::{Claim, Judge, PowerOns};
+use crate::plan::{Plan, PlannedCheck};
+use crate::results::{CheckResult, Outcome, RuleMarks, RulePlace};
+use crate::snapshot;
+use crate::verdict::Verdict;
+
+/// What to do with a step that compares with a snapshot.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Snapshots {
+    /// Leave it out, as if the scenario did not have it.
+    Ignore,
+    Compare,
+    /// Compare, and leave a candidate if it differs.
+    Propose,
+}
+
+/// A scenario's own checks, and after them each check of a rule that the run broke.
+pub struct Judged {
+    pub checks: Vec<CheckResult>,
+    pub rule_marks: RuleMarks,
+}
+
+/// Evaluates every check, also after one has failed. Part of a run can show a violation, but not
+/// that there was none.
+pub fn judge_run(plan: &Plan, trace: &Trace, is_whole: bool, snapshots: Snapshots) -> Judged {
+    let power_ons = PowerOns::of(trace);
+    let judge = Judge::of(&power_ons);
+    let result = |check: &PlannedCheck| {
+        let whole_or_broken = |it: &Verdict| is_whole || it.outcome == Outcome::Failed;
+        let verdict = (is_whole || check.snapshot.is_none())
+            .then(|| verdict_of(check, &judge, Some(plan.seed), snapshots));
+        result_of(
+            check,
+            verdict
+                .filter(whole_or_broken)
+                .unwrap_or_else(|| Verdict::not_exercised("the run ended early")),
+        )
+    };
+    let mut checks: Vec<_> =
+        plan.checks.iter().filter(|it| counts(it, snapshots)).map(result).collect();
+    let mut rule_marks = RuleMarks::default();
+    for (index, rule) in plan.rules.iter().enumerate() {
+        let results: Vec<_> = rule.checks.iter().map(result).collect();
+        let is_exempt = plan.exemptions.iter().any(|(exempt, _)| *exempt == index);
+        rule_marks.push(results.iter().map(|it| it.verdict.outcome), is_exempt);
+        let place = || {
+            Some(RulePlace { name: rule.scenario.name.clone(), file: rule.scenario.file.clone() })
+        };
+        let broken =
+            results.into_iter().filter(|it| it.verdict.outcome == Outcome::Failed && !is_exempt);
+        checks.extend(broken.map(|it| CheckResult { rule: place(), ..it }));
+    }
+    Judged { checks, rule_marks }
+}
+
+/// For a trace that no plan is behind. `seed` is the trace's, where it is known.
+pub fn judge_checks(
+    checks: &[PlannedCheck],
+    trace: &Trace,
+    seed: Option<u64>,
+    snapshots: Snapshots,
+) -> Vec<CheckResult> {
+    let power_ons = PowerOns::of(trace);
+    let judge = Judge::of(&power_ons);
+    let counted = checks.iter().filter(|check| counts(check, snapshots));
+    counted.map(|check| result_of(check, verdict_of(check, &judge, seed, snapshots))).collect()
+}
+
+fn verdict_of(
+    check: &PlannedCheck,
+    judge: &Judge,
+    seed: Option<u64>,
+    snapshots: Snapshots,
+) -> Verdict {
+    let clauses = &check.judgement.clauses;
+    match (&check.judgement.claim, &check.snapshot) {
+        (Claim::Check(check), _) => judge.verdict(clauses, check.as_ref()),
+        (Claim::Snapshot(tolerance), Some(path)) => {
+            let propose = snapshots == Snapshots::Propose;
+            judge.verdict(clauses, &snapshot::Comparison { tolerance, path, seed, propose })
+        }
+        (Claim::Snapshot(_), None) => Verdict::not_exercised("there is no place for a snapshot"),
+    }
+}
+
+fn counts(check: &PlannedCheck, snapshots: Snapshots) -> bool {
+    check.snapshot.is_none() || snapshots != Snapshots::Ignore
+}
+
+fn result_of(check: &PlannedCheck, verdict: Verdict) -> CheckResult {
+    CheckResult { step: check.step.text.clone(), line: check.step.line, rule: None, verdict }
+}
