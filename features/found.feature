@@ -31,6 +31,7 @@ Feature: Cases that search found
 
     Given the seed is 1
     And the motion "level-walk"
+    And the model is "default-level"
     And the walking speed is 1.507 m/s
     When the supply is biased by -6 V from 0.655 s for 15 ms
     And the rig runs for 1 s

@@ -19,10 +19,24 @@ Feature: CLME moves the knee by the sound leg
   @REQ-CLME-TRACKING
   Scenario: The filter does better than the regression alone
     Given the motion "level-walk"
+    And the model is "default-level"
     When the rig runs for 7 s
     Then from 2 s, the RMS difference between the clme angle and the recorded knee angle is above 11 deg
     And from 2 s, the RMS difference between the knee reference and the recorded knee angle is below 10.5 deg
     And the trace matches its snapshot
+
+  @REQ-CLME-TRACKING
+  Scenario Outline: In a slow walk, the error of <model> is <error>
+    Given the motion "slow-walk"
+    And the model is "<model>"
+    And the parameter "stride guard" is "off"
+    When the rig runs for 9 s
+    Then from 4 s, the RMS difference between the knee reference and the recorded knee angle is <error>
+
+    Examples:
+      | model            | error        |
+      | default-level    | above 12 deg |
+      | default-by-speed | below 12 deg |
 
   @REQ-HIP-OFFSET
   Scenario Outline: The default model puts up with a hip offset of <offset>

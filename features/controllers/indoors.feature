@@ -2,8 +2,11 @@ Feature: Walking indoors
 
   @REQ-HYBRID-MODES
   Scenario: Bouts of under six steps never reach the oscillator
+    The stride guard would lift the first swings, which the paper leaves stiff.
+
     Given the motion "indoor"
     And the controller is "hybrid"
+    And the parameter "stride guard" is "off"
     When the rig runs for 14 s
     Then the step count stays below 6
     And the gait mode is never "steady"

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use gaitrig_bench::{Activity, TargetError};
-use gaitrig_fit::{ClmeOptions, Error, Fit, Runner, Walk, fit_clme, fit_planner};
+use gaitrig_fit::{
+    ClmeOptions, Error, Fit, Runner, Walk, fit_clme, fit_clme_by_speed, fit_planner,
+};
 use gaitrig_motion::Motion;
 use gaitrig_targets::{OpenError, Options, TargetKind};
 use gaitrig_text::Problem;
@@ -33,6 +35,9 @@ enum Controller {
         /// Shrinks the weights so that they suit other wearers better; try 0.02
         #[arg(long, default_value_t = 0.0, value_parser = within(0.0..=1.0))]
         ridge: f64,
+        /// One regression for each speed of level walking, for up to five speeds
+        #[arg(long, conflicts_with = "activity")]
+        by_speed: bool,
     },
     /// The thigh planner's speed estimate and knee table
     Planner {
@@ -108,6 +113,9 @@ fn fit_on_sim(controller: &Controller, walks: &[Walk]) -> Result<Fit, Error> {
     let mut runner = Runner::new(target.as_mut())?;
     match *controller {
         Controller::Planner { .. } => fit_planner(walks, &mut runner),
+        Controller::Clme { by_speed: true, ridge, .. } => {
+            fit_clme_by_speed(walks, ridge, &mut runner)
+        }
         Controller::Clme { activity, ridge, .. } => {
             let activity = match activity {
                 ActivityName::Level => Activity::Level,

@@ -30,7 +30,7 @@ fn project_with_walk(seconds: u32, pose: Pose) -> Project {
 
 #[rstest]
 fn a_default_model_is_what_its_arguments_give(
-    #[values("level", "stair-ascent", "stair-descent", "planner")] name: &str,
+    #[values("level", "by-speed", "stair-ascent", "stair-descent", "planner")] name: &str,
 ) {
     let path = format!("scenarios/models/default-{name}.toml");
     let committed: toml::Table = fs::read_to_string(in_repository(&path)).unwrap().parse().unwrap();
@@ -84,6 +84,15 @@ fn data_that_cannot_support_a_fit_is_refused(
     let fit = project.gaitrig(["fit", controller, "walk.csv", "--out", "wearer.toml"]);
     fit.exits(2).says(why).says("walk.csv");
     assert!(!project.path("wearer.toml").exists());
+}
+
+#[rstest]
+#[case::one_speed("", "cadences 5 steps/min or more apart")]
+#[case::on_stairs("--activity stair-ascent", "cannot be used with")]
+fn a_fit_by_speed_needs_several_level_speeds(#[case] options: &str, #[case] why: &str) {
+    let project = project_with_walk(10, gait_like);
+    let arguments = ["fit", "clme", "walk.csv", "walk.csv", "--by-speed", "--out", "m.toml"];
+    project.gaitrig(arguments.into_iter().chain(options.split_whitespace())).exits(2).says(why);
 }
 
 #[rstest]

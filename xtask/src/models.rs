@@ -8,8 +8,12 @@ use crate::shell::{self, Result, root};
 
 const DEFAULTS: &str = "firmware/control/src/reference/defaults.rs";
 /// Each model's name, and the arguments of `gaitrig fit`. The speeds are the planner's paper's.
-const FITS: [(&str, &str); 4] = [
+const FITS: [(&str, &str); 5] = [
     ("level", "clme scenarios/level-walk.toml --speed 0.6,0.9,1.2,1.4,1.6 --ridge 0.02"),
+    (
+        "by-speed",
+        "clme scenarios/level-walk.toml --speed 0.6,0.9,1.2,1.4,1.6 --ridge 0.02 --by-speed",
+    ),
     ("stair-ascent", "clme scenarios/stair-ascent.toml --activity stair-ascent --ridge 0.02"),
     ("stair-descent", "clme scenarios/stair-descent.toml --activity stair-descent --ridge 0.02"),
     ("planner", "planner scenarios/level-walk.toml --speed 0.6,0.9,1.2,1.4,1.6"),
@@ -48,7 +52,7 @@ fn defaults() -> Result<String> {
     let mut source = String::from(
         "//! The default models. `cargo xtask models` writes this file from `scenarios/models/`.\n\n\
          #![allow(clippy::approx_constant, reason = \"a fitted number may resemble one\")]\n\n\
-         use super::clme::Regression;\nuse super::planner::Model;\n\n\
+         use super::clme::{BySpeed, Regression};\nuse super::planner::Model;\n\n\
          #[rustfmt::skip]\npub const CLME: [Regression; 3] = [\n",
     );
     for activity in ["level", "stair ascent", "stair descent"] {
@@ -58,16 +62,28 @@ fn defaults() -> Result<String> {
         }
         writeln!(source, "    }},")?;
     }
-    writeln!(source, "];\n\n#[rustfmt::skip]\npub const PLANNER: Model = Model {{")?;
+    let array = |name: &str| value(name)?.as_array().ok_or(format!("\"{name}\" is no array"));
+    let line = |values: &[toml::Value]| {
+        values.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+    };
+    writeln!(source, "];\n\n#[rustfmt::skip]\npub const CLME_BY_SPEED: BySpeed = BySpeed {{")?;
+    let cadences = array("clme by speed cadence")?;
+    writeln!(source, "    cadences_spm: [{}],\n    regressions: [", line(cadences))?;
+    for speed in 0..cadences.len() {
+        writeln!(source, "        Regression {{")?;
+        for row in ["angle", "velocity", "noise"] {
+            let all = array(&format!("clme by speed {row}"))?;
+            let width = all.len() / cadences.len();
+            writeln!(source, "            {row}: [{}],", line(&all[speed * width..][..width]))?;
+        }
+        writeln!(source, "        }},")?;
+    }
+    writeln!(source, "    ],\n}};\n\n#[rustfmt::skip]\npub const PLANNER: Model = Model {{")?;
     writeln!(source, "    speed_weights: {},", value("planner speed weights")?)?;
     writeln!(source, "    speeds_m_s: {},", value("planner speeds")?)?;
     writeln!(source, "    first_stride_s: {},\n    knee_deg: [", value("planner first stride")?)?;
-    let array = |name: &str| value(name)?.as_array().ok_or(format!("\"{name}\" is no array"));
     let knee = array("planner knee")?;
     for curve in knee.chunks(knee.len() / array("planner speeds")?.len()) {
-        let line = |values: &[toml::Value]| {
-            values.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
-        };
         let lines: Vec<_> = curve.chunks(8).map(line).collect();
         writeln!(source, "        [{}],", lines.join(",\n         "))?;
     }

@@ -6,7 +6,7 @@ use nalgebra::{Matrix4, SMatrix, SVector, Vector4};
 
 use crate::report::REFERENCE;
 use crate::score::mean;
-use crate::{Error, Fit, Kind, Model, Row, Runner, Walk};
+use crate::{Error, Fit, Kind, Model, Row, Runner, Walk, speeds};
 
 const COLUMNS: [&str; 6] = [
     "sound hip angle",
@@ -20,6 +20,8 @@ const COLUMNS: [&str; 6] = [
 const LEAST_DEVIATION: f64 = 1.0;
 /// The least eigenvalue of the inputs' correlations; gait has about 0.02 or more.
 const LEAST_INDEPENDENCE: f64 = 0.002;
+/// Walks closer than this in cadence share a regression.
+const SAME_CADENCE_SPM: f64 = 5.0;
 
 /// One sample of [`COLUMNS`]: four inputs, then two outputs.
 type Observation = SVector<f64, 6>;
@@ -33,23 +35,61 @@ pub struct ClmeOptions {
 }
 
 pub fn fit_clme(walks: &[Walk], options: ClmeOptions, runner: &mut Runner) -> Result<Fit, Error> {
-    let observations: Vec<_> = walks.iter().flat_map(observations).collect();
-    let [angle, velocity] =
-        regress(&observations, options.ridge).map_err(|problem| match walks {
-            [walk] => problem.in_file(&walk.name),
-            _ => problem,
-        })?;
-    let activity = options.activity.name();
+    let regressions = regress_walks(&walks.iter().collect::<Vec<_>>(), options.ridge)?;
     let mut model = Model::new(Kind::Clme);
-    model.set(&format!("clme {activity} angle"), angle.weights, 4);
-    model.set(&format!("clme {activity} velocity"), velocity.weights, 4);
-    // A perfect fit would have the filter divide by zero.
-    let noise = [angle.residual, velocity.residual].map(|residual| residual.max(0.1));
-    model.set(&format!("clme {activity} noise"), noise, 2);
+    set_rows(&mut model, options.activity.name(), &[&regressions]);
+    scored(model, walks, options.activity, runner)
+}
 
+/// Level walking, with a regression for each of up to five speeds. Each walk is taken to be at one.
+pub fn fit_clme_by_speed(walks: &[Walk], ridge: f64, runner: &mut Runner) -> Result<Fit, Error> {
+    let timed = walks.iter().map(|walk| Ok((walk.cadence_spm()?, walk)));
+    let mut timed = timed.collect::<Result<Vec<_>, Problem>>()?;
+    timed.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let fit_group = |group: &[(f64, &Walk)]| {
+        let walks: Vec<_> = group.iter().map(|it| it.1).collect();
+        Ok((mean(group.iter().map(|it| it.0)), regress_walks(&walks, ridge)?))
+    };
+    let groups = speeds::group(&timed, |it| it.0, SAME_CADENCE_SPM).into_iter().map(fit_group);
+    let groups = groups.collect::<Result<Vec<_>, Problem>>()?;
+    if groups.len() < 2 {
+        let why =
+            format!("a fit by speed needs cadences {SAME_CADENCE_SPM} steps/min or more apart");
+        return Err(Problem::new(why)
+            .help("add a slower or a faster walk, or drop --by-speed")
+            .into());
+    }
+    let mut model = Model::new(Kind::Clme);
+    model.set("clme by speed cadence", speeds::rows(&groups).map(|it| it.0), 1);
+    set_rows(&mut model, "by speed", &speeds::rows(&groups).map(|it| &it.1).collect::<Vec<_>>());
+    scored(model, walks, Activity::Level, runner)
+}
+
+fn regress_walks(walks: &[&Walk], ridge: f64) -> Result<[Regression; 2], Problem> {
+    let observations: Vec<_> = walks.iter().flat_map(|walk| observations(walk)).collect();
+    regress(&observations, ridge).map_err(|problem| match walks {
+        [walk] => problem.in_file(&walk.name),
+        _ => problem,
+    })
+}
+
+fn set_rows(model: &mut Model, name: &str, all: &[&[Regression; 2]]) {
+    model.set(&format!("clme {name} angle"), all.iter().flat_map(|it| it[0].weights), 4);
+    model.set(&format!("clme {name} velocity"), all.iter().flat_map(|it| it[1].weights), 4);
+    // A perfect fit would have the filter divide by zero.
+    let noise = all.iter().flat_map(|it| it.iter().map(|row| row.residual.max(0.1)));
+    model.set(&format!("clme {name} noise"), noise, 2);
+}
+
+fn scored(
+    model: Model,
+    walks: &[Walk],
+    activity: Activity,
+    runner: &mut Runner,
+) -> Result<Fit, Error> {
     let (mut rows, mut notes) = (Vec::new(), Vec::new());
     for walk in walks {
-        let outcome = runner.run(&model, options.activity, walk)?;
+        let outcome = runner.run(&model, activity, walk)?;
         for (estimate, signal) in [("regression", "clme angle"), (REFERENCE, "knee reference")] {
             rows.push(Row {
                 recording: walk.name.clone(),

@@ -9,9 +9,10 @@ mod planner;
 mod report;
 mod runner;
 mod score;
+mod speeds;
 mod walk;
 
-pub use clme::{ClmeOptions, fit_clme};
+pub use clme::{ClmeOptions, fit_clme, fit_clme_by_speed};
 pub use model::{Kind, Model};
 pub use planner::fit_planner;
 pub use report::{Fit, Row};

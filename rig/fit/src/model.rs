@@ -56,7 +56,13 @@ impl fmt::Display for Model {
                 ..=PER_LINE => writeln!(out, "[{}]", listed(values))?,
                 _ => {
                     writeln!(out, "[")?;
-                    for line in values.chunks(PER_LINE) {
+                    // A table of five speeds' regressions keeps its rows.
+                    let per_line = if values.len() % PER_LINE == 0 {
+                        PER_LINE
+                    } else {
+                        values.len().div_ceil(5)
+                    };
+                    for line in values.chunks(per_line) {
                         writeln!(out, "    {},", listed(line))?;
                     }
                     writeln!(out, "]")?;

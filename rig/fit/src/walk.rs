@@ -1,6 +1,6 @@
 //! One recording, ready for a fit: its samples, the moving part of them, and its split.
 
-use gaitrig_motion::{Motion, Playback, Sample};
+use gaitrig_motion::{GaitEvent, Motion, Playback, Sample};
 use gaitrig_text::Problem;
 
 use crate::score::mean;
@@ -100,6 +100,23 @@ impl<'a> Walk<'a> {
 
     pub(crate) fn playback_m_s(&self) -> Option<f64> {
         self.speed_m_s.filter(|_| self.motion.speed_range_m_s().is_some())
+    }
+
+    /// By the median stride of the part to fit to.
+    pub(crate) fn cadence_spm(&self) -> Result<f64, Problem> {
+        let end = self.training().last().map_or(0, |last| last * TICKS_PER_SAMPLE);
+        let played = self.motion.play(Playback { seed: 0, speed_m_s: self.playback_m_s() });
+        let strikes =
+            (0..end).zip(played).filter(|(_, it)| it.event == Some(GaitEvent::HeelStrike));
+        let strikes: Vec<_> = strikes.map(|(tick, _)| tick).collect();
+        let mut strides: Vec<_> = strikes.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        strides.sort_unstable();
+        let stride_ticks = strides.get(strides.len() / 2).ok_or_else(|| {
+            Problem::new("too short: there is no whole stride to take the cadence from")
+                .in_file(&self.name)
+                .help("record ten strides or more at each speed")
+        })?;
+        Ok(120.0 * f64::from(gaitrig_trace::TICKS_PER_S) / *stride_ticks as f64)
     }
 
     pub(crate) fn training(&self) -> &[usize] {

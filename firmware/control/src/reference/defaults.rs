@@ -2,7 +2,7 @@
 
 #![allow(clippy::approx_constant, reason = "a fitted number may resemble one")]
 
-use super::clme::Regression;
+use super::clme::{BySpeed, Regression};
 use super::planner::Model;
 
 #[rustfmt::skip]
@@ -23,6 +23,38 @@ pub const CLME: [Regression; 3] = [
         noise: [17.7, 94.41],
     },
 ];
+
+#[rustfmt::skip]
+pub const CLME_BY_SPEED: BySpeed = BySpeed {
+    cadences_spm: [73.1, 92.0, 108.5, 118.5, 127.5],
+    regressions: [
+        Regression {
+            angle: [0.3511, 0.5326, -0.3912, 0.0809, 5.3203],
+            velocity: [6.5253, 1.9123, -1.0328, 0.6512, -125.1348],
+            noise: [14.59, 89.4],
+        },
+        Regression {
+            angle: [0.2505, 0.8388, -0.3757, 0.0732, -0.1427],
+            velocity: [7.6253, 1.3249, -0.6614, 0.6448, -139.1365],
+            noise: [11.81, 103.16],
+        },
+        Regression {
+            angle: [0.1815, 0.9705, -0.3208, 0.0651, -2.3568],
+            velocity: [8.6133, 0.2401, -0.3438, 0.6833, -139.9482],
+            noise: [9.75, 114.2],
+        },
+        Regression {
+            angle: [0.1484, 1.0242, -0.2885, 0.0613, -3.0425],
+            velocity: [9.2699, -0.4011, -0.2226, 0.7302, -141.606],
+            noise: [8.8, 119.52],
+        },
+        Regression {
+            angle: [0.1294, 1.0548, -0.256, 0.0581, -3.7135],
+            velocity: [9.8051, -1.0258, -0.12, 0.7741, -143.6105],
+            noise: [8.07, 124.15],
+        },
+    ],
+};
 
 #[rustfmt::skip]
 pub const PLANNER: Model = Model {

@@ -21,6 +21,10 @@ impl Handover {
         Self { angle_deg, rate_dps: 0.0, gap_deg: 0.0, gap_share: 0.0 }
     }
 
+    pub fn angle_deg(&self) -> f32 {
+        self.angle_deg
+    }
+
     /// Returns the reference and its rate.
     pub fn follow(&mut self, source_deg: f32, source_is_new: bool) -> (f32, f32) {
         if source_is_new {

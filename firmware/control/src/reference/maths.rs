@@ -4,7 +4,7 @@
 use core::f32::consts::TAU;
 
 pub use crate::numbers::TICK_S;
-use crate::numbers::bound;
+use crate::numbers::{bound, larger, smaller};
 
 pub const IMU_PERIOD_S: f32 = 0.005;
 
@@ -25,6 +25,17 @@ pub fn smooth(value: f32, goal: f32, share: f32) -> f32 {
 /// Maps 0..1 onto itself with no slope at either end.
 pub fn ease(share: f32) -> f32 {
     share * share * (3.0 - 2.0 * share)
+}
+
+/// The smaller of two values, with the corner rounded off where they are within `width` of each
+/// other. It is never more than either.
+pub fn softly_smaller(a: f32, b: f32, width: f32) -> f32 {
+    let overlap = larger(width - (a - b).abs(), 0.0);
+    smaller(a, b) - overlap * overlap * (0.25 / width)
+}
+
+pub fn softly_larger(a: f32, b: f32, width: f32) -> f32 {
+    -softly_smaller(-a, -b, width)
 }
 
 pub fn dot<const N: usize>(a: &[f32; N], b: &[f32; N]) -> f32 {

@@ -12,23 +12,25 @@ mod maths;
 mod parameters;
 mod planner;
 mod signals;
+mod speeds;
 mod standstill;
+mod stride_guard;
 #[cfg(test)]
 mod tests;
 mod thigh;
 
 use gaitrig_link::Parameter;
 
-use crate::numbers::{larger, smaller};
+use crate::numbers::smaller;
 use activity::ActivityBlend;
 use clme::Clme;
 use events::EventDetector;
 use handover::Handover;
 use hybrid::Hybrid;
-use maths::{TICK_S, smooth};
 use planner::Planner;
 pub use signals::{Activity, Controller, GaitEvent, GaitMode, ImuSample, Inputs, Outputs};
 use standstill::StandstillGuard;
+use stride_guard::{Gait, StrideGuard};
 use thigh::Thigh;
 
 /// Each controller's own output is kept in this range, so that a blend never starts from an angle
@@ -44,6 +46,21 @@ enum Source {
     Planner { walking: bool },
 }
 
+/// When the stride guard stands behind the controller.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Guarding {
+    /// Unless a paper's own kind of model has been loaded, which then runs as in that paper.
+    #[default]
+    Auto,
+    On,
+    Off,
+}
+
+impl Guarding {
+    const ALL: [Self; 3] = [Self::Auto, Self::On, Self::Off];
+    const LABELS: &[&str] = &["auto", "on", "off"];
+}
+
 /// Runs the controllers, and gives the reference of the one in charge.
 #[derive(Clone, Debug)]
 pub struct Generator {
@@ -57,7 +74,8 @@ pub struct Generator {
     planner: Planner,
     /// Shared by the two controllers that read the thigh.
     thigh_guard: StandstillGuard,
-    foot_load_pct: f32,
+    stride_guard: StrideGuard,
+    guarding: Guarding,
     events: EventDetector,
     knee: Handover,
 }
@@ -81,7 +99,8 @@ impl Generator {
             hybrid: Hybrid::new(),
             planner: Planner::new(),
             thigh_guard: StandstillGuard::new(),
-            foot_load_pct: 0.0,
+            stride_guard: StrideGuard::new(),
+            guarding: Guarding::Auto,
             events: EventDetector::new(),
             knee: Handover::at(0.0),
         }
@@ -109,14 +128,15 @@ impl Generator {
             }
             self.activity.tick(inputs.foot_load_pct);
         }
-        let clme = self.clme.tick(inputs, self.activity.shares());
+        let clme = self.clme.tick(inputs, self.activity.shares(), self.hybrid.timed_spm());
         self.follow_imus(inputs);
+        self.stride_guard.watch(self.thigh.rate_dps, inputs.foot_load_pct, self.knee.angle_deg());
 
         let (played_deg, phase) = match self.controller {
             Controller::Planner => (self.planner.knee_deg(), self.planner.phase()),
             _ => (self.hybrid.knee_deg(), self.hybrid.phase()),
         };
-        let played_deg = self.guard(played_deg, inputs.foot_load_pct);
+        let played_deg = self.guard_played(played_deg, inputs.foot_load_pct);
         let (source, source_deg) = match self.controller {
             Controller::Clme if !inputs.fallback => (Source::Clme, clme.knee_deg),
             Controller::Planner => {
@@ -124,6 +144,7 @@ impl Generator {
             }
             _ => (Source::Hybrid, played_deg),
         };
+        let source_deg = self.guard_stride(source, source_deg);
         let source_is_new = self.source.replace(source) != Some(source);
         let (knee_deg, knee_dps) = self.knee.follow(source_deg, source_is_new);
         Outputs {
@@ -156,16 +177,24 @@ impl Generator {
 
     /// A curve that is played by the clock would swing the knee under a wearer who has stopped or
     /// stumbled. So a loaded knee gets no more flexion than stance has.
-    fn guard(&mut self, played_deg: f32, foot_load_pct: f32) -> f32 {
-        const LOAD_SMOOTHING_S: f32 = 0.01;
-        const LOADED_PCT: f32 = 45.0;
-        const STANCE_KNEE_DEG: f32 = 30.0;
-        const RELEASE_DEG_PER_PCT: f32 = 1.5;
-        self.foot_load_pct = smooth(self.foot_load_pct, foot_load_pct, TICK_S / LOAD_SMOOTHING_S);
-        let released_deg = RELEASE_DEG_PER_PCT * larger(LOADED_PCT - self.foot_load_pct, 0.0);
-        let allowed_deg = smaller(played_deg, STANCE_KNEE_DEG + released_deg);
+    fn guard_played(&mut self, played_deg: f32, foot_load_pct: f32) -> f32 {
+        let allowed_deg = smaller(played_deg, self.stride_guard.loaded_deg(Gait::Played));
         self.thigh_guard.watch(self.thigh.motion_dps(), foot_load_pct);
         self.thigh_guard.apply(allowed_deg.clamp(LOWEST_KNEE_DEG, HIGHEST_KNEE_DEG))
+    }
+
+    fn guard_stride(&mut self, source: Source, source_deg: f32) -> f32 {
+        let current = self.activity.current();
+        let (gait, is_replaced) = match source {
+            Source::Clme => (Gait::Followed(current), self.clme.is_replaced(current)),
+            Source::Hybrid => (Gait::Played, false),
+            Source::Planner { .. } => (Gait::Played, self.planner.is_replaced),
+        };
+        let guarded_deg = self.stride_guard.apply(source_deg, gait);
+        match (self.guarding, is_replaced) {
+            (Guarding::On, _) | (Guarding::Auto, false) => guarded_deg,
+            (Guarding::Off, _) | (Guarding::Auto, true) => source_deg,
+        }
     }
 
     /// Once the knee runs, a write is a request like the wearer's.

@@ -4,11 +4,10 @@
 use super::cycle::{Curve, look_up, pursue};
 use super::defaults;
 use super::maths::{IMU_PERIOD_S, dot, mix, wrap};
+use super::speeds::{SPEEDS, neighbours};
 use super::standstill::STANDING_KNEE_DEG;
 use super::thigh::Thigh;
 use crate::numbers::{larger, smaller};
-
-pub const SPEEDS: usize = 5;
 
 /// The thigh's angle counts from the horizontal, which makes its integral nearly a straight line.
 const UPRIGHT_DEG: f32 = 90.0;
@@ -80,7 +79,9 @@ struct Pace {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Planner {
-    pub model: Model,
+    model: Model,
+    /// The model is no longer the default.
+    pub is_replaced: bool,
     /// `None` before the first sample.
     loaded: Option<bool>,
     /// `None` while the wearer stands.
@@ -99,6 +100,7 @@ impl Planner {
     pub const fn new() -> Self {
         Self {
             model: defaults::PLANNER,
+            is_replaced: false,
             loaded: None,
             stride: None,
             partial: false,
@@ -108,6 +110,11 @@ impl Planner {
             stride_hz: 0.0,
             phase: 0.0,
         }
+    }
+
+    pub fn replace(&mut self) -> &mut Model {
+        self.is_replaced = true;
+        &mut self.model
     }
 
     pub fn sample(&mut self, thigh: &Thigh, foot_load_pct: f32) {
@@ -153,19 +160,10 @@ impl Planner {
         if !self.walking() {
             return STANDING_KNEE_DEG;
         }
-        let mut rows = self.model.speeds_m_s.iter().zip(&self.model.knee_deg);
-        let Some(mut slower) = rows.next() else { return STANDING_KNEE_DEG };
-        for faster in rows {
-            if self.table_speed_m_s <= *slower.0 {
-                break;
-            }
-            if self.table_speed_m_s < *faster.0 {
-                let share = (self.table_speed_m_s - slower.0) / (faster.0 - slower.0);
-                return mix(look_up(slower.1, self.phase), look_up(faster.1, self.phase), share);
-            }
-            slower = faster;
-        }
-        look_up(slower.1, self.phase)
+        let Model { speeds_m_s, knee_deg, .. } = &self.model;
+        let (slower, faster, share) = neighbours(speeds_m_s, knee_deg, self.table_speed_m_s);
+        let slower_deg = look_up(slower, self.phase);
+        if share > 0.0 { mix(slower_deg, look_up(faster, self.phase), share) } else { slower_deg }
     }
 
     fn expected_deg_s(&self) -> f32 {

@@ -62,6 +62,15 @@ impl Activity {
     pub const ALL: [Self; 3] = [Self::Level, Self::StairAscent, Self::StairDescent];
     pub const LABELS: &[&str] = &["level", "stair ascent", "stair descent"];
 
+    /// This one's of three things that are in the order of [`Self::ALL`].
+    pub(super) fn pick<T>(self, [level, ascent, descent]: &mut [T; 3]) -> &mut T {
+        match self {
+            Self::Level => level,
+            Self::StairAscent => ascent,
+            Self::StairDescent => descent,
+        }
+    }
+
     /// Reads [`gaitrig_link::Sensors::request`].
     pub fn from_selector(selector: u8) -> Option<Self> {
         Self::ALL.get(usize::from(selector.checked_sub(1)?)).copied()

@@ -120,6 +120,73 @@ fn a_biased_velocity_shifts_the_papers_filter_only(#[case] drift: f32, #[case] e
     assert!((knee_deg - expected_deg).abs() < 0.5, "{knee_deg}");
 }
 
+#[test]
+fn a_level_regression_that_is_written_replaces_those_by_speed() {
+    let (mut default, mut written) = (Clme::new(), Clme::new());
+    *written.replace(Activity::Level) = defaults::CLME[0];
+    let regression_deg = |clme: &mut Clme, cadence_spm| {
+        let estimates = (0..500).map(|_| clme.tick(&LIFTED, [1.0, 0.0, 0.0], cadence_spm));
+        estimates.fold(0.0, |_, last| last.regression_deg)
+    };
+    let of = |it: &clme::Regression| maths::dot(&it.angle, &[10.0, 10.0, -60.0, 0.0, 1.0]);
+    let slowest = &defaults::CLME_BY_SPEED.regressions[0];
+    assert_eq!(regression_deg(&mut default, None), of(&defaults::CLME[0]));
+    assert_eq!(regression_deg(&mut default, Some(50.0)), of(slowest));
+    assert_eq!(regression_deg(&mut written, Some(50.0)), of(&defaults::CLME[0]));
+}
+
+/// Holds the thigh's rate and the foot's load, and gives the reference.
+fn stride(generator: &mut Generator, thigh_dps: f32, foot_load_pct: f32, ticks: u32) -> f32 {
+    let sample = ImuSample { accel_g: [1.0, 0.0, 0.0], gyro_dps: [0.0, 0.0, thigh_dps] };
+    hold(generator, Inputs { thigh: Some(sample), foot_load_pct, ..LOADED }, ticks).knee_deg
+}
+
+/// Guards a level model that always asks for this angle.
+fn guarding(knee_deg: f32) -> Generator {
+    let mut generator = with_constant_models();
+    set(&mut generator, "clme level angle", &[0.0, 0.0, 0.0, 0.0, knee_deg]);
+    set(&mut generator, "stride guard", &[1.0]);
+    generator
+}
+
+#[rstest]
+fn whatever_is_asked_the_knee_lifts_lands_straight_and_carries(
+    #[values(0.0, 90.0)] asked_deg: f32,
+) {
+    let generator = &mut guarding(asked_deg);
+    for _ in 0..2 {
+        assert!(stride(generator, -60.0, 100.0, 600) < 30.0);
+        assert!(stride(generator, 170.0, 0.0, 230) > 50.0);
+        assert!(stride(generator, 0.0, 0.0, 350) < 16.0);
+    }
+}
+
+#[test]
+fn a_thigh_that_falters_in_its_swing_is_not_taken_to_have_arrived() {
+    let generator = &mut guarding(0.0);
+    stride(generator, 150.0, 0.0, 100);
+    stride(generator, 40.0, 0.0, 60);
+    assert!(stride(generator, 150.0, 0.0, 300) > 50.0);
+}
+
+#[test]
+fn a_thigh_that_comes_forward_under_a_standing_wearer_bends_nothing() {
+    assert!(stride(&mut guarding(0.0), 60.0, 50.0, 500) < 3.0);
+}
+
+#[test]
+fn a_swing_that_is_called_off_under_load_bends_no_more_than_stance() {
+    let generator = &mut guarding(0.0);
+    stride(generator, -60.0, 100.0, 600);
+    assert!(stride(generator, 60.0, 100.0, 500) < 30.0);
+    assert!(stride(generator, 0.0, 100.0, 2000) < 3.0);
+}
+
+#[test]
+fn a_model_that_was_written_runs_unguarded_unless_asked() {
+    assert!(stride(&mut with_constant_models(), 170.0, 0.0, 400) < 11.0);
+}
+
 prop_compose! {
     fn any_inputs()(
         leg in proptest::array::uniform4(-1.0_f32..1.0),
@@ -171,7 +238,7 @@ proptest! {
                 prop_assert!((it.knee_deg - last_deg).abs() < 1.0);
                 let others = it.knee_dps + it.ankle_deg + it.clme_deg + it.cadence_spm + it.speed_m_s;
                 prop_assert!(others.is_finite() && (0.0..=100.0).contains(&it.gait_phase_pct));
-                prop_assert!(generator.clone().clme.tick(&inputs, [1.0, 0.0, 0.0]).knee_deg.is_finite());
+                prop_assert!(generator.clone().clme.tick(&inputs, [1.0, 0.0, 0.0], None).knee_deg.is_finite());
                 last_deg = it.knee_deg;
             }
         }

@@ -8,11 +8,11 @@ use gaitrig_text::Problem;
 
 use crate::report::REFERENCE;
 use crate::score::mean;
+use crate::speeds;
 use crate::{Error, Fit, Kind, Model, Row, Runner, Walk};
 use strides::Strides;
 
-/// The shape of the firmware's table.
-const SPEEDS: usize = 5;
+/// In each row of the firmware's table.
 const POINTS: usize = 32;
 const SPEED_WEIGHTS: &str = "planner speed weights";
 const FIRST_STRIDE: &str = "planner first stride";
@@ -25,7 +25,7 @@ pub fn fit_planner(walks: &[Walk], runner: &mut Runner) -> Result<Fit, Error> {
         walks.iter().map(|walk| Strides::observe(walk, runner)).collect::<Result<Vec<_>, _>>()?;
     let mut notes: Vec<_> = all.iter().flat_map(Strides::notes).collect();
     all.sort_by(|a, b| a.speed_m_s.total_cmp(&b.speed_m_s));
-    let groups = group_by_speed(&all);
+    let groups = speeds::group(&all, |it| it.speed_m_s, SAME_SPEED_M_S);
     let Some(last) = groups.last() else {
         return Err(Problem::new("there is no recording to fit to").into());
     };
@@ -40,8 +40,7 @@ pub fn fit_planner(walks: &[Walk], runner: &mut Runner) -> Result<Fit, Error> {
             all.iter().flat_map(|it| it.features.iter().map(|&features| (features, it.speed_m_s)));
         model.set(SPEED_WEIGHTS, svm::linear_weights(&examples.collect::<Vec<_>>())?, 4);
     }
-    // A table with fewer speeds repeats its fastest row.
-    let rows = || groups.iter().chain(std::iter::repeat(last)).take(SPEEDS);
+    let rows = || speeds::rows(&groups);
     model.set("planner speeds", rows().map(|group| speed_m_s(group)), 3);
     model.set(FIRST_STRIDE, [mean(all.iter().map(Strides::stride_s))], 3);
     let curves = rows().map(|group| mean_curve(group)).collect::<Result<Vec<_>, _>>()?;
@@ -55,20 +54,6 @@ pub fn fit_planner(walks: &[Walk], runner: &mut Runner) -> Result<Fit, Error> {
         notes.extend(outcome.trip());
     }
     Ok(Fit::new(model, scores, notes))
-}
-
-/// Cuts walks that are in order of speed at the widest gaps, into at most [`SPEEDS`] groups.
-fn group_by_speed<'a, 'w>(all: &'a [Strides<'w>]) -> Vec<&'a [Strides<'w>]> {
-    let gap_m_s = |cut: usize| all[cut].speed_m_s - all[cut - 1].speed_m_s;
-    let mut cuts: Vec<_> = (1..all.len()).collect();
-    cuts.sort_by(|&a, &b| gap_m_s(b).total_cmp(&gap_m_s(a)));
-    let span_m_s: f64 = cuts.iter().map(|&cut| gap_m_s(cut)).sum();
-    cuts.truncate(((span_m_s / SAME_SPEED_M_S) as usize).min(SPEEDS - 1));
-    cuts.retain(|&cut| gap_m_s(cut) > 0.0);
-    cuts.extend([0, all.len()]);
-    cuts.sort_unstable();
-    cuts.dedup();
-    cuts.windows(2).map(|ends| &all[ends[0]..ends[1]]).collect()
 }
 
 /// Against the firmware's own phase, so that the table makes up for where that is not linear.

@@ -127,6 +127,11 @@ impl Hybrid {
         if self.mode == GaitMode::Stationary { 0.0 } else { 120.0 * self.oscillator.stride_hz }
     }
 
+    /// By the thigh's last two swings.
+    pub fn timed_spm(&self) -> Option<f32> {
+        self.swings.stride_s().map(|stride_s| 120.0 / stride_s)
+    }
+
     pub fn knee_deg(&self) -> f32 {
         mix(STANDING_KNEE_DEG, look_up(&KNEE_DEG, self.phase), ease(self.share))
     }
