@@ -54,11 +54,10 @@ fn lint_finds_every_problem_in_one_pass() {
 )]
 #[case::stray_table("Scenario: B\n| a |\n{ok}", "would never run")]
 #[case::column_twice("Scenario Outline: B\n{ok}\nExamples:\n| a | a |\n| 1 | 2 |", "same name")]
-#[case::window_last(
-    "Scenario: B\n{ok}\nAnd the drive stays \"on\" until the fault",
-    "a window goes first"
+#[case::delay_or_time(
+    "Scenario: B\n{ok}\nAnd the drive becomes \"on\" after 20 ms",
+    "within 20 ms"
 )]
-#[case::bare_label("Scenario: B\n{ok}\nAnd the state stays active", "in quotes")]
 #[case::relative_tolerance(
     "Scenario: B\n{ok}\nAnd the trace matches its snapshot within 5 %",
     "only the signals"
@@ -72,7 +71,7 @@ fn lint_finds_every_problem_in_one_pass() {
     "Scenario Outline: B\n{ok}\nAnd the knee angle stays below <b>\nExamples:\n| a |\n| 1 |",
     "no column \"b\""
 )]
-#[case::table("Scenario: B\n{ok}\n| a |", "takes a table")]
+#[case::table("Scenario: B\n{ok}\n| a |", "takes no table")]
 #[case::second_feature("Scenario: A\n{ok}\nFeature: B", "does not belong")]
 #[case::event_after_check(
     "Scenario: B\n{ok}\nWhen the encoder is stuck from 1 s",

@@ -70,7 +70,7 @@ fn every_example_of_the_step_reference_passes() {
             .filter_map(|row| row.strip_suffix("` |")?.rsplit_once('`'))
             .map(|(_, it)| it)
         {
-            let check = "the knee angle stays below 115 deg";
+            let check = "the knee angle is below 115 deg";
             let steps = match chapter.split([':', ',', '\n']).next().unwrap() {
                 "When" if example.ends_with(':') => format!(
                     "When {example}\n| device | fault | from |\n| link | silent | 2 s |\nThen {check}"

@@ -47,7 +47,12 @@ impl Sample {
             "trace_hash": trace.map(Trace::hash), "derived": [], "notes": [], "checks": [], "points": [],
         }))
         .unwrap();
-        result.checks.push(CheckResult { step: format!("check of {id}"), line: 2, verdict });
+        result.checks.push(CheckResult {
+            rule: None,
+            step: format!("check of {id}"),
+            line: 2,
+            verdict,
+        });
         self.results.scenarios.push(result);
         self.results.conclude();
         self.results.scenarios.last_mut().unwrap()

@@ -58,14 +58,16 @@ fn judge_parts(
             let uncut = phase.spans(reader).into_iter().filter(|it| it.start > 0 && it.end < ticks);
             (phase.name(), whole(uncut.collect()))
         }
-        _ if reach == Reach::SteadyFigure && window.sample_count() >= 2 * TICKS_PER_S as usize => {
-            match strides() {
-                strides if strides.is_empty() => {
-                    let length = TICKS_PER_S as usize;
-                    let starts = (window.first() as usize..ticks).step_by(length);
-                    ("second", whole(starts.map(|start| start..start + length).collect()))
-                }
-                strides => ("stride", strides),
+        _ if reach == Reach::SteadyFigure => {
+            let length = TICKS_PER_S as usize;
+            let starts = (window.first() as usize..ticks).step_by(length);
+            let seconds = whole(starts.map(|start| start..start + length).collect());
+            match [("stride", strides()), ("second", seconds)]
+                .into_iter()
+                .find(|(_, it)| !it.is_empty())
+            {
+                Some(parts) => parts,
+                None => return check.judge(reader, window),
             }
         }
         _ => return check.judge(reader, window),

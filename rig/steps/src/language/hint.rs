@@ -35,7 +35,7 @@ const WORDINGS: &[(Wanted, &str, &str)] = &[
     (Wanted::Claim, "the $s becomes $l", "become enter reach go switch change trigger cause lead eventual"),
     (Wanted::Claim, "from when the $s becomes $l, the $S stays $L", "latch once leave exit permanent forever good"),
     (Wanted::Claim, "the $s becomes $l within $t of the $e", "within after later take respon react trigger cause lead in"),
-    (Wanted::Claim, "the $s becomes $l within $t", "within take respon react in"),
+    (Wanted::Claim, "the $s becomes $l within $t", "within after take respon react in"),
     (Wanted::Claim, "whenever the $d has been $f for $t, the $s is $l", "for within after trigger cause lead if when"),
     (Wanted::Claim, "the $s falls below $v within $t of the $e", "fall drop decay settle slow return below under"),
     (Wanted::Claim, "the $s rises above $v within $t of the $e", "rise climb reach above"),

@@ -12,7 +12,7 @@ pub const PHRASES: &[(&str, &[&str])] = &[
     ("is never", &["never is", "at no time is"]),
     ("is never above", &["never exceeds"]),
     ("is above the", &["exceeds the"]),
-    ("never goes", &["never rises", "never falls", "never drops", "never gets"]),
+    ("never goes", &["never goes", "never rises", "never falls", "never drops", "never gets"]),
     ("never stays", &["never remains"]),
     ("becomes", &["becoming", "reaches", "reaching", "enters", "entering", "changes to", "switches to", "goes to", "goes into"]),
     ("never becomes", &["never enters", "never changes to"]),

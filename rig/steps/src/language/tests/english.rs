@@ -48,6 +48,11 @@ fn example() -> Trace {
 #[case("the peak motor current is above 12 A", NotExercised)]
 #[case("the peak motor current of each stride is below 12 A", Failed)]
 #[case("the maximum motor current is below 12 A", Passed)]
+// Synonyms leave the patterns' own words alone.
+#[case("the x never goes above 1199 deg", Passed)]
+#[case("the x never goes below 1 deg", Failed)]
+#[case("the x is not more than 1199 deg", Passed)]
+#[case("the x is never over 1198 deg", Failed)]
 // A figure that stays does so in each stride.
 #[case("the mean x is below 700 deg", Passed)]
 #[case("the mean x stays below 700 deg", Failed)]

@@ -73,6 +73,13 @@ impl Sample {
         judge(&step, &trace(&self.x, &self.y, &[]))
     }
 
+    /// Of a check that one sample cannot show.
+    fn outcome_if(&self, has_enough_samples: bool, held: bool) -> Outcome {
+        Some(self.outcome(held))
+            .filter(|it| has_enough_samples || *it != Passed)
+            .unwrap_or(NotExercised)
+    }
+
     fn outcome(&self, held: bool) -> Outcome {
         match (self.ticks().is_empty(), held) {
             (true, _) => NotExercised,
@@ -102,7 +109,8 @@ proptest! {
         };
         let (verdict, ticks) = (sample.judge(&format!("the x {claim}")), sample.ticks());
         let broken = ticks.iter().copied().find(|tick| !holds(sample.x[*tick]));
-        prop_assert_eq!(verdict.outcome, sample.outcome(broken.is_none()));
+        let has_a_stretch = ticks.windows(2).any(|it| it[1] == it[0] + 1);
+        prop_assert_eq!(verdict.outcome, sample.outcome_if(has_a_stretch || claim.ends_with(&format!("within {width} deg")), broken.is_none()));
         if verdict.outcome != NotExercised {
             let least = ticks.iter().map(|tick| margin(sample.x[*tick])).fold(f32::MAX, f32::min);
             prop_assert_eq!(verdict.margin, Some(least.into()));
@@ -156,7 +164,7 @@ proptest! {
         let verdict = sample.judge("the RMS difference between the x and the y is below 3.3 deg");
         let squares: Vec<f64> = sample.ticks().into_iter().map(|tick| f64::from(sample.x[tick] - sample.y[tick]).powi(2)).collect();
         let rms = (squares.iter().sum::<f64>() / squares.len() as f64).sqrt();
-        prop_assert_eq!(verdict.outcome, sample.outcome(rms < 3.3));
+        prop_assert_eq!(verdict.outcome, sample.outcome_if(squares.len() > 1, rms < 3.3));
         prop_assert!(verdict.margin.is_none_or(|margin| (margin - (3.3 - rms)).abs() < 1e-5));
     }
 }
@@ -171,7 +179,7 @@ fn a_sample_with_no_value_fails_every_check(
         "while the x is below 9 deg, the y stays below 9 deg",
         "the x becomes above 2 deg within 5 ms of 1 ms",
         "at 1 ms, the x is above 2 deg within 5 ms",
-        "from 3 ms, the x changes by less than 9 deg per tick",
+        "from 2 ms, the x changes by less than 9 deg per tick",
         "the x changes by less than 9 deg in all",
         "the mean x is above -9 deg",
         "the lowest x is above -9 deg",
