@@ -24,6 +24,9 @@ const STANCE_KNEE_DEG: f32 = 26.0;
 /// and gives way at this speed.
 const STANCE_ROOM_DEG: f32 = 18.0;
 const STANCE_DPS: f32 = 60.0;
+/// A knee that runs further ahead of the thigh than this folds before the foot has left.
+const AHEAD_DEG: f32 = 36.0;
+const AHEAD_DEG_PER_THIGH_DEG: f32 = 1.8;
 /// Down the stairs a loaded knee may yield as the thigh comes forward, by this much at most.
 const YIELD_DEG: f32 = 22.0;
 const YIELD_DEG_PER_THIGH_DEG: f32 = 3.0;
@@ -52,10 +55,10 @@ const REACH_SHARE: f32 = 0.7;
 const RESUME_SHARE: f32 = 0.8;
 /// Reaching takes this many times as long as the thigh's travel would at its fastest.
 const REACH_PER_TRAVEL: f32 = 1.28;
-const REACH_S: [f32; 2] = [0.25, 0.6];
+const REACH_S: [f32; 2] = [0.21, 0.6];
 /// The lower bound falls this much later than the upper.
 const LOWEST_LAG: f32 = 1.25;
-const REACH_FROM_DEG: f32 = 85.0;
+const REACH_FROM_DEG: f32 = 78.0;
 const LANDING_KNEE_DEG: f32 = 15.0;
 const LANDED_PCT: f32 = 60.0;
 /// A step so light that the load never shows it must not stiffen the next swing.
@@ -129,11 +132,12 @@ impl StrideGuard {
 
     /// Where the bounds cross, carrying the wearer comes first.
     pub fn apply(&mut self, knee_deg: f32, gait: Gait) -> f32 {
+        let ahead_deg = AHEAD_DEG + AHEAD_DEG_PER_THIGH_DEG * self.travel_deg;
         let lifted_deg = softly_larger(knee_deg, self.lowest_deg, CUSHION_DEG);
         let highest_deg = match gait {
             // The foot lands on the next step with the knee bent, and the weight goes onto it.
             Gait::Followed(Activity::StairAscent) => FREE_DEG[1],
-            _ => smaller(self.highest_deg, self.loaded_deg(gait)),
+            _ => smaller(smaller(self.highest_deg, ahead_deg), self.loaded_deg(gait)),
         };
         let goal_deg = softly_smaller(lifted_deg, highest_deg, CUSHION_DEG);
         self.guarded_deg = approach(self.guarded_deg, goal_deg, FASTEST_KNEE_DPS * TICK_S);
