@@ -9,7 +9,7 @@ use mdf4_rs::writer::VecWriter;
 use mdf4_rs::{DataType, MdfWriter};
 
 use crate::hash::portable_bytes;
-use crate::{TICKS_PER_S, Trace, seconds};
+use crate::{Channel, TICKS_PER_S, Trace, is_absent, seconds};
 
 /// Where the standard puts the fields that `MdfWriter` has no setter for, from their block's start.
 mod offset {
@@ -21,26 +21,36 @@ mod offset {
 
 const BLOCK_HEADER_BYTES: u64 = 24;
 const TIME_BYTES: u32 = 8;
+const HAS_INVALIDATION_BIT: u32 = 1 << 1;
 
 type Writer = MdfWriter<VecWriter>;
 
 /// The records come last, in one block, so that they can be streamed.
 pub fn write(trace: &Trace, out: &mut dyn Write) -> io::Result<()> {
-    out.write_all(
-        &all_but_the_records(trace).map_err(|error| io::Error::other(error.to_string()))?,
-    )?;
+    let gapped: Vec<_> = trace.channels.iter().filter(|it| has_gaps(it)).collect();
+    let head = all_but_the_records(trace, gapped.len().div_ceil(8) as u32);
+    out.write_all(&head.map_err(|error| io::Error::other(error.to_string()))?)?;
     let mut record = Vec::new();
     for tick in 0..trace.ticks() {
         record.clear();
         record.extend(seconds(tick).to_le_bytes());
         record
             .extend(trace.channels.iter().flat_map(|it| portable_bytes(it.values[tick as usize])));
+        record.extend(gapped.chunks(8).map(|eight| {
+            let bits = eight.iter().map(|it| u8::from(is_absent(it.values[tick as usize])));
+            bits.rfold(0, |byte, bit| byte << 1 | bit)
+        }));
         out.write_all(&record)?;
     }
     Ok(())
 }
 
-fn all_but_the_records(trace: &Trace) -> mdf4_rs::Result<Vec<u8>> {
+/// Such a channel has a bit in each record that marks an absent sample as invalid.
+fn has_gaps(channel: &Channel) -> bool {
+    channel.values.iter().any(|value| is_absent(*value))
+}
+
+fn all_but_the_records(trace: &Trace, invalidation_bytes: u32) -> mdf4_rs::Result<Vec<u8>> {
     let mut writer = MdfWriter::in_memory();
     let (_, header_at) = writer.init_mdf_file()?;
     add_history(&mut writer, header_at, trace)?;
@@ -51,10 +61,12 @@ fn all_but_the_records(trace: &Trace) -> mdf4_rs::Result<Vec<u8>> {
     let group = writer.add_channel_group_with_dg(&data_group, None, |group| {
         group.cycle_count = trace.ticks().into();
         group.record_size = record_bytes;
+        group.invalidation_size = invalidation_bytes;
     })?;
     add_channels(&mut writer, &group, trace)?;
 
-    let length = BLOCK_HEADER_BYTES + u64::from(record_bytes) * u64::from(trace.ticks());
+    let length = BLOCK_HEADER_BYTES
+        + u64::from(record_bytes + invalidation_bytes) * u64::from(trace.ticks());
     let records = BlockHeader { id: "##DT".into(), reserved: 0, length, link_count: 0 };
     writer.write_block_with_id(&records.to_bytes()?, "records")?;
     writer.update_block_link(&data_group, offset::GROUP_DATA, "records")?;
@@ -62,18 +74,30 @@ fn all_but_the_records(trace: &Trace) -> mdf4_rs::Result<Vec<u8>> {
 }
 
 fn add_channels(writer: &mut Writer, group: &str, trace: &Trace) -> mdf4_rs::Result<()> {
-    let add = |writer: &mut Writer, last: Option<&str>, name: &str, unit, at_bytes, bytes: u32| {
+    let add = |writer: &mut Writer,
+               last: Option<&str>,
+               name: &str,
+               unit,
+               at_bytes,
+               bytes: u32,
+               bit: Option<u32>| {
         let id = writer.add_channel(group, last, |channel| {
             channel.name = Some(name.into());
             channel.data_type = DataType::FloatLE;
             (channel.byte_offset, channel.bit_count) = (at_bytes, 8 * bytes);
+            if let Some(bit) = bit {
+                (channel.flags, channel.pos_invalidation_bit) = (HAS_INVALIDATION_BIT, bit);
+            }
         })?;
         writer.set_channel_unit(&id, unit).map(|()| id)
     };
-    let mut last = add(writer, None, "time", "s", 0, TIME_BYTES)?;
+    let mut last = add(writer, None, "time", "s", 0, TIME_BYTES, None)?;
     writer.set_time_channel(&last)?;
-    for (index, signal) in (0..).zip(trace.channels.iter().map(|channel| &channel.signal)) {
-        last = add(writer, Some(&last), &signal.name, &signal.unit, TIME_BYTES + 4 * index, 4)?;
+    let mut bits = 0..;
+    for (index, channel @ Channel { signal, .. }) in (0..).zip(&trace.channels) {
+        let bit = has_gaps(channel).then(|| bits.next()).flatten();
+        last =
+            add(writer, Some(&last), &signal.name, &signal.unit, TIME_BYTES + 4 * index, 4, bit)?;
         if !signal.labels.is_empty() {
             let labels: Vec<_> = (0..).zip(signal.labels.iter().map(String::as_str)).collect();
             writer.add_value_to_text_conversion(&labels, "NaN", Some(&last))?;

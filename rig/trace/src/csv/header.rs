@@ -46,6 +46,9 @@ const SPELLINGS: &[(&str, &str)] = &[
     ("-", ""),
 ];
 
+/// The signals that have a value in only a part of the stride.
+const WEARERS: [&str; 2] = ["toe clearance", "hip drop"];
+
 /// Whoever logged it, a log's value is the nearest thing to the truth that there is.
 pub fn parse(heading: &str) -> Signal {
     let heading = heading.strip_prefix(TEXT_MARK).unwrap_or(heading);
@@ -64,7 +67,9 @@ pub fn parse(heading: &str) -> Signal {
         return Signal::labelled(name.trim(), Source::Plant, &labels);
     }
     let respelt = SPELLINGS.iter().find(|(other, _)| *other == unit.trim().to_lowercase());
-    Signal::quantity(name.trim(), Source::Plant, respelt.map_or(unit.trim(), |(_, unit)| unit))
+    let is_wearers = WEARERS.iter().any(|it| it.eq_ignore_ascii_case(name.trim()));
+    let source = if is_wearers { Source::Wearer } else { Source::Plant };
+    Signal::quantity(name.trim(), source, respelt.map_or(unit.trim(), |(_, unit)| unit))
 }
 
 /// If this is a time column, the ticks in one of its units. With no unit, a time is in seconds.

@@ -8,7 +8,7 @@ use gaitrig_text::{Problem, did_you_mean, read_text};
 
 use super::resample::{Grid, Keep};
 use super::{TEXT_MARK, header, marker};
-use crate::{Channel, Signal, Trace};
+use crate::{ABSENT, Channel, Signal, Source, Trace, is_absent};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 const MAX_LABELS: usize = 255;
@@ -127,8 +127,10 @@ struct Column {
 
 impl Column {
     fn push(&mut self, table: &Table, cell: &str) -> Result<(), Problem> {
-        let Signal { name, labels, .. } = &mut self.channel.signal;
-        let value = if is_missing(cell) || labels.is_empty() && !self.learns_labels {
+        let Signal { name, labels, source, .. } = &mut self.channel.signal;
+        let value = if cell.is_empty() && *source == Source::Wearer {
+            ABSENT
+        } else if is_missing(cell) || labels.is_empty() && !self.learns_labels {
             let number = table.number(cell).ok_or_else(|| {
                 Problem::new(format!("the {name} is \"{cell}\", which is no number"))
                     .help("correct the cell, or leave it empty")
@@ -233,7 +235,14 @@ fn parse(text: &str, keep: Keep) -> Result<(Trace, Vec<String>), Problem> {
     }
     let mut channels = Vec::new();
     for Column { mut channel, .. } in columns {
-        let missing = channel.values.iter().filter(|value| value.is_nan()).count();
+        let absent = channel.values.iter().filter(|value| is_absent(**value)).count();
+        if absent > 0 {
+            notes.push(format!(
+                "the {} is empty in {absent} row(s), which checks leave out",
+                channel.signal.name
+            ));
+        }
+        let missing = channel.values.iter().filter(|value| value.is_nan()).count() - absent;
         if missing > 0 {
             notes.push(format!(
                 "the {} has no value in {missing} row(s); a check that looks there fails",

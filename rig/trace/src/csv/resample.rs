@@ -5,7 +5,7 @@
 
 use gaitrig_text::Problem;
 
-use crate::{Channel, TICKS_PER_S, seconds};
+use crate::{ABSENT, Channel, TICKS_PER_S, is_absent, seconds};
 
 /// A step of more than so many usual ones is a gap.
 const GAP_STEPS: f64 = 5.0;
@@ -28,7 +28,8 @@ impl Keep {
         let is_lost =
             |row: &f32| row.is_nan() || !(is_continuous || *row == lowest || *row == highest);
         match self {
-            _ if rows.iter().any(is_lost) => f32::NAN,
+            _ if rows.iter().all(|row| is_absent(*row)) => ABSENT,
+            _ if rows.iter().filter(|row| !is_absent(**row)).any(is_lost) => f32::NAN,
             Self::Lowest => lowest,
             Self::Highest => highest,
         }
@@ -89,6 +90,7 @@ impl Grid {
             let last = values.last().copied().unwrap_or(value);
             values.extend((1..step_ticks).map(|at| match step_ticks > self.longest_bridge_ticks {
                 true => f32::NAN,
+                false if is_absent(last) || is_absent(value) => ABSENT,
                 false if is_continuous => last + (value - last) * (at as f32 / step_ticks as f32),
                 false => last,
             }));

@@ -5,7 +5,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::{TEXT_MARK, marker};
-use crate::{TICKS_PER_S, Trace};
+use crate::{TICKS_PER_S, Trace, is_absent};
 
 pub fn write(trace: &Trace, out: &mut dyn Write) -> io::Result<()> {
     // Keeps the kind of an I/O error, by which a caller tells a closed pipe from a full disk.
@@ -31,7 +31,9 @@ fn write_rows(trace: &Trace, out: &mut dyn Write) -> csv::Result<()> {
         writer.write_field(format!("{}.{:03}", tick / TICKS_PER_S, tick % TICKS_PER_S))?;
         for channel in &trace.channels {
             let value = channel.values[tick as usize];
-            if channel.signal.labels.is_empty() {
+            if is_absent(value) {
+                writer.write_field("")?;
+            } else if channel.signal.labels.is_empty() {
                 number.clear();
                 write!(number, "{value}").map_err(io::Error::other)?;
                 writer.write_field(&number)?;

@@ -3,7 +3,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::Command;
 
-use gaitrig_trace::{Format, Trace, export};
+use gaitrig_trace::{ABSENT, Channel, Format, Keep, Signal, Source, Trace, export, is_absent};
 use rstest::rstest;
 use serde_json::{Value, json};
 
@@ -85,13 +85,56 @@ fn csv_has_labels_as_text_that_no_spreadsheet_runs() {
 fn a_csv_export_reads_back_to_the_last_bit() {
     let original = example(TICKS);
     let (mut trace, notes) =
-        Trace::from_csv(&exported(&original, Format::Csv, ".csv"), gaitrig_trace::Keep::Lowest)
-            .unwrap();
+        Trace::from_csv(&exported(&original, Format::Csv, ".csv"), Keep::Lowest).unwrap();
     assert_eq!(notes, ["the knee speed has no value in 1 row(s); a check that looks there fails"]);
     for (channel, original) in trace.channels.iter_mut().zip(&original.channels) {
         channel.signal.source = original.signal.source;
     }
     assert!(printed(&trace) == printed(&original));
+}
+
+/// The toe has a value in ticks 1 and 2, and the hip has one that went wrong in tick 3.
+fn with_gaps(ticks: u32) -> Trace {
+    let mut trace = example(ticks);
+    for (name, from, given) in
+        [("toe clearance", 1, [19.0, -2.0]), ("hip drop", 3, [f32::NAN, 7.0])]
+    {
+        let mut values = vec![ABSENT; ticks as usize];
+        values[from..from + 2].copy_from_slice(&given);
+        trace
+            .channels
+            .push(Channel { signal: Signal::quantity(name, Source::Wearer, "mm"), values });
+    }
+    trace
+}
+
+#[test]
+fn asammdf_leaves_absent_samples_out() {
+    let found = read_back(&exported(&with_gaps(TICKS), Format::Mf4, ".mf4"));
+    let expected = json!([[[0.001, 0.002], [19.0, -2.0]], [[0.003, 0.004], [null, 7.0]]]);
+    assert_eq!(found["gapped"], expected);
+}
+
+#[test]
+fn an_absent_sample_is_an_empty_cell_and_reads_back_as_absent() {
+    let path = exported(&with_gaps(5), Format::Csv, ".csv");
+    let text = std::fs::read_to_string(&path).unwrap();
+    assert!(text.contains(",42.5,19,,\n") && text.contains(",42.5,,NaN,\n"), "{text}");
+    let mcap = exported(&with_gaps(5), Format::Mcap, ".mcap");
+    for trace in [Trace::from_csv(&path, Keep::Lowest).unwrap().0, Trace::load(&mcap).unwrap()] {
+        let absent = |at: usize| trace.channels[at].values.iter().map(|it| is_absent(*it));
+        assert!(absent(3).eq([true, false, false, true, true]));
+        assert!(absent(4).eq([true, true, true, false, false]));
+    }
+}
+
+#[test]
+fn a_slower_log_has_no_value_between_a_row_and_an_empty_one() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "time_ms,hip drop [mm]\n0,\n2,4\n4,8\n6,\n").unwrap();
+    let (trace, _) = Trace::from_csv(file.path(), Keep::Lowest).unwrap();
+    let values = trace.channels[0].values.iter().map(|&it| (!is_absent(it)).then_some(it));
+    assert!(values.eq([None, None, Some(4.0), Some(6.0), Some(8.0), None, None]));
 }
 
 struct FullDisk(usize);

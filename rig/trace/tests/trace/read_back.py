@@ -43,11 +43,13 @@ def read_mdf(path):
 
     with MDF(path) as file:
         speed = file.get("knee speed")
+        gapped = [file.get(name) for name in ("toe clearance", "hip drop") if name in file]
         return {
             "times_s": numbers(speed.timestamps),
             "speeds": numbers(speed.samples),
             "units": {channel.name: channel.unit for channel in file.groups[0].channels},
             "states": [text.decode() for text in file.get("state").samples[:4]],
+            "gapped": [list(map(numbers, (it.timestamps, it.samples))) for it in gapped],
             "events": [[round(event.value * 1000), event.name] for event in file.events],
         }
 
