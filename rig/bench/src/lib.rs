@@ -35,6 +35,7 @@ mod sabotage;
 mod sensors;
 mod settings;
 mod timeline;
+pub mod wearer;
 mod wire;
 mod witness;
 mod world;

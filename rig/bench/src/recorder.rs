@@ -42,6 +42,7 @@ fn timing_signals() -> [Signal; 4] {
 /// The channels that [`crate::run`] records, but for those that tell of its faults.
 pub fn signals(declaration: &Declaration, has_recorded_knee: bool, realtime: bool) -> Vec<Signal> {
     let mut signals = columns(declaration, has_recorded_knee, realtime);
+    signals.extend(crate::wearer::signals(declaration));
     signals.extend(deeds::signals(declaration));
     signals
 }

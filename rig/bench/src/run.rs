@@ -98,9 +98,11 @@ pub fn run(
         was_powered: false,
     };
     let outcome = bench.passes(target);
-    let Bench { mut recorder, timeline, witness, deeds, .. } = bench;
+    let Bench { motion, mut recorder, timeline, witness, deeds, .. } = bench;
     timeline.mark_hidden(&mut recorder.markers, |event| witness.has_ever_met(event));
     let mut trace = recorder.finish(setup.motion.has_recorded_knee());
+    let rest_of_motion = outcome.is_ok().then_some(motion).into_iter().flatten();
+    crate::wearer::add_channels(&mut trace, setup, declaration, rest_of_motion);
     trace.channels.extend(deeds.finish(trace.ticks()));
     Run { trace, stack_bytes: outcome.clone().ok().flatten(), error: outcome.err() }
 }

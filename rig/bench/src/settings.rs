@@ -41,6 +41,7 @@ macro_rules! settings {
 settings! {
     wearer_mass_kg: "wearer mass" = 75.0 "kg" in 10.0..=300.0, "scales the knee moment";
     load_share_pct: "load share" = 25.0 "%" in 0.0..=200.0, "the part of the knee moment that reaches this knee";
+    following_load_pct: "following load" = 0.0 "%" in 0.0..=100.0, "the part of that moment that comes from the foot load and this knee's own lever arm, in place of the motion's";
     over_centre_deg: "over-centre angle" = -1.0 "deg" in -20.0..=20.0, "below this angle a flexing load extends the knee";
     over_centre_span_deg: "over-centre span" = 4.0 "deg" in 1.0..=30.0, "how far from that angle the load acts in full";
 
@@ -68,6 +69,9 @@ settings! {
     shank_centre_m: "shank centre" = 0.22 "m" in 0.0..=0.6, "from the knee to the centre of that mass";
     shank_inertia_kgm2: "shank inertia" = 0.03 "kgm2" in 0.005..=1.0, "about that centre";
     thigh_length_m: "thigh length" = 0.42 "m" in 0.1..=0.7, "from hip to knee";
+    shank_length_m: "shank length" = 0.42 "m" in 0.1..=0.7, "from knee to ankle";
+    ankle_height_m: "ankle height" = 0.07 "m" in 0.0..=0.2, "from ankle to sole";
+    toe_length_m: "toe length" = 0.15 "m" in 0.0..=0.3, "from under the ankle to the toe";
     knee_damping_nms_rad: "knee damping" = 0.05 "Nms/rad" in 0.0..=50.0, "viscous friction in the joint";
     extension_stop_deg: "extension stop" = -5.0 "deg" in -20.0..=0.0, "mechanical";
     flexion_stop_deg: "flexion stop" = 110.0 "deg" in 30.0..=160.0, "mechanical";
@@ -102,6 +106,15 @@ impl Settings {
     /// A value outside the setting's range makes [`crate::run`] end in an error.
     pub fn set(&mut self, setting: &Setting, value: f64) {
         (setting.set)(self, value);
+    }
+
+    pub fn load_share_pct(&self) -> f64 {
+        self.load_share_pct
+    }
+
+    /// Whether all of the load acts on the knee's own lever arm.
+    pub fn load_follows(&self) -> bool {
+        self.following_load_pct == 100.0
     }
 
     pub(crate) fn flaw(&self) -> Option<String> {

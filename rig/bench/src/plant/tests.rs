@@ -197,6 +197,27 @@ fn only_the_hyperextension_stop_carries_weight(#[values(OPEN, HEALTHY)] power: P
     assert_near(end_deg(0.0), 110.0, 0.2);
 }
 
+/// With equal links the knee stands off the line from hip to ankle by a link times the sine of half
+/// its angle, whatever moment the motion has.
+#[rstest]
+fn a_following_load_acts_on_the_knees_own_lever(#[values(-5.0, 10.0, 59.0)] knee_deg: f64) {
+    let settings = Settings { following_load_pct: 100.0, ..bare() };
+    let body = Sample { foot_load_pct: 80.0, ..loaded(1.0) };
+    let lever_m = 0.42 * libm::sin((knee_deg + 1.0).to_radians() / 2.0);
+    let torque_nm = Leg::new(&settings).torque_nm(knee_deg.to_radians(), &body);
+    assert_near(torque_nm, 0.25 * 0.8 * 75.0 * 9.80665 * lever_m, 1e-6);
+}
+
+#[rstest]
+#[case::the_motions_moment(0.0, 40.0)]
+#[case::the_following_load(100.0, 110.0)]
+fn only_a_following_load_buckles_a_knee_that_lands_bent(#[case] pct: f64, #[case] end_deg: f64) {
+    let settings = Settings { following_load_pct: pct, shank_mass_kg: 0.0, ..Settings::default() };
+    let upright = Sample { foot_load_pct: 100.0, ..loaded(0.0) };
+    let end = states(bent(&settings, 40.0), Drive::Brake, HEALTHY, upright).nth(3000).unwrap();
+    assert_near(end.knee_rad.to_degrees(), end_deg, 0.2);
+}
+
 #[test]
 fn swapped_leads_turn_the_knee_the_other_way() {
     let state = after(500, &bare(), FULL, Power { reversed: true, ..HEALTHY }, Sample::default());

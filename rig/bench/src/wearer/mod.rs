@@ -1,0 +1,142 @@
+//! What happens to the wearer: the toe's clearance in level swing, and the hip's drop in stance.
+//!
+//! Both hold the prosthetic leg against the recorded one on the same thigh. They follow from a
+//! finished trace, and act on nothing in the loop.
+
+mod leg;
+mod swing;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use gaitrig_motion::{GaitEvent, Sample};
+use gaitrig_trace::{ABSENT, Channel, MarkerKind, Signal, Source, Trace};
+
+use self::leg::LegModel;
+use self::swing::{Floor, Pose};
+use crate::deeds::free_name;
+use crate::{Declaration, Setup};
+
+pub const TOE_CLEARANCE: &str = "toe clearance";
+pub const HIP_DROP: &str = "hip drop";
+/// A foot that carries less is in the air.
+const CONTACT_PCT: f32 = 5.0;
+/// How long past the run's end a landing is awaited.
+const LONGEST_SWING_TICKS: usize = 5000;
+
+pub(crate) fn signals(declaration: &Declaration) -> [Signal; 2] {
+    [TOE_CLEARANCE, HIP_DROP]
+        .map(|name| Signal::quantity(&free_name(name, declaration), Source::Wearer, "mm"))
+}
+
+/// Adds the channels of [`signals`] to the trace that `setup` gave.
+pub(crate) fn add_channels(
+    trace: &mut Trace,
+    setup: &Setup,
+    declaration: &Declaration,
+    rest: impl Iterator<Item = Sample>,
+) {
+    let Measures { toe_clearance_mm, hip_drop_mm } =
+        measure(trace, setup, rest).unwrap_or_else(|| Measures::absent(trace));
+    let both = signals(declaration).into_iter().zip([toe_clearance_mm, hip_drop_mm]);
+    trace.channels.extend(both.map(|(signal, values)| Channel { signal, values }));
+}
+
+/// A value for each tick, or [`ABSENT`].
+#[derive(Clone, Debug)]
+pub struct Measures {
+    pub toe_clearance_mm: Vec<f32>,
+    pub hip_drop_mm: Vec<f32>,
+}
+
+impl Measures {
+    fn absent(trace: &Trace) -> Self {
+        let absent = vec![ABSENT; trace.ticks() as usize];
+        Self { toe_clearance_mm: absent.clone(), hip_drop_mm: absent }
+    }
+}
+
+/// Gives nothing for a trace without the recorded knee. `rest` is the motion after the trace's end.
+pub fn measure(
+    trace: &Trace,
+    setup: &Setup,
+    mut rest: impl Iterator<Item = Sample>,
+) -> Option<Measures> {
+    let column = |name: &str| Some(&trace.channel(name)?.values[..]);
+    let (hip_deg, recorded_deg) = (column("recorded hip angle")?, column("recorded knee angle")?);
+    let (knee_deg, sound_deg) = (column("knee angle")?, column("sound knee angle")?);
+    let has_hip = !setup.motion.derived().iter().any(|name| name == "recorded_hip_deg");
+    let leg = LegModel::new(&setup.settings);
+
+    let mut measures = Measures::absent(trace);
+    for Span { ticks, is_stance } in spans(trace, *column("foot load")?.first()?) {
+        if is_stance {
+            for tick in ticks {
+                measures.hip_drop_mm[tick] =
+                    leg.length_mm(recorded_deg[tick]) - leg.length_mm(knee_deg[tick]);
+            }
+            continue;
+        }
+        // A swing whose start or end the motion lacks may lack its lowest point too.
+        if !has_hip || ticks.start == 0 {
+            continue;
+        }
+        let pose = |tick: usize| Pose {
+            hip_deg: hip_deg[tick],
+            knee_deg: recorded_deg[tick],
+            sound_knee_deg: sound_deg[tick],
+        };
+        let mut swing: Vec<Pose> = ticks.clone().map(pose).collect();
+        if ticks.end == knee_deg.len() {
+            let Some(rest) = until_landing(&mut rest) else { continue };
+            swing.extend(rest);
+        }
+        let Some(floor) = Floor::under(&swing, &leg) else { continue };
+        for tick in ticks {
+            measures.toe_clearance_mm[tick] =
+                floor.clearance_mm(&leg, hip_deg[tick], knee_deg[tick]);
+        }
+    }
+    Some(measures)
+}
+
+struct Span {
+    ticks: Range<usize>,
+    is_stance: bool,
+}
+
+/// The stances and swings that make up the trace.
+fn spans(trace: &Trace, first_load_pct: f32) -> Vec<Span> {
+    let changes = trace.markers.iter().filter_map(|marker| match marker.kind {
+        MarkerKind::HeelStrike => Some((marker.tick as usize, true)),
+        MarkerKind::ToeOff => Some((marker.tick as usize, false)),
+        _ => None,
+    });
+    let mut changes = changes.peekable();
+    let is_stance = changes.peek().map_or(first_load_pct > CONTACT_PCT, |(_, lands)| !lands);
+    let end = trace.ticks() as usize;
+    let mut spans = vec![Span { ticks: 0..end, is_stance }];
+    for (tick, is_stance) in changes {
+        let last = spans.len() - 1;
+        spans[last].ticks.end = tick;
+        spans.push(Span { ticks: tick..end, is_stance });
+    }
+    spans
+}
+
+/// The rest of the swing in which a run ends, so that a toe which catches just then is not missed.
+fn until_landing(rest: impl Iterator<Item = Sample>) -> Option<Vec<Pose>> {
+    let mut poses = Vec::new();
+    for sample in rest.take(LONGEST_SWING_TICKS) {
+        if sample.event == Some(GaitEvent::HeelStrike) {
+            return Some(poses);
+        }
+        poses.push(Pose {
+            hip_deg: sample.recorded_hip_deg,
+            knee_deg: sample.recorded_knee_deg,
+            sound_knee_deg: sample.sound_knee_deg,
+        });
+    }
+    None
+}
