@@ -4,6 +4,7 @@ mod explored;
 mod load;
 mod rules;
 mod tried;
+mod wearing;
 
 use gaitrig_text::Format;
 use gaitrig_trace::Trace;
@@ -13,6 +14,7 @@ pub use explored::{Exploration, Finding};
 pub use load::{RESULTS, stays_inside, trace_name};
 pub use rules::{Exemption, RuleCheck, RuleException, RuleMarks, RulePlace, RuleResult};
 pub use tried::{Meeting, State, Tried, cell_counts, event_groups};
+pub use wearing::{Gait, Wearing};
 
 use crate::feature::{Scenario, Selection, Shard};
 use crate::project::{Requirements, TargetName};
@@ -116,6 +118,9 @@ pub struct ScenarioResult {
     /// Every motion file, recording and model that it played.
     #[serde(default)]
     pub played: Vec<Played>,
+    /// Unknown for a log.
+    #[serde(default)]
+    pub wearing: Option<Wearing>,
     pub ticks: u32,
     /// From the folder of `results.json`.
     pub trace: Option<String>,
@@ -131,6 +136,9 @@ pub struct ScenarioResult {
     /// For each of its runs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rule_marks: Vec<RuleMarks>,
+    /// The checks of rules that only just held, at most one for each signal.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub near_rules: Vec<CheckResult>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub exemptions: Vec<Exemption>,
     /// Of all its runs.
@@ -182,6 +190,13 @@ pub struct Timing {
     pub stack_bytes: Option<u32>,
 }
 
+impl CheckResult {
+    /// Its signal, or its words if it names none.
+    pub fn about(&self) -> &str {
+        self.verdict.picture.as_ref().and_then(|it| it.signals.first()).unwrap_or(&self.step)
+    }
+}
+
 impl Timing {
     pub fn of(trace: &Trace, stack_bytes: Option<u32>) -> Option<Self> {
         let extreme = |name: &str, pick: fn(f32, f32) -> f32| {
@@ -217,6 +232,7 @@ impl ScenarioResult {
             tests_device: None,
             steps: scenario.arrangement(),
             played: Vec::new(),
+            wearing: None,
             ticks: 0,
             trace: None,
             trace_hash: None,
@@ -226,9 +242,14 @@ impl ScenarioResult {
             checks: Vec::new(),
             points: Vec::new(),
             rule_marks: Vec::new(),
+            near_rules: Vec::new(),
             exemptions: Vec::new(),
             meetings: Vec::new(),
         }
+    }
+
+    pub fn checks_and_near_rules(&self) -> impl Iterator<Item = &CheckResult> {
+        self.checks.iter().chain(&self.near_rules)
     }
 
     /// Gives it an outcome that no check explains.

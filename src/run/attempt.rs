@@ -18,6 +18,7 @@ pub struct Attempt {
     /// Its own, and then those of rules that it broke.
     pub checks: Vec<CheckResult>,
     pub rule_marks: RuleMarks,
+    pub held_rules: Vec<CheckResult>,
     pub meetings: Vec<Meeting>,
     pub trace: Trace,
     pub stack_bytes: Option<u32>,
@@ -54,10 +55,20 @@ pub fn attempt(
         outcome = outcome_of(&error);
         reasons.insert(0, error.to_string());
     }
-    let Judged { checks, rule_marks } = judge_run(plan, &trace, is_whole, snapshots);
+    let Judged { checks, rule_marks, held_rules } = judge_run(plan, &trace, is_whole, snapshots);
     outcome = outcome.max(Outcome::worst(checks.iter().map(|check| check.verdict.outcome)));
     let meetings = Meeting::all_in(&trace, &events);
-    Attempt { outcome, reasons, crashed, checks, rule_marks, meetings, trace, stack_bytes }
+    Attempt {
+        outcome,
+        reasons,
+        crashed,
+        checks,
+        rule_marks,
+        held_rules,
+        meetings,
+        trace,
+        stack_bytes,
+    }
 }
 
 pub fn outcome_of(error: &TargetError) -> Outcome {

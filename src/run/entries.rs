@@ -52,6 +52,7 @@ pub fn entries<'a>(
             exemptions: exemptions.collect(),
             played,
             tests_device: Some(case.tests_device()),
+            wearing: super::wearing::of(case),
             ..ScenarioResult::planned(&case.scenario, position, requirements)
         });
     }

@@ -8,7 +8,7 @@ use gaitrig_trace::Trace;
 use super::{Attempt, Rig, Snapshots, attempt};
 use crate::plan::{Case, Point};
 use crate::report::Sheets;
-use crate::results::{Outcome, ScenarioResult, Timing, trace_name};
+use crate::results::{CheckResult, Outcome, ScenarioResult, Timing, trace_name};
 use crate::terminal::{self, Finished};
 
 /// What the scenarios of one run share.
@@ -61,14 +61,35 @@ fn badness(result: &ScenarioResult) -> (Outcome, bool, f64) {
     (result.outcome, result.crashed, -margins.fold(f64::INFINITY, f64::min))
 }
 
+/// For each signal the check with the least room, if that is little.
+fn nearest(mut held: Vec<CheckResult>) -> Vec<CheckResult> {
+    const LITTLE_ROOM: f64 = 0.25;
+    let room = |check: &CheckResult| check.verdict.relative_margin.unwrap_or(f64::INFINITY);
+    held.sort_by(|a, b| room(a).total_cmp(&room(b)));
+    let mut seen = std::collections::BTreeSet::new();
+    held.retain(|it| {
+        room(it) < LITTLE_ROOM && seen.insert((it.about().to_owned(), it.verdict.unit.clone()))
+    });
+    held
+}
+
 fn run_point(
     context: &Context,
     point: &Point,
     planned: &ScenarioResult,
 ) -> (ScenarioResult, Trace) {
     let snapshots = if context.propose_snapshots { Snapshots::Propose } else { Snapshots::Compare };
-    let Attempt { outcome, reasons, crashed, checks, rule_marks, meetings, trace, stack_bytes } =
-        attempt(&context.rig, point, None, snapshots);
+    let Attempt {
+        outcome,
+        reasons,
+        crashed,
+        checks,
+        rule_marks,
+        held_rules,
+        meetings,
+        trace,
+        stack_bytes,
+    } = attempt(&context.rig, point, None, snapshots);
     let result = ScenarioResult {
         outcome,
         reasons,
@@ -81,6 +102,7 @@ fn run_point(
         timing: Timing::of(&trace, stack_bytes),
         checks,
         rule_marks: Vec::from_iter(Some(rule_marks).filter(|it| !it.is_empty())),
+        near_rules: nearest(held_rules),
         meetings,
         ..planned.clone()
     };

@@ -22,6 +22,8 @@ pub enum Snapshots {
 pub struct Judged {
     pub checks: Vec<CheckResult>,
     pub rule_marks: RuleMarks,
+    /// The checks of rules that held.
+    pub held_rules: Vec<CheckResult>,
 }
 
 /// Evaluates every check, also after one has failed. Part of a run can show a violation, but not
@@ -42,7 +44,7 @@ pub fn judge_run(plan: &Plan, trace: &Trace, is_whole: bool, snapshots: Snapshot
     };
     let mut checks: Vec<_> =
         plan.checks.iter().filter(|it| counts(it, snapshots)).map(result).collect();
-    let mut rule_marks = RuleMarks::default();
+    let (mut rule_marks, mut held_rules) = (RuleMarks::default(), Vec::new());
     for (index, rule) in plan.rules.iter().enumerate() {
         let results: Vec<_> = rule.checks.iter().map(result).collect();
         let is_exempt = plan.exemptions.iter().any(|(exempt, _)| *exempt == index);
@@ -50,11 +52,15 @@ pub fn judge_run(plan: &Plan, trace: &Trace, is_whole: bool, snapshots: Snapshot
         let place = || {
             Some(RulePlace { name: rule.scenario.name.clone(), file: rule.scenario.file.clone() })
         };
-        let broken =
-            results.into_iter().filter(|it| it.verdict.outcome == Outcome::Failed && !is_exempt);
-        checks.extend(broken.map(|it| CheckResult { rule: place(), ..it }));
+        for it in results.into_iter().filter(|_| !is_exempt) {
+            match it.verdict.outcome {
+                Outcome::Failed => checks.push(CheckResult { rule: place(), ..it }),
+                Outcome::Passed => held_rules.push(it),
+                Outcome::NotExercised | Outcome::Error => {}
+            }
+        }
     }
-    Judged { checks, rule_marks }
+    Judged { checks, rule_marks, held_rules }
 }
 
 /// For a trace that no plan is behind. `seed` is the trace's, where it is known.

@@ -9,6 +9,7 @@ mod judge;
 mod rig;
 mod schedule;
 mod suite;
+mod wearing;
 
 use std::path::PathBuf;
 use std::sync::Arc;

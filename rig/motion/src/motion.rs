@@ -112,6 +112,11 @@ impl Motion {
         &self.origin.files
     }
 
+    /// Whether a modelled gait is among its segments. Standing is none.
+    pub fn has_modelled_gait(&self) -> bool {
+        self.plan.segments.iter().any(|segment| matches!(segment.source, Source::Gait(_)))
+    }
+
     /// The speeds that a [`Playback`] may ask for, if all modelled walking here has one speed.
     pub fn speed_range_m_s(&self) -> Option<RangeInclusive<f64>> {
         let mut speeds = self.plan.segments.iter().filter_map(|segment| match segment.source {

@@ -11,7 +11,8 @@
  * @property {number} exponent
  * @property {string} samples
  * @property {number[]} times In s, once unpacked.
- * @property {(number | null)[]} values Null where there was no proper value.
+ * @property {(number | null)[]} values Null where there was no proper value, or none at all.
+ * @property {Set<number>} absent The indices of the latter, which are gaps and no errors.
  *
  * @typedef {object} Mark
  * @property {boolean} is_broken
@@ -55,11 +56,13 @@ function unpack(curve) {
   const scale = 10 ** Math.abs(curve.exponent);
   curve.times = [];
   curve.values = [];
+  curve.absent = new Set();
   while (at < curve.samples.length) {
     const step = next();
-    tick += Math.floor(step / 2);
+    tick += Math.floor(step / 3);
     curve.times.push(tick / TICKS_PER_S);
-    if (step % 2) {
+    if (step % 3) {
+      if (step % 3 === 2) curve.absent.add(curve.values.length);
       curve.values.push(null);
       continue;
     }
@@ -105,6 +108,7 @@ function tidy(value) {
 function reading(curve, time_s) {
   const { value, gap_s } = valueAt(curve, time_s);
   const about = gap_s ? "≈ " : "";
+  if (curve.absent.has(indexAt(curve, time_s))) return "–";
   if (value === null) return `${about}no proper value`;
   if (curve.labels.length) return about + curve.labels[value];
   const count = 10 ** curve.exponent;
@@ -127,15 +131,15 @@ function extent(curves, from_s, to_s) {
 }
 
 /**
- * The stretches in which a curve keeps one value. Each sample lasts until the next.
+ * The stretches in which a curve keeps one value, without its gaps. Each sample lasts until the next.
  * @param {Curve} curve @returns {{value: number | null, from_s: number, to_s: number}[]}
  */
-function stretches({ times, values }) {
+function stretches({ times, values, absent }) {
   const all = [];
   for (let first = 0, next = 1; first < times.length; next++) {
-    if (next < times.length && values[next] === values[first]) continue;
+    if (next < times.length && values[next] === values[first] && absent.has(next) === absent.has(first)) continue;
     const to_s = times[next] ?? times[next - 1] + 1 / TICKS_PER_S;
-    all.push({ value: values[first], from_s: times[first], to_s });
+    if (!absent.has(first)) all.push({ value: values[first], from_s: times[first], to_s });
     first = next;
   }
   return all;

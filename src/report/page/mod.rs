@@ -2,6 +2,7 @@
 
 pub(super) mod explored;
 mod gate;
+mod margins;
 mod matrix;
 mod parts;
 mod rules;
@@ -10,6 +11,7 @@ mod scenarios;
 mod summary;
 mod tried;
 mod verdict;
+mod wearing;
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -62,7 +64,7 @@ pub fn write(
     let sections: [Section; 11] = [
         ("failures", "Failures", summary::failures(&page)),
         ("sabotages", "Sabotages", sabotage::matrix(&page)),
-        ("margins", "Tightest margins", summary::margins(&page)),
+        ("margins", "Tightest margins", margins::margins(&page)),
         ("baseline", "Against the baseline", gate::baseline(&page)),
         ("timing", "Timing", summary::timing(&page)),
         ("requirements", "Hazards and requirements", Some(matrix::matrix(results))),

@@ -6,9 +6,10 @@ use std::io::{self, Write};
 use gaitrig_trace::seconds;
 use maud::{Markup, PreEscaped, html};
 
+use super::margins::tightest;
 use super::parts::{anchor, badge, class, fields, list, margin, moment};
-use super::summary::{tightest, timing_figures};
-use super::{Page, Plots};
+use super::summary::timing_figures;
+use super::{Page, Plots, wearing};
 use crate::results::{CheckResult, Outcome, Results, ScenarioResult};
 use crate::terminal::counted;
 
@@ -77,7 +78,7 @@ fn filters(results: &Results) -> Markup {
 fn scenario(result: &ScenarioResult, plots: &Plots, is_open: bool) -> Markup {
     let joined = |lines: &[String]| (!lines.is_empty()).then(|| lines.join(", "));
     let broken = result.checks.iter().find(|check| check.verdict.outcome == Outcome::Failed);
-    let telling = broken.or(tightest(result).filter(|_| result.outcome.is_pass()).map(|it| it.0));
+    let telling = broken.or(tightest(result).filter(|_| result.outcome.is_pass()));
     html! {
         details.scenario id=(anchor(result)) open[is_open] data-outcome=(class(result.outcome))
             data-tags=(result.tags.join(" ")) data-requirements=(result.requirements.join(" ")) {
@@ -96,6 +97,7 @@ fn scenario(result: &ScenarioResult, plots: &Plots, is_open: bool) -> Markup {
                     (list("notes", &result.notes))
                     @if let Some(timing) = result.timing { (timing_figures(&[timing])) }
                     (fields([
+                        ("Wearer", result.wearing.map(wearing::line)),
                         ("Derived", joined(&result.derived)),
                         ("Source", Some(format!("{}:{}", result.file, result.line))),
                         ("Length", (result.ticks > 0).then(|| format!("{} s", seconds(result.ticks)))),

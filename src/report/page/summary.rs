@@ -2,13 +2,11 @@
 
 use maud::{Markup, html};
 
-use super::parts::{badge, fields, link, list, margin, moment, table};
+use super::parts::{badge, fields, link, list, margin, table};
 use super::{Page, Plots};
 use crate::report::histogram::Histograms;
 use crate::results::{CheckResult, Outcome, Results, ScenarioResult, Timing};
 use crate::words::units::show;
-
-const TIGHTEST: usize = 10;
 
 pub fn failures(page: &Page) -> Option<Markup> {
     let mut failures: Vec<_> =
@@ -55,40 +53,6 @@ fn broken_checks(scenario: &ScenarioResult) -> Markup {
             }
         }
     }
-}
-
-/// The check of `scenario` that held with the least room, and that room.
-pub fn tightest(scenario: &ScenarioResult) -> Option<(&CheckResult, f64)> {
-    let held = scenario.checks.iter().filter(|check| check.verdict.outcome.is_pass());
-    held.filter_map(|check| Some((check, check.verdict.relative_margin?)))
-        .min_by(|a, b| a.1.total_cmp(&b.1))
-}
-
-pub fn margins(page: &Page) -> Option<Markup> {
-    let scenarios = page.results.scenarios.iter();
-    let mut all: Vec<_> = scenarios.filter_map(|it| Some((it, tightest(it)?))).collect();
-    all.sort_by(|(_, a), (_, b)| a.1.total_cmp(&b.1));
-    let rows = html! {
-        @for (scenario, (check, room)) in all.iter().take(TIGHTEST) {
-            @let percent = format!("{:.1}", room * 100.0);
-            tr {
-                td.tight { span.room { i style={ "width:" (percent) "%" } {} } (percent) " %" }
-                td.tight { (margin(&check.verdict)) }
-                td.tight { (moment(&check.verdict)) }
-                td { (check.step) }
-                td.subject { (link(scenario)) }
-            }
-        }
-    };
-    (!all.is_empty()).then(|| {
-        html! {
-            p.about {
-                "The checks that held with the least room, at most one for each scenario. "
-                "Room is the margin as a share of its limit's scale, so that units compare."
-            }
-            (table(&["Room", "Margin", "At", "Check", "Scenario"], rows))
-        }
-    })
 }
 
 pub fn timing(page: &Page) -> Option<Markup> {

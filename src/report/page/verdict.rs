@@ -6,7 +6,7 @@ use gaitrig_trace::TICKS_PER_S;
 use maud::{Markup, html};
 
 use super::parts::{class, fields, list};
-use super::{Page, Plots, gate, sabotage};
+use super::{Page, Plots, gate, sabotage, wearing};
 use crate::project::TargetName;
 use crate::results::{Outcome, Results};
 use crate::terminal::counted;
@@ -51,6 +51,7 @@ pub fn header(page: &Page) -> Markup {
                 (told.join(", "))
                 @if !results.left_out.is_empty() { "; " (results.left_out.len()) " more left out" }
             }
+            (wearing::summary(&results.scenarios))
             .shares aria-hidden="true" {
                 @for (outcome, count) in counts {
                     i class=(class(outcome)) style={ "flex-grow:" (count) } {}

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use gaitrig_trace::Channel;
+use gaitrig_trace::{Channel, is_absent};
 
 /// About `points` ticks in order, and all those in `whole`.
 pub fn ticks_to_keep(channel: &Channel, points: usize, whole: &[Range<usize>]) -> Vec<usize> {
@@ -32,13 +32,15 @@ pub fn ticks_to_keep(channel: &Channel, points: usize, whole: &[Range<usize>]) -
     without_repeats(values, kept.into_iter())
 }
 
-/// The lowest and the highest sample, and the first and the last that is no finite number.
+/// The lowest and the highest sample, and the first and the last that is absent, and that is no
+/// finite number otherwise.
 fn extremes(bucket: &[f32], keep: impl FnMut(usize)) {
     let (mut lowest, mut highest) = ((None, f32::INFINITY), (None, f32::NEG_INFINITY));
-    let (mut first_improper, mut last_improper) = (None, None);
+    let (mut improper, mut absent) = ([None; 2], [None; 2]);
     for (offset, &value) in bucket.iter().enumerate() {
         if !value.is_finite() {
-            (first_improper, last_improper) = (first_improper.or(Some(offset)), Some(offset));
+            let ends = if is_absent(value) { &mut absent } else { &mut improper };
+            *ends = [ends[0].or(Some(offset)), Some(offset)];
             continue;
         }
         if value < lowest.1 {
@@ -48,7 +50,7 @@ fn extremes(bucket: &[f32], keep: impl FnMut(usize)) {
             highest = (Some(offset), value);
         }
     }
-    [lowest.0, highest.0, first_improper, last_improper].into_iter().flatten().for_each(keep);
+    [[lowest.0, highest.0], improper, absent].into_iter().flatten().flatten().for_each(keep);
 }
 
 /// The first sample of each label, the first that stands for none, and the last sample.
@@ -122,6 +124,14 @@ mod tests {
             let kept = ticks_to_keep(&Channel { signal, values }, 50, &[]);
             prop_assert!(kept.contains(&at) && kept.len() <= 80);
         }
+    }
+
+    #[test]
+    fn a_nan_among_absent_samples_is_kept() {
+        let mut channel = wave(9000);
+        channel.values[1000..8000].fill(gaitrig_trace::ABSENT);
+        channel.values[4321] = f32::NAN;
+        assert!(ticks_to_keep(&channel, 10, &[]).contains(&4321));
     }
 
     #[test]

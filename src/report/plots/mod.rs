@@ -4,6 +4,7 @@
 mod decimate;
 mod pack;
 mod sheet;
+mod subject;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -13,6 +14,7 @@ use gaitrig_trace::Trace;
 use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
 
+pub use self::subject::Subject;
 use super::histogram::Histograms;
 use crate::results::ScenarioResult;
 
@@ -34,6 +36,7 @@ pub enum Plots {
     Drawn {
         /// JSON with no `<` in it.
         sheet: String,
+        subjects: Vec<Subject>,
         /// Its timing, in bins of its own and in those of the whole run.
         own: Histograms,
         of_run: Histograms,
@@ -44,7 +47,7 @@ pub enum Plots {
 #[derive(Default)]
 pub struct Sheets {
     scenario_count: usize,
-    by_id: Mutex<BTreeMap<String, String>>,
+    by_id: Mutex<BTreeMap<String, Plots>>,
 }
 
 impl Sheets {
@@ -55,7 +58,9 @@ impl Sheets {
     pub fn add(&self, result: &ScenarioResult, trace: &Trace) {
         if Self::stands_alone(result) {
             let sheet = sheet::json(result, trace, points(result, self.scenario_count, 0));
-            self.lock().insert(result.id.clone(), sheet);
+            let (own, of_run) = Default::default();
+            let plots = Plots::Drawn { sheet, subjects: Subject::all(result, trace), own, of_run };
+            self.lock().insert(result.id.clone(), plots);
         }
     }
 
@@ -64,7 +69,7 @@ impl Sheets {
         result.outcome.is_pass() && result.timing.is_none() && result.trace.is_some()
     }
 
-    fn lock(&self) -> MutexGuard<'_, BTreeMap<String, String>> {
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<String, Plots>> {
         self.by_id.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -74,13 +79,14 @@ impl Sheets {
         let run_bins = Histograms::spanning(scenarios.iter().filter_map(|it| it.timing));
         let plots_of = |result: &ScenarioResult| {
             let early = self.lock().remove(&result.id).filter(|_| Self::stands_alone(result));
-            if let Some(sheet) = early {
-                return Plots::Drawn { sheet, own: Default::default(), of_run: Default::default() };
+            if let Some(plots) = early {
+                return plots;
             }
             let Some(name) = &result.trace else { return Plots::None };
             match load(&folder.join(name), result) {
                 Ok(trace) => Plots::Drawn {
                     sheet: sheet::json(result, &trace, points(result, scenarios.len(), failures)),
+                    subjects: Subject::all(result, &trace),
                     own: Histograms::spanning(result.timing).counting(&trace),
                     of_run: run_bins.clone().counting(&trace),
                 },

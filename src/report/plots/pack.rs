@@ -1,8 +1,11 @@
 //! Samples as short text, which `assets/samples.js` reads back.
 //!
-//! A sample is two numbers: twice the ticks since the sample before, plus one if it has no proper
-//! value; then, if it has one, its change in counts, with the sign in the lowest bit. A number is
-//! written five bits a character, lowest first, and a sixth bit says that more follow.
+//! A sample is two numbers: three times the ticks since the sample before, plus one if it has no
+//! proper value or two if it is absent; then, if it has a value, its change in counts, with the sign
+//! in the lowest bit. A number is written five bits a character, lowest first, and a sixth bit says
+//! that more follow.
+
+use gaitrig_trace::is_absent;
 
 const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
@@ -21,7 +24,8 @@ pub fn pack(samples: impl Iterator<Item = (usize, f32)>, exponent: i32) -> Strin
     let counts_per_unit = libm::pow(10.0, f64::from(-exponent));
     let (mut text, mut last_tick, mut last_counts) = (String::new(), 0, 0);
     for (tick, value) in samples {
-        push(&mut text, (tick - last_tick) as u64 * 2 + u64::from(!value.is_finite()));
+        let kind = u64::from(!value.is_finite()) + u64::from(is_absent(value));
+        push(&mut text, (tick - last_tick) as u64 * 3 + kind);
         last_tick = tick;
         if value.is_finite() {
             let counts = libm::round(f64::from(value) * counts_per_unit) as i64;
@@ -60,7 +64,8 @@ mod tests {
 
     #[test]
     fn samples_are_written_as_the_header_says() {
-        // 0 and 30; 2 * 16 + 1 = 33 = 1 + 32 * 1; 2 and 2 * 2 + 1.
-        assert_eq!(pack([(0, 1.5), (16, f32::NAN), (17, 1.3)].into_iter(), -1), "AehBCF");
+        // 0 and 30; 3 * 11 + 1 = 2 + 32 * 1; 3 and 2 * 2 + 1; 3 + 2.
+        let samples = [(0, 1.5), (11, f32::NAN), (12, 1.3), (13, gaitrig_trace::ABSENT)];
+        assert_eq!(pack(samples.into_iter(), -1), "AeiBDFF");
     }
 }

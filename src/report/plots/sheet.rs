@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use gaitrig_trace::{Channel, Marker, MarkerKind, TICKS_PER_S, Trace, seconds};
+use gaitrig_bench::wearer::{HIP_DROP, TOE_CLEARANCE};
+use gaitrig_trace::{Channel, Marker, MarkerKind, TICKS_PER_S, Trace, is_absent, seconds};
 use serde::Serialize;
 
 use super::decimate::ticks_to_keep;
@@ -16,7 +17,8 @@ const REFERENCE: &str = "knee reference";
 const CONTEXT: [&str; 7] =
     ["state", "fault code", "drive", KNEE, REFERENCE, "motor current", "foot load"];
 /// The side view needs these besides the knee.
-const LEG: [&str; 3] = ["recorded hip angle", "sound hip angle", "sound knee angle"];
+const LEG: [&str; 5] =
+    ["recorded hip angle", "sound hip angle", "sound knee angle", TOE_CLEARANCE, HIP_DROP];
 
 const FEWEST_POINTS: usize = 32;
 /// The other signals are left out if each would get fewer.
@@ -178,7 +180,7 @@ fn curve<'a>(
 
     let is_label = !signal.labels.is_empty();
     let value_at = |tick: usize| match values[tick] {
-        value if is_label && signal.label(value).is_none() => f32::NAN,
+        value if is_label && !is_absent(value) && signal.label(value).is_none() => f32::NAN,
         value => value,
     };
     // A violation may be by a hair.

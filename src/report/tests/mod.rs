@@ -2,6 +2,7 @@
 
 mod browser;
 mod in_browser;
+mod wearer;
 
 use gaitrig_trace::{Channel, Signal, Source, Trace};
 use rstest::rstest;

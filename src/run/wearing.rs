@@ -1,0 +1,21 @@
+//! Reads from a scenario's plans who wears the knee.
+
+use crate::plan::{Case, Plan};
+use crate::results::{Gait, Wearing};
+
+pub fn of(case: &Case) -> Option<Wearing> {
+    case.points.iter().map(|point| of_plan(&point.plan)).reduce(Wearing::with)
+}
+
+fn of_plan(plan: &Plan) -> Wearing {
+    let settings = plan.setup().settings;
+    Wearing {
+        gait: match (plan.motion.files().is_empty(), plan.motion.has_modelled_gait()) {
+            (true, _) => Gait::Modelled,
+            (false, true) => Gait::Mixed,
+            (false, false) => Gait::Recorded,
+        },
+        load_share_pct: [settings.load_share_pct(); 2],
+        load_follows: settings.load_follows(),
+    }
+}
