@@ -34,7 +34,7 @@ pub fn summary(scenarios: &[ScenarioResult]) -> Markup {
     };
     let shares: Vec<_> = shares.iter().filter_map(share).chain(unknown).collect();
     let following = match count(&|it| it.load_follows) {
-        0 => "It never followed the knee, so a bent knee could not buckle under it".to_owned(),
+        0 => "It never wholly followed the knee, as it must to show buckling".to_owned(),
         count => told("It followed the knee", count),
     };
     html! {

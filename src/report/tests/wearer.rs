@@ -21,7 +21,7 @@ fn the_verdict_says_whose_gait_it_was_and_what_the_knee_carried() {
     let mut sample = Sample::new();
     let usual = Wearing { gait: Gait::Modelled, load_share_pct: [25.0; 2], load_follows: false };
     sample.add("a", verdict(true), None).wearing = Some(usual);
-    let parts = ["<h1>Passed", "</b>modelled. ", "</b>25 %. It never followed", "</header>"];
+    let parts = ["<h1>Passed", "</b>modelled. ", "</b>25 %. It never wholly followed", "</header>"];
     assert_in_order(&sample.html(&Extras::default()), &parts);
 
     let heavy = Wearing { gait: Gait::Recorded, load_share_pct: [50.0, 100.0], load_follows: true };
