@@ -58,7 +58,7 @@ const REACH_PER_TRAVEL: f32 = 1.28;
 const REACH_S: [f32; 2] = [0.21, 0.6];
 /// The lower bound falls this much later than the upper.
 const LOWEST_LAG: f32 = 1.25;
-const REACH_FROM_DEG: f32 = 78.0;
+const REACH_FROM_DEG: f32 = 73.0;
 const LANDING_KNEE_DEG: f32 = 15.0;
 const LANDED_PCT: f32 = 60.0;
 /// A step so light that the load never shows it must not stiffen the next swing.
