@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use gaitrig_text::Problem;
-use gaitrig_trace::{Keep, Marker, Signal, Trace};
+use gaitrig_text::{Problem, read_bytes};
+use gaitrig_trace::{Log, Marker, Signal, Trace};
+use sha2::{Digest, Sha256};
 
 use super::options::{TargetOptions, write_to};
 use crate::feature::{Selection, Step};
@@ -11,8 +12,8 @@ use crate::language::{parse_arrangement, parse_judgement};
 use crate::out::{JUNIT, withdraw};
 use crate::plan::plan_checks;
 use crate::project::{Project, Requirements};
-use crate::results::{CheckResult, FORMAT, Outcome, RESULTS, ScenarioResult};
-use crate::run::{Rig, Snapshots, judge_checks, select};
+use crate::results::{CheckResult, FORMAT, Outcome, Played, RESULTS, ScenarioResult};
+use crate::run::{Rig, Snapshots, judge_checks, judge_checks_on_log, select};
 use crate::stop::Stop;
 use crate::terminal::{Finished, Progress, counted, explain, plain, say};
 use crate::words::units::{show, show_tick};
@@ -38,7 +39,8 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     args.out.as_deref().map(clear).transpose()?;
     let project = Project::find(std::slice::from_ref(&args.feature))?;
     let (scenarios, mut problems) = select(&project, &args.selection)?;
-    let Readings { trace, highest, mut notes } = read(args, &project)?;
+    let (trace, log) = read(args, &project)?;
+    let mut notes = log.as_ref().map(|log| log.notes.clone()).unwrap_or_default();
     let vocabulary = Vocabulary::of_trace(&trace);
     let mut planned = Vec::new();
     for scenario in &scenarios {
@@ -76,20 +78,17 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         ));
     }
     let (requirements, trace_hash) = (Requirements::load(&project)?, trace.hash());
+    let played = Played {
+        file: project.name_of(&args.trace),
+        sha256: hex::encode(Sha256::digest(read_bytes(&args.trace, u64::MAX)?)),
+    };
     let mut progress = Progress::new();
     let mut results = Vec::new();
     for (position, (scenario, checks)) in planned.into_iter().enumerate() {
-        let judge = |trace| judge_checks(&checks, trace, None, Snapshots::Compare);
-        let mut checks = judge(&trace);
-        let badness = |check: &CheckResult| {
-            (check.verdict.outcome, check.verdict.margin.map(|margin| -margin))
+        let checks = match &log {
+            Some(log) => judge_checks_on_log(&checks, log),
+            None => judge_checks(&checks, &trace, None, Snapshots::Compare),
         };
-        for (check, other) in checks.iter_mut().zip(highest.as_ref().map(judge).unwrap_or_default())
-        {
-            if badness(&other) > badness(check) {
-                *check = other;
-            }
-        }
         let result = ScenarioResult {
             outcome: Outcome::worst(checks.iter().map(|check| check.verdict.outcome)),
             reasons: Vec::new(),
@@ -97,6 +96,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
             ticks: trace.ticks(),
             trace_hash: Some(trace_hash.clone()),
             notes: notes.clone(),
+            played: vec![played.clone()],
             checks,
             ..ScenarioResult::planned(scenario, position, &requirements)
         };
@@ -136,29 +136,15 @@ fn clear(out: &Path) -> Result<(), Stop> {
     withdraw(out, &[RESULTS])
 }
 
-struct Readings {
-    trace: Trace,
-    /// The other reading of a log that has several rows in a tick.
-    highest: Option<Trace>,
-    /// What was assumed.
-    notes: Vec<String>,
-}
-
-fn read(args: &Args, project: &Project) -> Result<Readings, Stop> {
+/// The trace to show, and the log behind it if it is one.
+fn read(args: &Args, project: &Project) -> Result<(Trace, Option<Log>), Stop> {
     if is_mcap(&args.trace) {
-        return Ok(Readings { trace: Trace::load(&args.trace)?, highest: None, notes: Vec::new() });
+        return Ok((Trace::load(&args.trace)?, None));
     }
     let known = Rig::open_or_stop(&args.target.choice(project)?)?.vocabulary.signals;
-    let [lowest, highest] = [Keep::Lowest, Keep::Highest].map(|keep| {
-        let (mut trace, notes) = Trace::from_csv(&args.trace, keep)?;
-        trace
-            .channels
-            .iter_mut()
-            .for_each(|channel| add_absent_labels(&mut channel.signal, &known));
-        Ok::<_, Problem>((trace, notes))
-    });
-    let (trace, notes) = lowest?;
-    Ok(Readings { highest: Some(highest?.0).filter(|highest| *highest != trace), trace, notes })
+    let mut log = Log::read(&args.trace)?;
+    log.signals_mut().for_each(|signal| add_absent_labels(signal, &known));
+    Ok((log.trace(), Some(log)))
 }
 
 /// A log shows only the labels that occurred, and `is never "lockout"` is about one that did not.

@@ -1,8 +1,8 @@
 //! Holds a trace against a scenario's checks and the project's rules.
 
-use gaitrig_trace::Trace;
+use gaitrig_trace::{Log, Trace};
 
-use crate::check::{Claim, Judge, PowerOns};
+use crate::check::{Check, Claim, Clause, Judge, PowerOns, judge_log};
 use crate::plan::{Plan, PlannedCheck};
 use crate::results::{CheckResult, Outcome, RuleMarks, RulePlace};
 use crate::snapshot;
@@ -31,6 +31,7 @@ pub struct Judged {
 pub fn judge_run(plan: &Plan, trace: &Trace, is_whole: bool, snapshots: Snapshots) -> Judged {
     let power_ons = PowerOns::of(trace);
     let judge = Judge::of(&power_ons);
+    let judge = |clauses: &[Clause], check: &dyn Check| judge.verdict(clauses, check);
     let result = |check: &PlannedCheck| {
         let whole_or_broken = |it: &Verdict| is_whole || it.outcome == Outcome::Failed;
         let verdict = (is_whole || check.snapshot.is_none())
@@ -72,22 +73,31 @@ pub fn judge_checks(
 ) -> Vec<CheckResult> {
     let power_ons = PowerOns::of(trace);
     let judge = Judge::of(&power_ons);
+    let judge = |clauses: &[Clause], check: &dyn Check| judge.verdict(clauses, check);
     let counted = checks.iter().filter(|check| counts(check, snapshots));
     counted.map(|check| result_of(check, verdict_of(check, &judge, seed, snapshots))).collect()
 }
 
+pub fn judge_checks_on_log(checks: &[PlannedCheck], log: &Log) -> Vec<CheckResult> {
+    let judge = |clauses: &[Clause], check: &dyn Check| judge_log(log, clauses, check);
+    checks
+        .iter()
+        .map(|it| result_of(it, verdict_of(it, &judge, None, Snapshots::Compare)))
+        .collect()
+}
+
 fn verdict_of(
     check: &PlannedCheck,
-    judge: &Judge,
+    judge: &dyn Fn(&[Clause], &dyn Check) -> Verdict,
     seed: Option<u64>,
     snapshots: Snapshots,
 ) -> Verdict {
     let clauses = &check.judgement.clauses;
     match (&check.judgement.claim, &check.snapshot) {
-        (Claim::Check(check), _) => judge.verdict(clauses, check.as_ref()),
+        (Claim::Check(check), _) => judge(clauses, check.as_ref()),
         (Claim::Snapshot(tolerance), Some(path)) => {
             let propose = snapshots == Snapshots::Propose;
-            judge.verdict(clauses, &snapshot::Comparison { tolerance, path, seed, propose })
+            judge(clauses, &snapshot::Comparison { tolerance, path, seed, propose })
         }
         (Claim::Snapshot(_), None) => Verdict::not_exercised("there is no place for a snapshot"),
     }

@@ -14,6 +14,7 @@ mod healthy_recordings;
 #[path = "../../rig/targets/tests/images/mod.rs"]
 mod images;
 mod inspect;
+mod logs;
 mod manual;
 mod merge;
 mod mutate;

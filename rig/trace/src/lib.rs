@@ -7,7 +7,7 @@ mod mcap;
 mod mdf;
 mod trace;
 
-pub use self::csv::Keep;
+pub use self::csv::{Between, Log, Reading};
 pub use export::{Format, export};
 pub use trace::{
     ABSENT, Channel, Marker, MarkerKind, Signal, Source, TICKS_PER_S, Trace, is_absent, seconds,

@@ -1,7 +1,7 @@
 //! A signal that was outside a limit comes within it, in time.
 
 use super::series::last_before;
-use super::{Bound, Check, Claim, Judged, MOMENTS, Moment, Reach, Reader, Window};
+use super::{Bound, Check, Claim, Judged, MOMENTS, Moment, Needs, Reach, Reader, Window};
 use crate::verdict::Verdict;
 use crate::words::units::show_tick;
 use crate::words::{Args, Flaw, Form};
@@ -119,6 +119,10 @@ impl Check for Becomes {
             return Err(self.bound.draw(Verdict::not_exercised(reason)));
         }
         Ok(Verdict::worst(verdicts))
+    }
+
+    fn needs(&self) -> Needs<'_> {
+        self.within_ticks.map_or(Needs::Rows, |_| Needs::Deadline(self.anchor.as_ref()))
     }
 
     fn reach(&self) -> Reach {

@@ -2,7 +2,7 @@
 
 use super::always::{Always, spread};
 use super::spans::lowest_by;
-use super::{Bound, Check, Claim, Judged, Limit, Reach, Reader, Series, Window};
+use super::{Bound, Check, Claim, Judged, Limit, Needs, Reach, Reader, Series, Window};
 use crate::words::{Args, Flaw, Form, units};
 
 #[derive(Debug)]
@@ -82,6 +82,10 @@ impl Check for InAll {
             furthest,
         );
         Ok(series.showing(verdict, Vec::new()))
+    }
+
+    fn needs(&self) -> Needs<'_> {
+        Needs::AllRows
     }
 
     fn reach(&self) -> Reach {

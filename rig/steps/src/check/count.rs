@@ -2,7 +2,7 @@
 
 use gaitrig_trace::{Signal, Source};
 
-use super::{Check, Claim, Condition, Judged, Limit, Reach, Reader, Series, Window};
+use super::{Check, Claim, Condition, Judged, Limit, Needs, Reach, Reader, Series, Window};
 use crate::words::{Args, Flaw, Form};
 
 #[derive(Debug)]
@@ -65,6 +65,10 @@ impl Check for Count {
             tick,
         );
         Ok(series.showing(verdict, Vec::new()))
+    }
+
+    fn needs(&self) -> Needs<'_> {
+        Needs::AllRows
     }
 
     fn reach(&self) -> Reach {

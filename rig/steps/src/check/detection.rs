@@ -2,7 +2,7 @@
 
 use gaitrig_trace::MarkerKind;
 
-use super::{Check, Claim, Judged, Reach, Reader, Series, Window};
+use super::{Check, Claim, Judged, Needs, Reach, Reader, Series, Window};
 use crate::verdict::Verdict;
 use crate::words::units::show_tick;
 use crate::words::{Args, Flaw, Form};
@@ -87,6 +87,10 @@ impl Check for Detection {
             }
         };
         Ok(verdict.with_time_margin(within_ms, worst_ms).showing(&[SIGNAL], Vec::new()))
+    }
+
+    fn needs(&self) -> Needs<'_> {
+        Needs::Deadline(None)
     }
 
     fn reach(&self) -> Reach {

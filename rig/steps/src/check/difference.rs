@@ -3,7 +3,7 @@
 use gaitrig_trace::Signal;
 
 use super::spans::lowest_by;
-use super::{Check, Claim, Judged, Limit, Reach, Reader, Series, Window};
+use super::{Check, Claim, Judged, Limit, Needs, Reach, Reader, Series, Window};
 use crate::verdict::Verdict;
 use crate::words::{Args, Flaw, Form, units};
 
@@ -88,6 +88,10 @@ impl Check for Difference {
         Ok(self
             .error
             .showing(self.limit.judge_figure(&format!("the {name}"), figure, worst), Vec::new()))
+    }
+
+    fn needs(&self) -> Needs<'_> {
+        Needs::AllRows
     }
 
     fn reach(&self) -> Reach {

@@ -2,7 +2,7 @@
 
 use super::always::Always;
 use super::spans::{self, Span};
-use super::{Bound, Check, Claim, Judged, Reach, Reader, Window};
+use super::{Bound, Check, Claim, Judged, Needs, Reach, Reader, Window};
 use crate::verdict::Verdict;
 use crate::words::Form;
 use crate::words::units::show_tick;
@@ -76,6 +76,10 @@ impl Check for AtMost {
         Ok(bound.draw(verdict.with_time_margin(*allowed_ms, longest.len() as u32)))
     }
 
+    fn needs(&self) -> Needs<'_> {
+        Needs::Deadline(None)
+    }
+
     fn reach(&self) -> Reach {
         Reach::Stays
     }
@@ -97,6 +101,10 @@ impl Check for AtLeast {
             )));
         }
         Ok(verdict)
+    }
+
+    fn needs(&self) -> Needs<'_> {
+        Needs::Stretch
     }
 
     fn reach(&self) -> Reach {

@@ -3,7 +3,7 @@
 use gaitrig_bench::{Device, Fault, FaultKind};
 use gaitrig_trace::{Signal, Source, TICKS_PER_S};
 
-use super::{Check, Claim, Judged, Limit, Reach, Reader, Series, Window};
+use super::{Check, Claim, Judged, Limit, Needs, Reach, Reader, Series, Window};
 use crate::verdict::Verdict;
 use crate::words::Form;
 
@@ -63,6 +63,10 @@ impl Check for Energy {
         Ok(self
             .0
             .showing(self.1.judge_figure("the energy drawn", energy_j, window.last()), Vec::new()))
+    }
+
+    fn needs(&self) -> Needs<'_> {
+        Needs::EveryTick
     }
 
     fn reach(&self) -> Reach {

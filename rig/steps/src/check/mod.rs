@@ -19,6 +19,7 @@ mod gait;
 mod injected;
 mod judge;
 mod limit;
+mod log;
 mod moment;
 mod order;
 mod reader;
@@ -37,6 +38,7 @@ pub use condition::{CONDITIONS, Condition, JOINED_CONDITIONS};
 pub use injected::FAULT_STATES;
 pub use judge::{Judge, PowerOns};
 pub use limit::{LIMITS, Limit};
+pub use log::{Needs, judge_log};
 pub use moment::{MOMENTS, Moment, Timeline};
 pub use reader::Reader;
 pub use scope::hidden_events;
@@ -51,11 +53,15 @@ use crate::words::Form;
 /// verdict as the error.
 pub type Judged = Result<Verdict, Verdict>;
 
-pub trait Check: std::fmt::Debug + Send + Sync {
+pub trait Check: std::fmt::Debug {
     /// `window` holds at least one sample.
     fn judge(&self, reader: &Reader, window: &Window) -> Judged;
 
     fn reach(&self) -> Reach;
+
+    fn needs(&self) -> Needs<'_> {
+        Needs::Rows
+    }
 
     /// Whether a pass shows something that happened from `tick` on, and not only that nothing did.
     fn shows_an_answer(&self, _: &Reader, _tick: u32) -> bool {
@@ -97,12 +103,12 @@ impl Reach {
 /// What a `Then` step says about its window.
 #[derive(Debug)]
 pub enum Claim {
-    Check(Box<dyn Check>),
+    Check(Box<dyn Check + Send + Sync>),
     /// Apart from the rest, because it needs a file as well as the trace.
     Snapshot(Tolerance),
 }
 
-impl<C: Check + 'static> From<C> for Claim {
+impl<C: Check + Send + Sync + 'static> From<C> for Claim {
     fn from(check: C) -> Self {
         Self::Check(Box::new(check))
     }

@@ -6,14 +6,25 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use gaitrig_bench::deeds::POWER;
-use gaitrig_trace::{Source, Trace};
+use gaitrig_trace::{ABSENT, Source, Trace};
 
 use crate::verdict::Verdict;
 
 pub struct Reader<'a> {
     pub trace: &'a Trace,
+    pace: Pace<'a>,
     /// By the words that name them. A check may be judged once for each stride.
     derived: RefCell<BTreeMap<String, Rc<Vec<f32>>>>,
+}
+
+/// Over what time a signal has moved from one sample to the next.
+#[derive(Clone, Copy)]
+pub(super) enum Pace<'a> {
+    Ticks,
+    /// Over all ticks between two of these rows of a log. The trace has the move at the first.
+    Evenly(&'a [(u32, usize)]),
+    /// The samples are a log's rows, at these times in ticks.
+    Times(&'a [f64]),
 }
 
 /// A value for each tick of a trace.
@@ -24,7 +35,34 @@ pub enum Samples<'a> {
 
 impl<'a> Reader<'a> {
     pub fn of(trace: &'a Trace) -> Self {
-        Self { trace, derived: RefCell::default() }
+        Self::paced(trace, Pace::Ticks)
+    }
+
+    pub(super) fn paced(trace: &'a Trace, pace: Pace<'a>) -> Self {
+        Self { trace, pace, derived: RefCell::default() }
+    }
+
+    /// From each sample's change since the one before it, the change in a tick.
+    pub(super) fn per_tick(&self, mut changes: Vec<f32>) -> Vec<f32> {
+        match self.pace {
+            Pace::Ticks => {}
+            Pace::Evenly(rows) => {
+                for step in rows.windows(2).filter(|it| it[1].0 - it[0].0 > 1) {
+                    let ticks = &mut changes[step[0].0 as usize + 1..=step[1].0 as usize];
+                    ticks.fill(ticks[0] / ticks.len() as f32);
+                }
+            }
+            Pace::Times(times) => {
+                for (change, step) in changes.iter_mut().skip(1).zip(times.windows(2)) {
+                    *change = if step[1] > step[0] {
+                        *change / (step[1] - step[0]) as f32
+                    } else {
+                        ABSENT
+                    };
+                }
+            }
+        }
+        changes
     }
 
     pub(super) fn derived(

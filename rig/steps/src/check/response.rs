@@ -2,7 +2,7 @@
 
 use super::becomes::anchor;
 use super::spans::first_where;
-use super::{Bound, Check, Claim, Judged, Moment, Reach, Reader, Window};
+use super::{Bound, Check, Claim, Judged, Moment, Needs, Reach, Reader, Window};
 use crate::verdict::Verdict;
 use crate::words::Form;
 use crate::words::units::show_tick;
@@ -91,6 +91,10 @@ impl Check for Response {
             }
         };
         Ok(bound.draw(verdict))
+    }
+
+    fn needs(&self) -> Needs<'_> {
+        Needs::Deadline(self.anchor.as_ref())
     }
 
     fn reach(&self) -> Reach {

@@ -118,7 +118,7 @@ impl Series {
                 let values = inner.samples(reader)?;
                 let change = |before: f32, now: f32| (now - before) * factor;
                 let rates = values.windows(2).map(|it| unless_absent(it[0], it[1], change));
-                Ok([ABSENT].into_iter().chain(rates).take(values.len()).collect())
+                Ok(reader.per_tick([ABSENT].into_iter().chain(rates).take(values.len()).collect()))
             }),
             Recipe::Less(pair, factor) => reader.derived(name, || {
                 pairwise(pair, &|own, other| (f64::from(own) - f64::from(other) * factor) as f32)

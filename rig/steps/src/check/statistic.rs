@@ -2,7 +2,7 @@
 
 use super::difference::mean;
 use super::spans::lowest_by;
-use super::{Check, Claim, Judged, Limit, Reach, Reader, Series, Window};
+use super::{Check, Claim, Judged, Limit, Needs, Reach, Reader, Series, Window};
 use crate::verdict::Verdict;
 use crate::words::{Args, Flaw, Form};
 
@@ -86,6 +86,10 @@ impl Check for Statistic {
                 self.one_of(readings)
             }
         })
+    }
+
+    fn needs(&self) -> Needs<'_> {
+        Needs::AllRows
     }
 
     fn reach(&self) -> Reach {

@@ -1,12 +1,13 @@
 //! Traces as CSV: our own export, and the logs of a real leg.
 
+mod clock;
 mod header;
+mod log;
 mod marker;
 mod read;
-mod resample;
 mod write;
 
-pub use self::resample::Keep;
+pub use self::log::{Between, Log, Reading};
 pub(crate) use self::write::write;
 
 /// A spreadsheet shows a cell that begins with this as text.

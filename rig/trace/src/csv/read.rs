@@ -1,4 +1,4 @@
-//! From a CSV file, as a logger or a spreadsheet saved it, to a trace.
+//! From a CSV file, as a logger or a spreadsheet saved it, to a log.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -6,18 +6,17 @@ use std::path::Path;
 use csv::{ReaderBuilder, StringRecord};
 use gaitrig_text::{Problem, did_you_mean, read_text};
 
-use super::resample::{Grid, Keep};
-use super::{TEXT_MARK, header, marker};
-use crate::{ABSENT, Channel, Signal, Source, Trace, is_absent};
+use super::clock::Clock;
+use super::{Log, TEXT_MARK, header, marker};
+use crate::{ABSENT, Channel, Signal, Source, is_absent};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 const MAX_LABELS: usize = 255;
 
-impl Trace {
-    /// Reads an exported trace or a log. Its first row is 0 s. The notes say what was assumed or
-    /// filled in, and belong beside the verdict.
-    pub fn from_csv(path: &Path, keep: Keep) -> Result<(Self, Vec<String>), Problem> {
-        parse(&read_text(path, MAX_FILE_BYTES)?, keep).map_err(|problem| problem.in_file(path))
+impl Log {
+    /// Reads an exported trace or a log. Its first row is 0 s.
+    pub fn read(path: &Path) -> Result<Self, Problem> {
+        parse(&read_text(path, MAX_FILE_BYTES)?).map_err(|problem| problem.in_file(path))
     }
 }
 
@@ -60,17 +59,16 @@ impl<'a> Table<'a> {
     }
 
     /// Calls `take` with the cells of each row that has any, and puts its line on a complaint.
+    /// Gives the number of comments that could be rows.
     fn each_row(
         &self,
         mut take: impl FnMut(&[&str]) -> Result<(), Problem>,
-    ) -> Result<(), Problem> {
+    ) -> Result<usize, Problem> {
+        let mut commented_out = 0;
         for row in rows(self.text, self.delimiter).skip(1) {
             let row =
                 row.map_err(|error| Problem::new(error.to_string()).help("save it again as CSV"))?;
             let mut cells: Vec<_> = row.iter().map(str::trim).collect();
-            if cells.iter().all(|cell| cell.is_empty()) || cells[0].starts_with('#') {
-                continue;
-            }
             let placed = |problem: Problem| {
                 // The reader's position is where the last row ended, before any blank lines.
                 let (before, after) =
@@ -78,7 +76,24 @@ impl<'a> Table<'a> {
                 let blank_lines = after.len() - after.trim_start_matches('\n').len();
                 problem.at_line(self.lines_before + before.matches('\n').count() + blank_lines + 1)
             };
+            let swallows_rows = |cell: &str| {
+                cell.split_once('\n')
+                    .is_some_and(|(_, rest)| rest.contains(char::from(self.delimiter)))
+            };
+            if row.iter().any(swallows_rows) {
+                return Err(placed(
+                    Problem::new("a quotation mark here takes in the rows below")
+                        .help("close it, or delete it"),
+                ));
+            }
             let columns = self.headings.len();
+            if cells.iter().all(|cell| cell.is_empty()) {
+                continue;
+            }
+            if self.is_comment(&cells) {
+                commented_out += usize::from(cells.len() == columns);
+                continue;
+            }
             let is_optional =
                 |heading: &Signal| heading.name.is_empty() || header::is_marker(heading);
             if !self.headings.iter().skip(cells.len()).all(is_optional)
@@ -95,7 +110,22 @@ impl<'a> Table<'a> {
             cells.resize(columns, "");
             take(&cells).map_err(placed)?;
         }
-        Ok(())
+        Ok(commented_out)
+    }
+
+    /// A spreadsheet's `#N/A` begins with `#` too, and so can a label.
+    fn is_comment(&self, cells: &[&str]) -> bool {
+        let is_number = |cell: &&str| self.number(cell).is_some_and(f64::is_finite);
+        if !cells[0].starts_with('#') {
+            return false;
+        }
+        let has_values = cells[1..].iter().any(is_number)
+            || (cells.len() == self.headings.len() && cells[1..].iter().any(|it| !it.is_empty()));
+        let is_labelled = self.headings[0].unit.is_empty() && !cells[0].starts_with("# ");
+        let has_time = self.time > 0 && cells.get(self.time).is_some_and(is_number);
+        let is_row = (is_error_cell(cells[0]) && has_values)
+            || (has_time && is_labelled && self.number(&cells[0][1..]).is_none());
+        !is_row
     }
 
     fn number(&self, cell: &str) -> Option<f64> {
@@ -115,7 +145,17 @@ fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = csv::Result<StringRec
 }
 
 fn is_missing(cell: &str) -> bool {
-    ["", "nan", "-nan", "na", "n/a", "#n/a", "null"].iter().any(|it| cell.eq_ignore_ascii_case(it))
+    ["", "nan", "-nan", "na", "n/a", "null"].iter().any(|it| cell.eq_ignore_ascii_case(it))
+        || is_error_cell(cell)
+}
+
+/// Such as `#N/A`, `#DIV/0!`, `#NV` or `#¡REF!`, or the `####` of a column that was too narrow.
+fn is_error_cell(cell: &str) -> bool {
+    let Some(name) = cell.strip_prefix('#') else { return false };
+    let is_of_name = |it: char| it.is_uppercase() || it.is_ascii_digit() || "/_.!?¡¿".contains(it);
+    name.eq_ignore_ascii_case("n/a")
+        || (name.len() > 1 && name.bytes().all(|it| it == b'#'))
+        || (name.contains(char::is_uppercase) && name.chars().all(is_of_name))
 }
 
 struct Column {
@@ -128,9 +168,10 @@ struct Column {
 impl Column {
     fn push(&mut self, table: &Table, cell: &str) -> Result<(), Problem> {
         let Signal { name, labels, source, .. } = &mut self.channel.signal;
+        let is_listed = labels.iter().any(|label| label == cell);
         let value = if cell.is_empty() && *source == Source::Wearer {
             ABSENT
-        } else if is_missing(cell) || labels.is_empty() && !self.learns_labels {
+        } else if is_missing(cell) && !is_listed || labels.is_empty() && !self.learns_labels {
             let number = table.number(cell).ok_or_else(|| {
                 Problem::new(format!("the {name} is \"{cell}\", which is no number"))
                     .help("correct the cell, or leave it empty")
@@ -199,12 +240,12 @@ fn columns(table: &Table, markers_at: Option<usize>) -> Result<Vec<Column>, Prob
     Ok(columns)
 }
 
-fn parse(text: &str, keep: Keep) -> Result<(Trace, Vec<String>), Problem> {
+fn parse(text: &str) -> Result<Log, Problem> {
     let table = Table::find(text)?;
     let markers_at = table.headings.iter().rposition(header::is_marker);
     let mut columns = columns(&table, markers_at)?;
     let (mut start, mut times, mut markers) = (None, Vec::new(), Vec::new());
-    table.each_row(|cells| {
+    let commented_out = table.each_row(|cells| {
         let cell = cells[table.time];
         let stamp = table.number(cell).filter(|it| it.is_finite()).ok_or_else(|| {
             Problem::new(format!("the time is \"{cell}\", which is no number"))
@@ -217,7 +258,8 @@ fn parse(text: &str, keep: Keep) -> Result<(Trace, Vec<String>), Problem> {
         }
         times.push(time);
         if let Some(at) = markers_at {
-            markers.extend(marker::parse(cells[at], time.round() as u32)?);
+            markers
+                .extend(marker::parse(cells[at], 0)?.into_iter().map(|it| (times.len() - 1, it)));
         }
         columns.iter_mut().try_for_each(|column| column.push(&table, cells[column.at]))
     })?;
@@ -225,8 +267,11 @@ fn parse(text: &str, keep: Keep) -> Result<(Trace, Vec<String>), Problem> {
         Problem::new("there are headings, but no rows").help("check that the logger ran")
     })?;
 
-    let grid = Grid::new(&times, columns.len())?;
-    let mut notes = grid.notes();
+    let clock = Clock::new(times, columns.len())?;
+    let mut notes = clock.notes();
+    if commented_out > 0 {
+        notes.push(format!("{commented_out} row(s) begin with #, and are passed over as comments"));
+    }
     if start != 0.0 {
         notes.push(format!("the first row's time, {start}, is taken as 0 s"));
     }
@@ -234,7 +279,7 @@ fn parse(text: &str, keep: Keep) -> Result<(Trace, Vec<String>), Problem> {
         notes.push("the time column has no unit, and is taken as seconds".into());
     }
     let mut channels = Vec::new();
-    for Column { mut channel, .. } in columns {
+    for Column { channel, .. } in columns {
         let absent = channel.values.iter().filter(|value| is_absent(**value)).count();
         if absent > 0 {
             notes.push(format!(
@@ -249,8 +294,7 @@ fn parse(text: &str, keep: Keep) -> Result<(Trace, Vec<String>), Problem> {
                 channel.signal.name
             ));
         }
-        grid.resample(&mut channel, keep);
         channels.push(channel);
     }
-    Ok((Trace { channels, markers }, notes))
+    Ok(Log { columns: channels, markers, clock, notes })
 }

@@ -3,7 +3,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::Command;
 
-use gaitrig_trace::{ABSENT, Channel, Format, Keep, Signal, Source, Trace, export, is_absent};
+use gaitrig_trace::{ABSENT, Channel, Format, Log, Signal, Source, Trace, export, is_absent};
 use rstest::rstest;
 use serde_json::{Value, json};
 
@@ -84,8 +84,9 @@ fn csv_has_labels_as_text_that_no_spreadsheet_runs() {
 #[test]
 fn a_csv_export_reads_back_to_the_last_bit() {
     let original = example(TICKS);
-    let (mut trace, notes) =
-        Trace::from_csv(&exported(&original, Format::Csv, ".csv"), Keep::Lowest).unwrap();
+    let (mut trace, notes) = Log::read(&exported(&original, Format::Csv, ".csv"))
+        .map(|log| (log.trace(), log.notes))
+        .unwrap();
     assert_eq!(notes, ["the knee speed has no value in 1 row(s); a check that looks there fails"]);
     for (channel, original) in trace.channels.iter_mut().zip(&original.channels) {
         channel.signal.source = original.signal.source;
@@ -121,7 +122,7 @@ fn an_absent_sample_is_an_empty_cell_and_reads_back_as_absent() {
     let text = std::fs::read_to_string(&path).unwrap();
     assert!(text.contains(",42.5,19,,\n") && text.contains(",42.5,,NaN,\n"), "{text}");
     let mcap = exported(&with_gaps(5), Format::Mcap, ".mcap");
-    for trace in [Trace::from_csv(&path, Keep::Lowest).unwrap().0, Trace::load(&mcap).unwrap()] {
+    for trace in [Log::read(&path).unwrap().trace(), Trace::load(&mcap).unwrap()] {
         let absent = |at: usize| trace.channels[at].values.iter().map(|it| is_absent(*it));
         assert!(absent(3).eq([true, false, false, true, true]));
         assert!(absent(4).eq([true, true, true, false, false]));
@@ -129,12 +130,12 @@ fn an_absent_sample_is_an_empty_cell_and_reads_back_as_absent() {
 }
 
 #[test]
-fn a_slower_log_has_no_value_between_a_row_and_an_empty_one() {
+fn a_slower_log_has_no_value_from_an_empty_row_to_the_next() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, "time_ms,hip drop [mm]\n0,\n2,4\n4,8\n6,\n").unwrap();
-    let (trace, _) = Trace::from_csv(file.path(), Keep::Lowest).unwrap();
+    let trace = Log::read(file.path()).unwrap().trace();
     let values = trace.channels[0].values.iter().map(|&it| (!is_absent(it)).then_some(it));
-    assert!(values.eq([None, None, Some(4.0), Some(6.0), Some(8.0), None, None]));
+    assert!(values.eq([None, None, Some(4.0), Some(4.0), Some(8.0), Some(8.0), None]));
 }
 
 struct FullDisk(usize);

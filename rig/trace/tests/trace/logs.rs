@@ -1,13 +1,17 @@
 use gaitrig_text::Problem;
-use gaitrig_trace::{Keep, MarkerKind, Trace};
+use gaitrig_trace::{Between, Log, MarkerKind, Trace};
 use rstest::rstest;
 
 use crate::printed;
 
 fn read(content: impl AsRef<[u8]>) -> Result<(Trace, Vec<String>), Problem> {
+    log(content).map(|log| (log.trace(), log.notes))
+}
+
+fn log(content: impl AsRef<[u8]>) -> Result<Log, Problem> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, content).unwrap();
-    Trace::from_csv(file.path(), Keep::Lowest)
+    Log::read(file.path())
 }
 
 fn values(text: &str) -> (Vec<f32>, String) {
@@ -31,14 +35,14 @@ fn values(text: &str) -> (Vec<f32>, String) {
 fn logs_are_read_as_people_save_them(#[case] content: &[u8]) {
     let (trace, notes) = read(content).unwrap();
     let (knee, state) = (trace.channel("knee angle").unwrap(), trace.channel("state").unwrap());
-    assert_eq!((&*knee.signal.unit, &knee.values[..]), ("deg", &[1.5, 2.0, 2.5][..]));
+    assert_eq!((&*knee.signal.unit, &knee.values[..]), ("deg", &[1.5, 1.5, 2.5][..]));
     assert_eq!(
         (state.signal.labels.join(" "), &state.values[..]),
         ("on off".into(), &[0.0, 0.0, 1.0][..])
     );
     assert_eq!(trace.channels.len(), 2);
     assert!(
-        notes[0].contains("500 rows a second") && notes[0].contains("interpolated"),
+        notes[0].contains("500 rows a second") && notes[0].contains("nothing between"),
         "{notes:?}"
     );
 }
@@ -70,10 +74,28 @@ fn a_gap_and_an_empty_cell_are_never_bridged() {
 }
 
 #[test]
-fn a_peak_survives_at_any_rate() {
-    let (fast, notes) = values("time_us,x_A\n0,1\n750,1\n1000,-30\n1250,1\n2000,1\n");
-    assert!(fast == [1.0, -30.0, 1.0] && notes.contains("several rows"), "{fast:?}");
-    assert_eq!(values("time_us,x_A\n0,0\n2400,30\n4800,0\n").0, [0.0, 15.0, 30.0, 20.0, 10.0, 0.0]);
+fn each_row_is_whole_in_some_reading_and_no_value_is_made_up() {
+    let log =
+        log("time_us,x_A,y_A,marker\n0,1,10,\n500,2,20,fault\n1000,3,30,\n3000,4,40,\n").unwrap();
+    let read = |nth, between| {
+        let Trace { channels, markers } = log.reading(nth, between).trace;
+        assert!(channels[0].values.iter().zip(&channels[1].values).all(|(x, y)| x * 10.0 == *y));
+        (channels[0].values.clone(), markers[0].tick)
+    };
+    assert_eq!(log.reading_count(), 2);
+    assert_eq!(read(0, Between::Earlier), (vec![1.0, 3.0, 3.0, 4.0], 1));
+    assert_eq!(read(1, Between::Later), (vec![2.0, 3.0, 4.0, 4.0], 0));
+}
+
+#[rstest]
+fn an_error_cell_is_a_missing_value_and_no_comment_or_label(
+    #[values("#N/A", "#DIV/0!", "#NAME?", "#WERT!", "#¡REF!", "#####")] cell: &str,
+) {
+    let text =
+        format!("x_deg,time_ms,state\n1,0,on\n{cell},1,{cell}\n# a note, in passing\n1,2,on\n");
+    let (trace, _) = read(text).unwrap();
+    assert_eq!(printed(&trace.channels[0].values), "[1.0, NaN, 1.0]");
+    assert_eq!(printed(&trace.channels[1].values), "[0.0, NaN, 0.0]");
 }
 
 #[test]
@@ -111,6 +133,10 @@ fn markers_are_optional_in_each_row() {
 #[case("time_s,x\n0,1\n0,2\n", None, "never moves")]
 #[case("time,x\n0,1\n10,1\n20,1\n", None, "10 s apart")]
 #[case("time_s,x\n0,1\n0.01,1\n0.02,1\n1e308,1\n", None, "too long")]
+#[case("time_s,x\n0,1\n0.001,1\n0.002,1\n200000,1\n", None, "too long")]
+#[case("time_ms,x\n0,1\n#REF!,40\n2,1\n", Some(3), "the time is")]
+#[case("time_ms,x,marker\n0,1,\"fault: a\n1,40,\n2,1,\n", Some(2), "quotation mark")]
+#[case("time_ms,x\n0,1\n# a,\"b\n1,40\n", Some(3), "quotation mark")]
 #[case("time_s,x,marker\n0,1,heal strike\n", Some(2), "did you mean \"heel strike\"")]
 #[case("time_s,state [on|off]\n0,of\n", Some(2), "did you mean \"off\"")]
 fn a_bad_log_is_refused_at_its_line(

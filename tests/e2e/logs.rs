@@ -1,0 +1,107 @@
+//! A log shows only what its rows hold. Each expected outcome is worked out from the rows' times.
+
+use crate::support::Project;
+
+const PASSED: &str = "passed";
+const FAILED: &str = "failed";
+const UNSHOWN: &str = "not_exercised";
+
+#[track_caller]
+fn expect(log: &str, claims: &[(&str, &str)]) {
+    let steps: Vec<String> = claims.iter().map(|(claim, _)| format!("Then {claim}")).collect();
+    let project = Project::with_steps(&steps.join("\n"));
+    project.write("log.csv", log.replace(" / ", "\n"));
+    let said = project.gaitrig(["check", "log.csv", "features/a.feature", "--out", "out"]).said;
+    assert!(project.path("out/results.json").exists(), "{said}");
+    let results = project.json("out/results.json");
+    let checks = results["scenarios"][0]["checks"].as_array().unwrap();
+    let wrong =
+        checks.iter().zip(claims).filter(|(check, (_, outcome))| check["outcome"] != *outcome);
+    let wrong: Vec<String> =
+        wrong.map(|(it, claim)| format!("{claim:?}: {} {}", it["outcome"], it["detail"])).collect();
+    assert!(checks.len() == claims.len() && wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn a_fast_log_keeps_each_row_whole_and_counts_them_all() {
+    expect(
+        "time_us,motor current [A],drive [on|brake] / 0,2,on / 250,2,on / 500,-9,brake / 1000,30,on / \
+         1250,2,brake / 1500,2,on / 2000,2,brake / 2250,2,brake / 3000,3,brake",
+        &[
+            ("while the drive is \"on\", the motor current is below 12 A", FAILED),
+            ("while the drive is \"brake\", the motor current is below 12 A", PASSED),
+            ("the highest motor current is above 29 A", PASSED),
+            ("the mean motor current is between 3.9 A and 4.1 A", PASSED),
+            ("the motor current changes by less than 35 A in all", FAILED),
+            ("the drive changes at most 4 times", FAILED),
+            ("the drive changes at most 5 times", PASSED),
+            ("until 1 ms, the motor current is above -5 A", FAILED),
+        ],
+    );
+}
+
+#[test]
+fn a_deadline_on_a_fast_log_goes_by_the_real_times() {
+    let log = |stop_us: u32, brake_us: u32| {
+        let row = |time_us: u32| {
+            let (drive, marker) = (["on", "brake"], ["", "emergency stop"]);
+            let cells =
+                (drive[usize::from(time_us >= brake_us)], marker[usize::from(time_us == stop_us)]);
+            format!(" / {time_us},{},{}", cells.0, cells.1)
+        };
+        "time_us,drive [on|brake],marker".to_owned()
+            + &(0..40).map(|it| row(it * 250)).collect::<String>()
+    };
+    let claim = "the drive becomes \"brake\" within 1 ms of the emergency stop";
+    for stop_us in [2000, 2250, 2500, 2750] {
+        expect(&log(stop_us, stop_us + 1000), &[(claim, PASSED)]);
+        expect(&log(stop_us, stop_us + 1250), &[(claim, FAILED)]);
+    }
+}
+
+#[test]
+fn a_slow_log_proves_only_what_its_steps_allow() {
+    expect(
+        "time_ms,knee_angle_deg,drive [on|brake],state,marker / 0,1,on,a, / 100,1,on,b, / \
+         200,6,brake,b,emergency stop / 300,50,brake,c, / 400,1,brake,c, / 500,1,brake,d, / 600,1,brake,d,",
+        &[
+            ("the drive becomes \"brake\" within 1 ms of the emergency stop", UNSHOWN),
+            ("the drive becomes \"brake\" within 100 ms of the emergency stop", PASSED),
+            ("the drive is \"brake\" within 50 ms of the emergency stop", UNSHOWN),
+            ("from the emergency stop, the drive becomes \"brake\" within 50 ms", UNSHOWN),
+            ("whenever the state is \"c\", the drive is \"brake\" within 5 ms", UNSHOWN),
+            ("the state becomes \"c\" within 20 ms of the emergency stop", UNSHOWN),
+            ("the state becomes \"c\" within 150 ms of the emergency stop", UNSHOWN),
+            ("the state becomes \"c\" within 200 ms of the emergency stop", PASSED),
+            ("the state becomes \"d\" within 100 ms of the emergency stop", FAILED),
+            ("the knee angle is never above 40 deg for longer than 150 ms", UNSHOWN),
+            ("the knee angle is never above 40 deg for longer than 200 ms", PASSED),
+            (
+                "whenever the state becomes \"b\", the state stays \"b\" for at least 200 ms",
+                UNSHOWN,
+            ),
+            ("whenever the state becomes \"b\", the state stays \"b\" for at least 100 ms", PASSED),
+            ("from 410 ms to 490 ms, the knee angle stays below 20 deg", UNSHOWN),
+            ("at 150 ms, the knee angle is below 20 deg", UNSHOWN),
+            ("at 200 ms, the knee angle is below 20 deg", PASSED),
+            ("from 350 ms to 450 ms, the knee angle stays below 20 deg", UNSHOWN),
+            ("from 350 ms to 550 ms, the knee angle stays below 20 deg", PASSED),
+            ("from 150 ms to 350 ms, the lowest knee angle is below 5 deg", FAILED),
+            ("the knee angle changes by less than 1 deg per tick", UNSHOWN),
+            ("the knee angle changes by less than 0.4 deg per tick", FAILED),
+            ("while the drive is \"on\", the knee angle stays below 2 deg", PASSED),
+        ],
+    );
+}
+
+#[test]
+fn a_window_that_reaches_into_a_gap_does_not_pass() {
+    expect(
+        "time_ms,knee_angle_deg / 0,1 / 10,1 / 20,1 / 30,1 / 900,1 / 910,1",
+        &[
+            ("from 0 ms to 30 ms, the knee angle stays below 2 deg", PASSED),
+            ("from 0 ms to 800 ms, the knee angle stays below 2 deg", UNSHOWN),
+            ("the knee angle stays below 2 deg", FAILED),
+        ],
+    );
+}
