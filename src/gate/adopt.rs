@@ -12,7 +12,7 @@ use crate::feature::Selection;
 use crate::out::OutFolder;
 use crate::plan::Case;
 use crate::results::{CheckResult, FORMAT, Outcome, Results, ScenarioResult, Timing};
-use crate::run::{Snapshots, entries, judge_checks};
+use crate::run::{Snapshots, entries, judge_run, rule_entries};
 use crate::stop::Stop;
 
 /// Checks the results in `folder` against the plan, and puts them into the bundle.
@@ -46,6 +46,7 @@ pub fn adopt(
             return Err(refusal(format!("{} is not as in this suite", title(scenario))).into());
         }
         (scenario.played, scenario.tests_device) = (expected.played, expected.tests_device);
+        scenario.exemptions = expected.exemptions;
         let Some((trace, name)) = scenario.checked_trace(folder)?.zip(scenario.trace.as_ref())
         else {
             continue;
@@ -57,6 +58,8 @@ pub fn adopt(
         }
         trace.save(&bundle.join(name))?;
     }
+    results.rules = rule_entries(&planned.suite.rules, &planned.requirements);
+    results.scope.is_whole_project = true;
     results.format = FORMAT.current;
     results.firmware = planned.firmware.clone();
     results.add_caveats(&planned.caveats);
@@ -102,7 +105,7 @@ fn follows_from(scenario: &ScenarioResult, case: &Case, trace: &Trace) -> bool {
     if trace.ticks() != point.plan.ticks || !scenario.reasons.is_empty() {
         return !scenario.outcome.is_pass();
     }
-    let checks = judge_checks(&point.plan.checks, trace, Some(point.plan.seed), Snapshots::Compare);
+    let checks = judge_run(&point.plan, trace, true, Snapshots::Compare).checks;
     // Not the sentence: that of a snapshot says where the run left its candidate.
     let gist = |checks: &[CheckResult]| -> Vec<_> {
         let checks = checks.iter();

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::ranges::Searched;
-use crate::results::{PointResult, Results};
+use crate::results::{PointResult, Results, RuleResult};
 
 /// By the id of their scenario.
 #[derive(Default)]
@@ -26,6 +26,12 @@ impl Anomalies {
 
     fn add(&mut self, id: &str, runs: impl Iterator<Item = PointResult>) {
         self.0.entry(id.to_owned()).or_default().extend(runs.filter(|it| !it.outcome.is_pass()));
+    }
+
+    pub fn has_broken(&self, rule: &RuleResult) -> bool {
+        let mut places =
+            self.0.values().flatten().flat_map(|run| &run.broken).flat_map(|it| &it.rule);
+        places.any(|place| place.name == rule.name && place.file == rule.file)
     }
 
     pub fn of(&self, id: &str) -> &[PointResult] {

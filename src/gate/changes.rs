@@ -15,7 +15,7 @@ use super::{Bundle, Order, record};
 use crate::feature::{Scenario, read_copy};
 use crate::project::{CONFIG_FILE, FEATURES, Requirements};
 use crate::report::Regression;
-use crate::results::{Results, ScenarioResult};
+use crate::results::Results;
 
 const ABSENT: &str = "absent";
 /// Of one file. A fitted model changes in every line.
@@ -79,10 +79,15 @@ impl Tested {
         bundle: &Path,
     ) -> Self {
         let cases = planned.into_iter().flat_map(|planned| &planned.suite.cases);
+        let rules = planned.into_iter().flat_map(|planned| planned.suite.rules.iter());
         let played = results.scenarios.iter().flat_map(|scenario| &scenario.played);
         Self {
             results: results.clone(),
-            steps: cases.map(|case| written(&case.scenario)).collect(),
+            steps: cases
+                .map(|it| &it.scenario)
+                .chain(rules.map(|it| &it.scenario))
+                .map(written)
+                .collect(),
             settings: shown(&order.project.config.settings),
             budget_runs: Some(order.budget_runs as u64),
             files: files(sources, |it| decode(&std::fs::read(bundle.join(&it.place)).ok()?).ok()),
@@ -90,14 +95,34 @@ impl Tested {
         }
     }
 
-    /// From the results if this release cannot read its file; a range then shows as its worst value.
-    fn steps_of(&self, scenario: &ScenarioResult) -> Vec<String> {
-        self.steps.get(&scenario.id).cloned().unwrap_or_else(|| {
-            let bare = |it: &String| it.split_once(' ').map_or("", |(_, text)| text).to_owned();
-            let checks = scenario.checks.iter().map(|check| check.step.clone());
-            scenario.steps.iter().map(bare).chain(checks).collect()
-        })
+    /// Its scenarios and rules, by id. Steps come from the results if this release cannot read their
+    /// file; a range then shows as its worst value.
+    fn entries<'a>(&'a self) -> BTreeMap<String, Entry<'a>> {
+        let bare = |it: &String| it.split_once(' ').map_or("", |(_, text)| text).to_owned();
+        let scenarios = self.results.scenarios.iter().map(|it| {
+            let checks = it.checks.iter().map(|check| check.step.clone());
+            let steps = it.steps.iter().map(bare).chain(checks).collect();
+            (&it.id, Entry { kind: "scenario", name: &it.name, tags: &it.tags, steps })
+        });
+        let rules = self.results.rules.iter().map(|it| {
+            let steps = it.checks.iter().map(|check| check.step.clone()).collect();
+            (&it.id, Entry { kind: "rule", name: &it.name, tags: &it.tags, steps })
+        });
+        let as_written = |(id, entry): (&String, Entry<'a>)| {
+            (
+                id.clone(),
+                Entry { steps: self.steps.get(id).cloned().unwrap_or(entry.steps), ..entry },
+            )
+        };
+        scenarios.chain(rules).map(as_written).collect()
     }
+}
+
+struct Entry<'a> {
+    kind: &'static str,
+    name: &'a str,
+    tags: &'a [String],
+    steps: Vec<String>,
 }
 
 fn written(scenario: &Scenario) -> (String, Vec<String>) {
@@ -214,26 +239,15 @@ fn requirements(all: &Requirements) -> BTreeMap<String, (&'static str, String)> 
 }
 
 fn of_scenarios(changes: &mut Changes, before: &Tested, now: &Tested) {
-    let [was, is] = [before, now].map(|it| -> BTreeMap<String, &ScenarioResult> {
-        it.results.scenarios.iter().map(|scenario| (scenario.id.clone(), scenario)).collect()
-    });
-    for (id, was, is) in paired(&was, &is) {
+    for (id, was, is) in paired(&before.entries(), &now.entries()) {
         let Some((was, is)) = was.zip(is) else {
             // With its steps, since one that is gone and one that is new may be one renamed.
-            let whole = |of: &Tested, it: &ScenarioResult| {
-                format!("\"{}\": `{}`", it.name, of.steps_of(it).join("`, `"))
-            };
-            changes.note(
-                id,
-                "scenario",
-                was.map(|it| whole(before, it)),
-                is.map(|it| whole(now, it)),
-            );
+            let whole = |it: &Entry| format!("\"{}\": `{}`", it.name, it.steps.join("`, `"));
+            changes.note(id, was.or(is).map_or("", |it| it.kind), was.map(whole), is.map(whole));
             continue;
         };
-        changes.note_lines(id, "step", &before.steps_of(was), &now.steps_of(is), usize::MAX);
-        let tags =
-            |it: &ScenarioResult| (!it.tags.is_empty()).then(|| format!("@{}", it.tags.join(" @")));
+        changes.note_lines(id, "step", &was.steps, &is.steps, usize::MAX);
+        let tags = |it: &Entry| (!it.tags.is_empty()).then(|| format!("@{}", it.tags.join(" @")));
         changes.note(id, "tags", tags(was), tags(is));
     }
 }

@@ -129,7 +129,7 @@ fn assemble(
     let evidence = evidence?;
 
     let now = Timestamp::now();
-    let bound = Waivers::bind(&waivers, &evidence.results.scenarios, utc_date(now));
+    let bound = Waivers::bind(&waivers, &evidence.results, utc_date(now));
     let waivers = bound.judged(&evidence.anomalies);
     let findings = rules::findings(&evidence, &bound, &waivers);
     let Evidence { self_check, results, searched, anomalies, matrix, .. } = evidence;
@@ -224,7 +224,7 @@ fn examine(
     // Given results could be silent on a point of a range, of which they keep no trace.
     anomalies.add_run(&second);
     record::write_without_traces(second, &bundle.join("second-run.json"))?;
-    let waivers = Waivers::bind(waivers, &results.scenarios, utc_date(Timestamp::now()));
+    let waivers = Waivers::bind(waivers, &results, utc_date(Timestamp::now()));
     let searched = Searched::run(order, planned, &waivers)?;
     anomalies.add_search(&searched);
     if order.mutate {
@@ -304,6 +304,7 @@ fn announce(gate: &report::Gate, results: &Results, out: &Path) -> Outcome {
             }
         }
     }
+    rules::exemptions(results).iter().for_each(|line| say(format!("exempt: {}", plain(line))));
     waived(&gate.waivers, results).iter().for_each(|line| say(format!("waived: {}", plain(line))));
     gate.findings.iter().for_each(|finding| say(format!("finding: {}", plain(finding))));
     let verdict = match gate.passed {

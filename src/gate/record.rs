@@ -13,7 +13,7 @@ use super::anomalies::{Anomalies, place};
 use super::bundle::Summary;
 use super::ranges::Searched;
 use super::sources::{Role, Source};
-use super::{Order, digest, title};
+use super::{Order, digest, rules, title};
 use crate::project::TargetName;
 use crate::report::{Gate, Regression, Waiver};
 use crate::results::{Outcome, Results, ScenarioResult};
@@ -63,6 +63,8 @@ impl Record<'_> {
                     json!({ "scenario": it.name, "expected": it.expected, "outcome": it.outcome })
                 }).collect::<Vec<_>>(),
             },
+            "rules": results.rules,
+            "exemptions": rules::exemptions(results),
             "ranges": self.searched,
             "mutation": self.mutation,
             "baseline": gate.baseline.as_ref().map(|baseline| json!({
@@ -179,6 +181,7 @@ impl Record<'_> {
                 "Tools",
                 format!("gaitrig {} on {}, SHA-256 {tool_sha256}", results.gaitrig_version, host()),
             ),
+            ("Exemptions", listed(&rules::exemptions(results))),
             ("Ranges", self.searched.sentence()),
             ("Warnings", listed(&self.warnings)),
             ("Sabotage", self.mutation.clone()),

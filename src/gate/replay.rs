@@ -167,6 +167,10 @@ pub fn differences(first: &Results, again: &Results) -> Vec<String> {
         if runs_before.len() != runs_now.len() {
             differences.push(format!("{} ran at other points", title(first)));
         }
+        let is_same_run = runs_before == runs_now;
+        if compares_outcomes && is_same_run && first.rule_marks != again.rule_marks {
+            differences.push(format!("{} exercised or broke other rules", title(first)));
+        }
         for ((point, hash, outcome), (_, hash_now, outcome_now)) in runs_before.iter().zip(runs_now)
         {
             if *hash != hash_now {

@@ -7,7 +7,7 @@ use super::waivers::Waivers;
 use super::{Evidence, title};
 use crate::project::{FEATURES, Requirements};
 use crate::report::{SelfCheck, Waiver};
-use crate::results::{Results, ScenarioResult};
+use crate::results::{Results, RuleResult, ScenarioResult};
 
 pub fn findings(evidence: &Evidence, waivers: &Waivers, judged: &[Waiver]) -> Vec<String> {
     let Evidence { self_check, results, anomalies, doubts, .. } = evidence;
@@ -15,6 +15,7 @@ pub fn findings(evidence: &Evidence, waivers: &Waivers, judged: &[Waiver]) -> Ve
         doubts.clone(),
         of_self_check(self_check),
         of_scenarios(results, anomalies, waivers),
+        of_rules(results, anomalies),
         of_waivers(results, judged),
         of_requirements(results, anomalies),
         of_tags(results),
@@ -52,6 +53,38 @@ fn of_scenarios(results: &Results, anomalies: &Anomalies, waivers: &Waivers) -> 
     results.scenarios.iter().filter_map(sentence).collect()
 }
 
+/// A rule that a run broke is that scenario's finding.
+fn of_rules(results: &Results, anomalies: &Anomalies) -> Vec<String> {
+    let unexplained = results.rules.iter().filter(|rule| !anomalies.has_broken(rule));
+    unexplained
+        .filter_map(|rule| Some(format!("the rule {}: {}", rule_title(rule), rule.complaint()?)))
+        .collect()
+}
+
+fn rule_title(rule: &RuleResult) -> String {
+    format!("\"{}\" ({}:{})", rule.name, rule.file, rule.line)
+}
+
+/// Where the rules are not held: a sentence for each scenario's exemption and each rule's exception.
+pub fn exemptions(results: &Results) -> Vec<String> {
+    let of_scenarios = results.scenarios.iter().flat_map(|scenario| {
+        let all = scenario.exemptions.iter();
+        all.map(|it| format!("{} breaks the rule \"{}\": {}", title(scenario), it.rule, it.reason))
+    });
+    let of_rules = results.rules.iter().flat_map(|rule| {
+        let all = rule.exceptions.iter();
+        all.map(|it| {
+            format!(
+                "the rule {} is not held while {}: {}",
+                rule_title(rule),
+                it.conditions,
+                it.reason
+            )
+        })
+    });
+    of_scenarios.chain(of_rules).collect()
+}
+
 fn of_waivers(results: &Results, waivers: &[Waiver]) -> Vec<String> {
     let sentence = |waiver: &Waiver| {
         Some(format!(
@@ -63,9 +96,11 @@ fn of_waivers(results: &Results, waivers: &[Waiver]) -> Vec<String> {
     waivers.iter().filter_map(sentence).collect()
 }
 
-/// How to show the scenario with this id. Any other text is shown as it is.
+/// How to show the scenario or the rule with this id. Any other text is shown as it is.
 pub fn title_of(id: &str, results: &Results) -> String {
-    results.scenarios.iter().find(|it| it.id == id).map_or_else(|| format!("\"{id}\""), title)
+    let of_rule = || results.rules.iter().find(|it| it.id == id).map(rule_title);
+    let found = results.scenarios.iter().find(|it| it.id == id).map(title).or_else(of_rule);
+    found.unwrap_or_else(|| format!("\"{id}\""))
 }
 
 /// A waived scenario shows nothing of its requirement, so only one that passed counts.
@@ -77,10 +112,17 @@ fn of_requirements(results: &Results, anomalies: &Anomalies) -> Vec<String> {
     }
     for id in requirements.iter().map(|requirement| &requirement.id) {
         let naming = results.scenarios.iter().filter(|it| it.requirements.contains(id));
-        let passing: Vec<_> = naming.filter(|it| anomalies.of(&it.id).is_empty()).collect();
+        let scenarios = naming.filter(|it| anomalies.of(&it.id).is_empty());
+        let naming = results.rules.iter().filter(|it| it.requirements.contains(id));
+        let rules = naming.filter(|it| it.outcome.is_pass() && !anomalies.has_broken(it));
+        // Of each, whether it tests the device.
+        let passing: Vec<bool> = scenarios
+            .map(|it| it.tests_device == Some(true))
+            .chain(rules.map(|it| it.tests_device))
+            .collect();
         if passing.is_empty() {
             findings.push(format!("the requirement {id} has no passing scenario"));
-        } else if !passing.iter().any(|it| it.tests_device == Some(true)) {
+        } else if !passing.contains(&true) {
             findings.push(format!(
                 "the requirement {id} has no passing scenario with a check on the firmware or the \
                  plant, so any firmware would meet it"
@@ -105,10 +147,13 @@ fn of_tags(results: &Results) -> Vec<String> {
         ids().chain(["REQ-"]).any(is_kin) && !known.any(|id| id.eq_ignore_ascii_case(tag))
     };
     let mut findings = Vec::new();
-    for scenario in &results.scenarios {
-        findings.extend(scenario.tags.iter().filter(is_unknown).map(|tag| {
-            format!("{} has the tag @{tag}, and there is no such requirement", title(scenario))
-        }));
+    let of_rules = results.rules.iter().map(|it| (rule_title(it), &it.tags));
+    for (title, tags) in results.scenarios.iter().map(|it| (title(it), &it.tags)).chain(of_rules) {
+        findings.extend(
+            tags.iter()
+                .filter(is_unknown)
+                .map(|tag| format!("{title} has the tag @{tag}, and there is no such requirement")),
+        );
     }
     findings
 }

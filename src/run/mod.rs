@@ -21,7 +21,7 @@ use gaitrig_text::Problem;
 pub use attempt::{Attempt, attempt};
 pub use entries::{entries, rule_entries};
 pub use interrupt::{interrupted, watch_for_signals};
-pub use judge::{Snapshots, judge_checks, judge_checks_on_log};
+pub use judge::{Snapshots, judge_checks, judge_checks_on_log, judge_run};
 pub use rig::{Rig, TargetChoice};
 pub use suite::{Suite, select};
 

@@ -11,7 +11,7 @@ use super::anomalies::Anomalies;
 use crate::feature::Dialect;
 use crate::project::{FEATURES, Project};
 use crate::report;
-use crate::results::{CheckResult, Outcome, PointResult, ScenarioResult};
+use crate::results::{CheckResult, Outcome, PointResult, Results, RuleResult, ScenarioResult};
 use crate::words::units::{convert, show};
 
 /// A project's waivers, each with the scenario that it names.
@@ -26,11 +26,11 @@ struct Bound<'a> {
 }
 
 impl<'a> Waivers<'a> {
-    pub fn bind(waivers: &'a [Waiver], scenarios: &[ScenarioResult], today: Date) -> Self {
+    pub fn bind(waivers: &'a [Waiver], results: &Results, today: Date) -> Self {
         let mut bound: Vec<Bound> = Vec::new();
         for waiver in waivers {
             let is_named = |it: &&ScenarioResult| [&it.id, &it.name].contains(&&waiver.scenario);
-            let named: Vec<&ScenarioResult> = scenarios.iter().filter(is_named).collect();
+            let named: Vec<&ScenarioResult> = results.scenarios.iter().filter(is_named).collect();
             let fault = match named[..] {
                 [] => Some("matches no scenario".to_owned()),
                 [_, _, ..] => {
@@ -41,7 +41,7 @@ impl<'a> Waivers<'a> {
                 [only] if bound.iter().any(|it| it.id == only.id && it.waiver.overlaps(waiver)) => {
                     Some("covers what an earlier waiver covers".to_owned())
                 }
-                [only] => waiver.unknown_check(only),
+                [only] => waiver.unknown_check(only, &results.rules),
             };
             let id = if let [only] = named[..] { &only.id } else { &waiver.scenario };
             bound.push(Bound { waiver, id: id.clone(), fault });
@@ -64,7 +64,11 @@ impl<'a> Waivers<'a> {
             ));
         }
         if own.iter().any(|waiver| waiver.check.is_none()) {
-            return None;
+            let rule = run.broken.iter().find_map(|check| check.rule.as_ref())?;
+            return Some(format!(
+                "it breaks the rule \"{}\", which only a waiver of that check covers",
+                rule.name
+            ));
         }
         if !run.reasons.is_empty() || run.broken.is_empty() {
             return Some(format!("no waiver covers it: {}", run.reasons.join("; ")));
@@ -137,9 +141,9 @@ impl Waiver {
         names_that_of(self, other) || names_that_of(other, self)
     }
 
-    fn unknown_check(&self, scenario: &ScenarioResult) -> Option<String> {
-        let of_points = scenario.points.iter().flat_map(|point| &point.broken);
-        let mut steps = scenario.checks.iter().chain(of_points).map(|check| check.step.as_str());
+    fn unknown_check(&self, scenario: &ScenarioResult, rules: &[RuleResult]) -> Option<String> {
+        let of_rules = rules.iter().flat_map(|rule| &rule.checks).map(|check| check.step.as_str());
+        let mut steps = scenario.checks.iter().map(|check| check.step.as_str()).chain(of_rules);
         let near = closest(self.check.as_ref()?, steps.clone());
         let near = near.map(|step| format!("; did you mean \"{step}\"?")).unwrap_or_default();
         (!steps.any(|step| self.names(step))).then(|| format!("names a check that it lacks{near}"))
@@ -180,7 +184,7 @@ impl Waiver {
 
     fn reach(&self) -> String {
         match (&self.check, &self.worst_margin) {
-            (None, _) => "every check, by any margin".to_owned(),
+            (None, _) => "every check of its own, by any margin".to_owned(),
             (Some(check), None) => format!("`{check}`, by any margin"),
             (Some(check), Some((margin, unit))) => {
                 format!("`{check}`, down to a margin of {}", show(*margin, unit))

@@ -6,6 +6,7 @@ mod given_results;
 mod keys;
 mod ranges;
 mod replay;
+mod rules;
 mod verdict;
 mod waivers;
 

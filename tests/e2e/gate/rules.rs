@@ -1,0 +1,56 @@
+//! Rules at the gate.
+
+use super::*;
+
+const RULE: &str = "Feature: Rules\n@always @SRS-2\nScenario: Supplied\nThen the supply voltage stays above 21 V\n";
+const LOW: &str =
+    "Scenario: Low\nGiven the supply voltage is 20 V\nThen the knee angle stays below 150 deg\n";
+
+fn with_rule(rule: &str) -> Project {
+    let project = project();
+    append(
+        &project,
+        "features/requirements.toml",
+        "[[requirement]]\nid = \"SRS-2\"\ntext = \"More.\"\n",
+    );
+    project.write("features/rules.feature", rule);
+    project
+}
+
+#[test]
+fn a_rule_that_holds_covers_its_requirement_and_its_changes_are_listed() {
+    let project = with_rule(RULE);
+    gate(&project, &[]).exits(0);
+    shell(&project, "mv b old");
+    append(
+        &project,
+        "features/rules.feature",
+        "But not while the foot load is above 900 %, because \"it sags\"\n",
+    );
+    let ran = gate(&project, &["--baseline", "old"]).exits(0);
+    ran.says("step: was absent, is `not while the foot load").says("exempt: the rule \"Supplied\"");
+    assert!(project.json("b/record.json")["exemptions"].to_string().contains("it sags"));
+}
+
+#[test]
+fn a_rule_that_no_run_exercises_fails_the_gate_whatever_given_results_say() {
+    let project = with_rule(&RULE.replace("Then", "Then while the foot load is above 900 %,"));
+    gate(&project, &[]).exits(1).says("no run exercised").says("SRS-2 has no passing");
+    project.gaitrig([&["run", "--out", "r"], &ON_EXEC[..]].concat()).exits(1);
+    replace(&project, "r/results.json", "\".\"", "\"+\"");
+    shell(&project, "rm -r b");
+    gate(&project, &["--results", "r"]).exits(1).says("exercised or broke other rules");
+}
+
+#[test]
+fn only_a_waiver_that_names_a_rule_s_check_covers_it() {
+    let project = with_rule(&RULE.replace(" @SRS-2", ""));
+    replace(&project, "features/a.feature", "@SRS-1", "@SRS-1 @SRS-2");
+    append(&project, "features/a.feature", LOW);
+    waive(&project, "Low", "2999-01-01");
+    gate(&project, &[]).exits(1).says("it breaks the rule \"Supplied\"");
+    append(&project, "features/waivers.toml", "check = \"the supply voltage stays above 21 V\"\n");
+    project.gaitrig([&["run", "--out", "r"], &ON_EXEC[..]].concat()).exits(1);
+    shell(&project, "rm -r b");
+    gate(&project, &["--results", "r"]).exits(0);
+}
