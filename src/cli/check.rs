@@ -7,7 +7,8 @@ use gaitrig_trace::{Log, Marker, Signal, Trace};
 use sha2::{Digest, Sha256};
 
 use super::options::{TargetOptions, write_to};
-use crate::feature::{Selection, Step};
+use crate::check::hidden_events;
+use crate::feature::{Scenario, Selection, Step};
 use crate::language::{parse_arrangement, parse_judgement};
 use crate::out::{JUNIT, withdraw};
 use crate::plan::plan_checks;
@@ -38,7 +39,11 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     args.out.as_deref().map(clear).transpose()?;
     let project = Project::find(std::slice::from_ref(&args.feature))?;
-    let (scenarios, mut problems) = select(&project, &args.selection)?;
+    let (mut scenarios, mut problems) = select(&project, &args.selection)?;
+    // A start for exploring checks nothing. Alone, it is refused for that.
+    if !scenarios.iter().all(Scenario::is_start) {
+        scenarios.retain(|scenario| !scenario.is_start());
+    }
     let (trace, log) = read(args, &project)?;
     let mut notes = log.as_ref().map(|log| log.notes.clone()).unwrap_or_default();
     let vocabulary = Vocabulary::of_trace(&trace);
@@ -89,9 +94,13 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
             Some(log) => judge_checks_on_log(&checks, log),
             None => judge_checks(&checks, &trace, None, Snapshots::Compare),
         };
+        let reasons = hidden_events(&trace);
+        let of_events = (!reasons.is_empty()).then_some(Outcome::NotExercised);
         let result = ScenarioResult {
-            outcome: Outcome::worst(checks.iter().map(|check| check.verdict.outcome)),
-            reasons: Vec::new(),
+            outcome: Outcome::worst(
+                checks.iter().map(|check| check.verdict.outcome).chain(of_events),
+            ),
+            reasons,
             steps: Vec::new(),
             ticks: trace.ticks(),
             trace_hash: Some(trace_hash.clone()),

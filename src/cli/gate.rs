@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use gaitrig_text::Problem;
 
-use super::options::{SuiteOptions, WorkOptions};
+use super::options::{SuiteOptions, WorkOptions, hours};
 use crate::gate::{self, Order};
 use crate::results::Outcome;
 use crate::run::{TargetChoice, watch_for_signals};
@@ -33,6 +33,9 @@ pub struct Args {
     /// The most runs with which to search each scenario's ranges [default: 300]
     #[arg(long, value_name = "RUNS")]
     budget: Option<NonZeroUsize>,
+    /// The simulated hours for which to explore, if the project has rules; 0 for none
+    #[arg(long, value_name = "H", value_parser = hours_or_none, default_value = "0.1")]
+    explore_hours: f64,
     /// Take the first of the two runs from `gaitrig merge` or `gaitrig run`
     #[arg(long, value_name = "DIR")]
     results: Option<PathBuf>,
@@ -65,6 +68,10 @@ struct Filters {
     fail_fast: bool,
 }
 
+fn hours_or_none(text: &str) -> Result<f64, &'static str> {
+    if text.parse() == Ok(0.0) { Ok(0.0) } else { hours(text) }
+}
+
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     args.filters.refuse()?;
     watch_for_signals()?;
@@ -74,6 +81,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         seed: args.work.seed(&project),
         jobs: args.work.jobs(),
         budget_runs: args.budget.map_or(DEFAULT_RUNS, NonZeroUsize::get),
+        explore_hours: args.explore_hours,
         key: &args.key,
         tester: args.tester.trim(),
         out: &args.out,

@@ -16,7 +16,7 @@ use gaitrig_trace::{TICKS_PER_S, seconds};
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
-pub use start::starts;
+pub use start::{Inputs, starts};
 
 use crate::feature::Shard;
 use crate::plan::{Planner, Point, Rules};

@@ -1,5 +1,7 @@
 //! Where a made-up run starts: a motion, a controller, an activity, and settings within tolerances.
 
+use std::path::PathBuf;
+
 use gaitrig_bench::{Activity, SETTINGS};
 use gaitrig_text::Problem;
 
@@ -7,7 +9,7 @@ use super::dice::Dice;
 use super::story::{Setting, Story};
 use crate::feature::{self, Dialect, Scenario, Step};
 use crate::language::{Arrangement, Given, parse_arrangement};
-use crate::plan::Planner;
+use crate::plan::{Plan, Planner};
 use crate::project::{FEATURES, SCENARIOS, bundled};
 use crate::words::NumberRange;
 use crate::words::units::show;
@@ -49,12 +51,41 @@ pub fn starts(planner: &Planner) -> Result<Vec<Start>, Vec<Problem>> {
         problems.extend(
             [0.0, 1.0]
                 .into_iter()
-                .find_map(|share| start.problems_at(share, planner).err())
+                .find_map(|share| start.plan_at(share, planner).err())
                 .unwrap_or_default(),
         );
         starts.push(start);
     }
     if problems.is_empty() { Ok(starts) } else { Err(problems) }
+}
+
+/// The files on disk that a made-up run may play.
+#[derive(Default)]
+pub struct Inputs {
+    pub all: Vec<PathBuf>,
+    pub recordings: Vec<PathBuf>,
+}
+
+impl Inputs {
+    pub fn of(planner: &Planner) -> Result<Self, Vec<Problem>> {
+        let (Planner { project, vocabulary, library, .. }, mut inputs) = (planner, Self::default());
+        for start in starts(planner)? {
+            let plan = start.plan_at(0.0, planner)?;
+            inputs.recordings.extend_from_slice(plan.motion.files());
+            inputs.all.extend(plan.inputs);
+            let names_motion = |step: &Step| {
+                let given = parse_arrangement(&step.text, vocabulary);
+                matches!(given, Ok(Arrangement::Given(Given::Motion(_) | Given::Recording(_))))
+            };
+            let free =
+                start.motions.iter().filter(|_| !start.scenario.steps.iter().any(names_motion));
+            for loaded in free.flat_map(|name| library.motion(project, &start.scenario, name)) {
+                inputs.recordings.extend_from_slice(loaded.motion.files());
+                inputs.all.extend(loaded.files);
+            }
+        }
+        Ok(inputs)
+    }
 }
 
 fn usual(planner: &Planner) -> Scenario {
@@ -110,7 +141,7 @@ impl Start {
         steps
     }
 
-    fn problems_at(&self, share: f64, planner: &Planner) -> Result<(), Vec<Problem>> {
+    fn plan_at(&self, share: f64, planner: &Planner) -> Result<Plan, Vec<Problem>> {
         let steps = self.steps_at(|| share);
         for step in &steps {
             match parse_arrangement(&step.text, planner.vocabulary) {
@@ -127,7 +158,7 @@ impl Start {
         }
         let setting = self.setting_of(steps, &mut Dice::new(0, 0), planner);
         let story = Story { setting: setting.into(), happenings: Vec::new(), tail_ticks: 1 };
-        planner.plan_without_checks(&story.scenario()).map(drop)
+        planner.plan_without_checks(&story.scenario())
     }
 
     pub(super) fn setting(&self, dice: &mut Dice, planner: &Planner) -> Setting {

@@ -6,7 +6,9 @@ use gaitrig_bench::TargetError;
 use gaitrig_text::Problem;
 
 use super::Order;
+use crate::explore::Inputs;
 use crate::feature::{Selection, misnamed};
+use crate::plan::{Library, Planner};
 use crate::project::{FEATURES, Project, Requirements, TargetName, files_under};
 use crate::results::Firmware;
 use crate::run::{Rig, Suite, select};
@@ -19,6 +21,8 @@ pub struct Planned {
     pub requirements: Requirements,
     pub firmware: Firmware,
     pub caveats: Vec<String>,
+    /// What exploring may play.
+    pub explored: Inputs,
 }
 
 pub fn expect_fit_options(order: &Order) -> Result<(), Problem> {
@@ -81,5 +85,10 @@ pub fn plan(order: &Order, whole: &Project) -> Result<Result<Planned, String>, S
     let problems = problems.into_iter().chain(left_out).collect();
     let suite = Suite::plan(whole, scenarios, problems, &rig, order.seed)?;
     let suite_hash = suite.hash(whole)?;
-    Ok(Ok(Planned { suite, suite_hash, requirements, firmware, caveats: rig.caveats() }))
+    let (vocabulary, library) = (&rig.vocabulary, &Library::default());
+    let explored = match suite.rules.is_empty() || order.explore_hours == 0.0 {
+        true => Inputs::default(),
+        false => Inputs::of(&Planner { project: whole, vocabulary, library, seed: order.seed })?,
+    };
+    Ok(Ok(Planned { explored, suite, suite_hash, requirements, firmware, caveats: rig.caveats() }))
 }

@@ -9,7 +9,6 @@ use gaitrig_text::{Problem, decode};
 use serde_json::Value;
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
-use super::admit::Planned;
 use super::sources::{BUILT_IN, Role, Source};
 use super::{Bundle, Order, record};
 use crate::feature::{Scenario, read_copy};
@@ -24,10 +23,11 @@ const MAX_CHANGED_LINES: usize = 20;
 /// All that decides how hard a gate's test was.
 pub struct Tested {
     pub results: Results,
-    /// Each scenario's steps as they were written, by its id.
-    steps: BTreeMap<String, Vec<String>>,
+    /// Its feature files' scenarios, rules and starts for exploring, by id.
+    written: BTreeMap<String, Scenario>,
     settings: BTreeMap<String, String>,
     budget_runs: Option<u64>,
+    explore_hours: Option<f64>,
     /// The files that were read, but for the firmware and those compared by their meaning.
     files: BTreeMap<String, File>,
     /// The SHA-256 of gaitrig's own motions and models, by the names that results give them.
@@ -45,8 +45,6 @@ impl Tested {
     pub fn by(bundle: &Bundle) -> Result<Self, Problem> {
         let text_of = |source: &Source| decode(&bundle.read(source.place.to_str()?).ok()?).ok();
         let sources = &bundle.manifest.sources;
-        let features = sources.iter().filter(|source| source.role == Role::Feature);
-        let scenarios = features.filter_map(|it| Some(read_copy(&text_of(it)?, it.name.to_str()?)));
         let record: Value = (record::FORMAT.parse_json(&bundle.read(record::FILE)?))
             .map_err(|problem| problem.in_file(bundle.folder().join(record::FILE)))?;
         let setting = |it: &Value| {
@@ -62,42 +60,33 @@ impl Tested {
         });
         Ok(Self {
             results: bundle.results()?,
-            steps: scenarios.flatten().map(|it| written(&it)).collect(),
+            written: written(sources, text_of),
             settings: settings.filter_map(setting).collect(),
             budget_runs: record["ranges"]["budget_runs"].as_u64(),
+            explore_hours: record["exploring"]["hours"].as_f64(),
             files: files(sources, text_of),
             built_in: built_in.collect(),
         })
     }
 
     /// `bundle` holds the copies of `sources`.
-    pub fn now(
-        order: &Order,
-        results: &Results,
-        planned: Option<&Planned>,
-        sources: &[Source],
-        bundle: &Path,
-    ) -> Self {
-        let cases = planned.into_iter().flat_map(|planned| &planned.suite.cases);
-        let rules = planned.into_iter().flat_map(|planned| planned.suite.rules.iter());
+    pub fn now(order: &Order, results: &Results, sources: &[Source], bundle: &Path) -> Self {
+        let text_of = |it: &Source| decode(&std::fs::read(bundle.join(&it.place)).ok()?).ok();
         let played = results.scenarios.iter().flat_map(|scenario| &scenario.played);
         Self {
             results: results.clone(),
-            steps: cases
-                .map(|it| &it.scenario)
-                .chain(rules.map(|it| &it.scenario))
-                .map(written)
-                .collect(),
+            written: written(sources, text_of),
             settings: shown(&order.project.config.settings),
             budget_runs: Some(order.budget_runs as u64),
-            files: files(sources, |it| decode(&std::fs::read(bundle.join(&it.place)).ok()?).ok()),
+            explore_hours: Some(order.explore_hours),
+            files: files(sources, text_of),
             built_in: played.map(|it| (it.file.clone(), it.sha256.clone())).collect(),
         }
     }
 
     /// Its scenarios and rules, by id. Steps come from the results if this release cannot read their
     /// file; a range then shows as its worst value.
-    fn entries<'a>(&'a self) -> BTreeMap<String, Entry<'a>> {
+    fn entries(&self) -> BTreeMap<String, Entry<'_>> {
         let bare = |it: &String| it.split_once(' ').map_or("", |(_, text)| text).to_owned();
         let scenarios = self.results.scenarios.iter().map(|it| {
             let checks = it.checks.iter().map(|check| check.step.clone());
@@ -108,13 +97,18 @@ impl Tested {
             let steps = it.checks.iter().map(|check| check.step.clone()).collect();
             (&it.id, Entry { kind: "rule", name: &it.name, tags: &it.tags, steps })
         });
-        let as_written = |(id, entry): (&String, Entry<'a>)| {
-            (
-                id.clone(),
-                Entry { steps: self.steps.get(id).cloned().unwrap_or(entry.steps), ..entry },
-            )
-        };
-        scenarios.chain(rules).map(as_written).collect()
+        let written = self.written.iter().map(|(id, it)| {
+            let kind = if it.is_start() {
+                "start for exploring"
+            } else if it.is_rule() {
+                "rule"
+            } else {
+                "scenario"
+            };
+            let steps = it.steps.iter().map(|step| step.text.clone()).collect();
+            (id, Entry { kind, name: &it.name, tags: &it.tags, steps })
+        });
+        scenarios.chain(rules).chain(written).map(|(id, entry)| (id.clone(), entry)).collect()
     }
 }
 
@@ -125,8 +119,13 @@ struct Entry<'a> {
     steps: Vec<String>,
 }
 
-fn written(scenario: &Scenario) -> (String, Vec<String>) {
-    (scenario.id.clone(), scenario.steps.iter().map(|step| step.text.clone()).collect())
+fn written(
+    sources: &[Source],
+    text_of: impl Fn(&Source) -> Option<String>,
+) -> BTreeMap<String, Scenario> {
+    let features = sources.iter().filter(|source| source.role == Role::Feature);
+    let scenarios = features.filter_map(|it| Some(read_copy(&text_of(it)?, it.name.to_str()?)));
+    scenarios.flatten().map(|scenario| (scenario.id.clone(), scenario)).collect()
 }
 
 fn shown(settings: &Settings) -> BTreeMap<String, String> {
@@ -207,12 +206,13 @@ pub fn changes(before: &Tested, now: &Tested) -> Vec<Regression> {
 }
 
 fn of_rig(changes: &mut Changes, before: &Tested, now: &Tested) {
-    let choices = |Tested { results, budget_runs, .. }: &Tested| {
+    let choices = |Tested { results, budget_runs, explore_hours, .. }: &Tested| {
         [
             ("target", Some(results.target.to_string())),
             ("real time", Some(results.realtime.to_string())),
             ("seed", Some(results.seed.to_string())),
             ("version of gaitrig", Some(results.gaitrig_version.clone())),
+            ("hours of exploring", explore_hours.map(|it| it.to_string())),
             ("runs to search a range with", budget_runs.map(|it| it.to_string())),
         ]
     };

@@ -10,6 +10,7 @@ mod baseline;
 mod bundle;
 mod changes;
 mod digest;
+mod exploring;
 mod keys;
 mod mutation;
 mod ranges;
@@ -37,7 +38,7 @@ use crate::feature::{Selection, unread};
 use crate::mutate::{self, Matrix};
 use crate::project::Project;
 use crate::report::{self, Extras, SelfCheck};
-use crate::results::{Outcome, Results, ScenarioResult};
+use crate::results::{Exploration, Outcome, Results, ScenarioResult};
 use crate::run::{Request, TargetChoice, interrupted};
 use crate::stop::Stop;
 use crate::terminal::{Progress, complain, counted, plain, say};
@@ -60,6 +61,8 @@ pub struct Order<'a> {
     pub jobs: usize,
     /// The most runs with which to search each scenario's ranges.
     pub budget_runs: usize,
+    /// The simulated hours for which to explore, if the project has rules.
+    pub explore_hours: f64,
     pub key: &'a Path,
     pub tester: &'a str,
     pub out: &'a Path,
@@ -81,6 +84,7 @@ struct Evidence {
     doubts: Vec<String>,
     searched: Searched,
     anomalies: Anomalies,
+    exploration: Option<Exploration>,
     matrix: Option<Matrix>,
 }
 
@@ -120,6 +124,7 @@ fn assemble(
     let planned = admit::plan(order, &whole)?;
     if let Ok(planned) = &planned {
         sources.add_inputs(&planned.suite, &whole)?;
+        sources.add_explored(&planned.explored, &whole)?;
     }
     sources.copy_into(bundle)?;
     sources::copy_built_in(bundle)?;
@@ -132,7 +137,7 @@ fn assemble(
     let bound = Waivers::bind(&waivers, &evidence.results, utc_date(now));
     let waivers = bound.judged(&evidence.anomalies);
     let findings = rules::findings(&evidence, &bound, &waivers);
-    let Evidence { self_check, results, searched, anomalies, matrix, .. } = evidence;
+    let Evidence { self_check, results, searched, anomalies, exploration, matrix, .. } = evidence;
     let warnings = [bound.too_wide(&anomalies, &whole), unread(&order.project)].concat();
     let summary = Summary {
         outcome: if findings.is_empty() { Outcome::Passed } else { Outcome::Failed },
@@ -143,13 +148,14 @@ fn assemble(
         findings: findings.clone(),
         waived: waived(&waivers, &results),
     };
-    let now_tested = Tested::now(order, &results, planned.as_ref().ok(), &sources.list, bundle);
+    let now_tested = Tested::now(order, &results, &sources.list, bundle);
     let mut gate = report::Gate {
         passed: summary.outcome.is_pass(),
         findings,
         waivers,
         record: Vec::new(),
         self_check,
+        exploration,
         baseline: baseline.map(|baseline| baseline.compare(&now_tested)),
     };
     let record = Record {
@@ -163,6 +169,7 @@ fn assemble(
         key_id: keys::key_id(signer.public.keynum()),
         mutation: mutation::sentence(matrix.as_ref(), order),
     };
+    say(exploring::sentence(gate.exploration.as_ref(), order));
     gate.record = record.write(&gate, bundle)?;
     let mut extras = Extras { gate: Some(gate.clone()), sabotages: Vec::new() };
     if let Some(matrix) = &matrix {
@@ -177,7 +184,7 @@ fn assemble(
     Ok((gate, results))
 }
 
-/// The self-check, the first run, the second, and the search of the ranges.
+/// The self-check, the first run, the second, the search of the ranges, and exploring.
 fn examine(
     order: &Order,
     planned: &Result<Planned, String>,
@@ -207,7 +214,15 @@ fn examine(
         Err(reason) => {
             let doubts = vec![format!("the firmware did not start: {reason}")];
             let searched = Searched::nothing(order);
-            return Ok(Evidence { self_check, results, doubts, searched, anomalies, matrix });
+            return Ok(Evidence {
+                self_check,
+                results,
+                doubts,
+                searched,
+                anomalies,
+                exploration: None,
+                matrix,
+            });
         }
     };
     let mut doubts = Vec::new();
@@ -227,10 +242,12 @@ fn examine(
     let waivers = Waivers::bind(waivers, &results, utc_date(Timestamp::now()));
     let searched = Searched::run(order, planned, &waivers)?;
     anomalies.add_search(&searched);
+    let exploration = exploring::run(order, planned, bundle)?;
+    doubts.extend(exploration.iter().flat_map(exploring::findings));
     if order.mutate {
         matrix = Some(mutation::measure(order, planned, &results)?);
     }
-    Ok(Evidence { self_check, results, doubts, searched, anomalies, matrix })
+    Ok(Evidence { self_check, results, doubts, searched, anomalies, exploration, matrix })
 }
 
 fn utc_date(time: Timestamp) -> Date {

@@ -13,7 +13,7 @@ use super::anomalies::{Anomalies, place};
 use super::bundle::Summary;
 use super::ranges::Searched;
 use super::sources::{Role, Source};
-use super::{Order, digest, rules, title};
+use super::{Order, digest, exploring, rules, title};
 use crate::project::TargetName;
 use crate::report::{Gate, Regression, Waiver};
 use crate::results::{Outcome, Results, ScenarioResult};
@@ -66,6 +66,12 @@ impl Record<'_> {
             "rules": results.rules,
             "exemptions": rules::exemptions(results),
             "ranges": self.searched,
+            "exploring": {
+                "hours": self.order.explore_hours,
+                "description": exploring::sentence(gate.exploration.as_ref(), self.order),
+                "runs": gate.exploration.as_ref().map(|it| it.runs),
+                "simulated_s": gate.exploration.as_ref().map(|it| it.simulated_s),
+            },
             "mutation": self.mutation,
             "baseline": gate.baseline.as_ref().map(|baseline| json!({
                 "name": baseline.name,
@@ -77,7 +83,7 @@ impl Record<'_> {
             "key_id": self.key_id,
         });
         write_json(&record, &bundle.join(FILE))?;
-        Ok(self.rows(tool_sha256))
+        Ok(self.rows(gate, tool_sha256))
     }
 
     fn procedure(&self) -> String {
@@ -152,7 +158,7 @@ impl Record<'_> {
         of_target.chain((self.results.target == TargetName::Exec).then_some(of_exec)).collect()
     }
 
-    fn rows(&self, tool_sha256: Option<String>) -> Vec<(String, String)> {
+    fn rows(&self, gate: &Gate, tool_sha256: Option<String>) -> Vec<(String, String)> {
         let Self { summary, results, .. } = self;
         let anomalies: Vec<String> = self.anomalous().map(title).collect();
         let listed =
@@ -183,6 +189,7 @@ impl Record<'_> {
             ),
             ("Exemptions", listed(&rules::exemptions(results))),
             ("Ranges", self.searched.sentence()),
+            ("Exploring", exploring::sentence(gate.exploration.as_ref(), self.order)),
             ("Warnings", listed(&self.warnings)),
             ("Sabotage", self.mutation.clone()),
             ("Date", summary.date.clone()),

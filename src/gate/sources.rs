@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::digest;
 use super::waivers::WAIVERS_FILE;
+use crate::explore::Inputs;
 use crate::project::{CONFIG_FILE, FEATURES, Project, Requirements, SCENARIOS, bundled};
 use crate::run::{Suite, TargetChoice};
 use crate::stop::Stop;
@@ -84,6 +85,11 @@ impl Sources {
         let snapshots = suite.snapshots().into_iter().filter(|path| path.exists());
         let mut others = suite.inputs().into_iter().chain(snapshots);
         others.try_for_each(|path| self.add(Role::Data, path, project))
+    }
+
+    pub fn add_explored(&mut self, inputs: &Inputs, project: &Project) -> Result<(), Problem> {
+        inputs.recordings.iter().try_for_each(|path| self.add(Role::Recording, path, project))?;
+        inputs.all.iter().try_for_each(|path| self.add(Role::Data, path, project))
     }
 
     fn add(&mut self, role: Role, path: &Path, project: &Project) -> Result<(), Problem> {

@@ -9,7 +9,7 @@ use gaitrig_text::{Problem, write_atomically};
 
 use super::OutFolder;
 use crate::feature::Shard;
-use crate::results::{Played, Results};
+use crate::results::{Played, Results, RuleResult};
 use crate::stop::Stop;
 
 struct Part<'a> {
@@ -67,6 +67,7 @@ impl<'a> Part<'a> {
         // The same image may lie under another name on another rig.
         let [firmware_a, firmware_b] =
             [a, b].map(|it| (&it.firmware.sha256, &it.firmware.build_id, &it.firmware.name));
+        let [rules_a, rules_b] = [a, b].map(|it| it.rules.iter().map(RuleResult::untried));
         let differences = [
             (
                 (&a.gaitrig_version, a.format) != (&b.gaitrig_version, b.format),
@@ -77,8 +78,13 @@ impl<'a> Part<'a> {
             (a.seed != b.seed, "another seed"),
             (a.realtime != b.realtime, "another choice of --realtime"),
             (self.shard.count != first.shard.count, "another number of shards"),
-            (a.scope.selection != b.scope.selection, "another filter"),
+            (
+                (&a.scope.selection, a.scope.is_whole_project)
+                    != (&b.scope.selection, b.scope.is_whole_project),
+                "another filter",
+            ),
             (a.requirements != b.requirements, "other requirements"),
+            (!rules_a.eq(rules_b), "other rules"),
             (
                 (&a.scope.suite_hash, a.scope.scenario_count, &a.left_out)
                     != (&b.scope.suite_hash, b.scope.scenario_count, &b.left_out),

@@ -1,6 +1,6 @@
 //! What `gate` and `mutate` add to a report. All of it is shown as text.
 
-use crate::results::Outcome;
+use crate::results::{Exploration, Outcome};
 use crate::terminal::counted;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,6 +20,7 @@ pub struct Gate {
     /// The test record's fields, as name and value.
     pub record: Vec<(String, String)>,
     pub self_check: Vec<SelfCheck>,
+    pub exploration: Option<Exploration>,
     pub baseline: Option<Baseline>,
 }
 

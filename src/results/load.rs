@@ -5,7 +5,7 @@ use std::path::{Component, Path};
 use gaitrig_text::{Problem, read_bytes};
 use gaitrig_trace::Trace;
 
-use super::{CheckResult, FORMAT, Outcome, PointResult, Results, ScenarioResult};
+use super::{CheckResult, FORMAT, Outcome, PointResult, Results, RuleMarks, ScenarioResult};
 
 pub const RESULTS: &str = "results.json";
 const TRACES: &str = "traces";
@@ -89,11 +89,14 @@ impl ScenarioResult {
                     && (!crashed || outcome >= Outcome::Failed)
                     && checks.iter().all(is_sound)
             };
+        let mut checks = self.checks.iter().chain(self.points.iter().flat_map(|it| &it.broken));
+        let has_broken_a_rule = checks.any(|check| check.rule.is_some());
         let fits = |it: &PointResult| {
             it.outcome <= self.outcome && allows(it.outcome, it.crashed, &it.reasons, &it.broken)
         };
         allows(self.outcome, self.crashed, &self.reasons, &self.checks)
             && self.points.iter().all(fits)
+            && self.rule_marks.iter().any(RuleMarks::has_broken) == has_broken_a_rule
             && !(self.outcome.is_pass() && self.checks.is_empty())
     }
 

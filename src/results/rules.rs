@@ -80,6 +80,10 @@ impl RuleMarks {
         self.0.is_empty()
     }
 
+    pub fn has_broken(&self) -> bool {
+        self.0.as_bytes().contains(&BROKEN)
+    }
+
     fn words(&self) -> impl Iterator<Item = &[u8]> {
         self.0.split_whitespace().map(str::as_bytes)
     }

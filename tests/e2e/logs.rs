@@ -105,3 +105,15 @@ fn a_window_that_reaches_into_a_gap_does_not_pass() {
         ],
     );
 }
+
+#[test]
+fn a_file_s_rules_are_judged_too_and_its_starts_are_not() {
+    let project = Project::with_steps(
+        "Then the knee angle stays below 9 deg\n@explore\nScenario: Start\nGiven the motion \"standing\"\n\
+         @always\nScenario: Rule\nThen the knee angle is below 2 deg\nBut not while the load is above 1, because \"it yields\"",
+    );
+    for (load, code) in [(2, 0), (0, 1)] {
+        project.write("log.csv", format!("tick,knee_angle_deg,load\n0,1,0\n1,5,{load}\n2,1,0\n"));
+        project.gaitrig(["check", "log.csv", "features/a.feature"]).exits(code).says("2 scenarios");
+    }
+}

@@ -2,9 +2,9 @@
 
 use maud::{Markup, html};
 
-use super::Page;
 use super::parts::{fields, list, table};
-use crate::report::Regression;
+use super::{Page, explored};
+use crate::report::{Gate, Regression};
 
 /// Waivers and findings, which stand right under the verdict.
 pub fn findings(page: &Page) -> Markup {
@@ -62,9 +62,14 @@ pub fn baseline(page: &Page) -> Option<Markup> {
 }
 
 pub fn record(page: &Page) -> Option<Markup> {
-    let record = &page.extras.gate.as_ref()?.record;
+    let Gate { record, exploration, .. } = page.extras.gate.as_ref()?;
     let all = record.iter().map(|(name, value)| (name.as_str(), Some(value.clone())));
-    (!record.is_empty()).then(|| fields(all))
+    (!record.is_empty()).then(|| {
+        html! {
+            (fields(all))
+            @if let Some(it) = exploration { h3 #exploring { "Exploring" } (explored::summary(it)) }
+        }
+    })
 }
 
 pub fn self_check(page: &Page) -> Option<Markup> {

@@ -98,6 +98,7 @@ fn the_gate_leads_with_its_own_verdict_and_its_waivers() {
         waivers: vec![waiver],
         record: vec![("Tester".into(), "QA".into())],
         self_check: vec![wrong],
+        exploration: None,
         baseline: Some(Baseline {
             name: "v1".into(),
             regressions: vec![Regression { now: "2 deg".into(), ..Regression::default() }],

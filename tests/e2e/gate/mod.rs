@@ -99,7 +99,9 @@ fn build_other_firmware(project: &Project, name: &str) {
 fn gate_with(project: &Project, arguments: &[impl AsRef<OsStr>]) -> Ran {
     let has_budget = arguments.iter().any(|it| it.as_ref() == "--budget");
     let budget = if has_budget { &[][..] } else { &["--budget", "3"] };
-    project.command(SIGNED).args(budget).args(arguments).output().unwrap().into()
+    let has_hours = arguments.iter().any(|it| it.as_ref() == "--explore-hours");
+    let hours = if has_hours { &[][..] } else { &["--explore-hours", "0"] };
+    project.command(SIGNED).args(hours).args(budget).args(arguments).output().unwrap().into()
 }
 
 /// The gate on `knee`, with its bundle in `b`.

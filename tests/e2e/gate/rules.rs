@@ -54,3 +54,35 @@ fn only_a_waiver_that_names_a_rule_s_check_covers_it() {
     shell(&project, "rm -r b");
     gate(&project, &["--results", "r"]).exits(0);
 }
+
+#[test]
+fn exploring_breaks_a_rule_that_the_suite_leaves_standing() {
+    let project = with_rule(&RULE.replace(
+        "the supply voltage stays above 21 V",
+        "from 0 s, the winding temperature is below 60 degC",
+    ));
+    let start = "@explore\nScenario: Hot\nGiven the initial winding temperature is any value between 61 degC and 62 degC\n";
+    project.write("scenarios/own.toml", "format = 1\n[[segment]]\ngait = \"standing\"\n");
+    append(&project, "features/rules.feature", start);
+    gate(&project, &[]).exits(0).says("Nothing was explored, as the budget was 0 h");
+    shell(&project, "mv b old");
+    replace(&project, "features/rules.feature", "62 degC", "63 degC");
+    let ran = gate(&project, &["--explore-hours", "0.001", "--baseline", "old"]).exits(1);
+    ran.says("exploring found explore/supplied.feature")
+        .says("and 63 degC`")
+        .says("was 0, is 0.001");
+    assert!(project.read("b/explore/supplied.feature").contains("initial winding temperature"));
+    assert!(project.read("b/report.html").contains("Breaks the rule: Supplied"));
+    assert!(project.path("b/project/scenarios/own.toml").exists(), "exploring could play it");
+    verify(&project, &["--replay"]).exits(1).says("every scenario gave the same hash");
+}
+
+#[test]
+fn merge_refuses_marks_that_deny_a_broken_rule() {
+    let project = with_rule(RULE);
+    append(&project, "features/a.feature", LOW);
+    project.gaitrig(["run", "--shard", "1/1", "--out", "one"]).exits(1);
+    project.gaitrig(["merge", "one", "--out", "r"]).exits(1);
+    replace(&project, "one/results.json", "\"!\"", "\"+\"");
+    project.gaitrig(["merge", "one", "--out", "r"]).exits(2).says("does not follow");
+}
