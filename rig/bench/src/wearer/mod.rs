@@ -93,9 +93,9 @@ pub fn measure(
             swing.extend(rest);
         }
         let Some(floor) = Floor::under(&swing, &leg) else { continue };
-        for tick in ticks {
+        for (in_swing, tick) in ticks.enumerate() {
             measures.toe_clearance_mm[tick] =
-                floor.clearance_mm(&leg, hip_deg[tick], knee_deg[tick]);
+                floor.clearance_mm(&leg, in_swing, hip_deg[tick], knee_deg[tick]);
         }
     }
     Some(measures)

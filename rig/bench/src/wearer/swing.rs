@@ -6,6 +6,9 @@ use super::leg::LegModel;
 const HEALTHY_CLEARANCE_MM: f32 = 19.0;
 /// Half way between its rearmost and its foremost, the line from hip to ankle leans this far.
 const MIDDLE_LEAN_DEG: f32 = -3.0;
+/// The hip vaults over the other leg, so a knee that is late to bend meets the floor sooner. Three
+/// walkers' markers rose by 17 to 25 mm.
+const HIP_RISE_MM: f32 = 20.0;
 
 /// Uphill the knee never straightens for the landing.
 const STRAIGHTEST_DEG: f32 = 25.0;
@@ -26,6 +29,8 @@ pub struct Pose {
 pub struct Floor {
     /// What the lab's hip angle has over the thigh's from the vertical: mostly the pelvis's tilt.
     tilt_deg: f32,
+    ticks: f32,
+    /// Below the hip at toe off.
     depth_mm: f32,
 }
 
@@ -40,14 +45,19 @@ impl Floor {
         is_level.then(|| {
             let [rearmost_deg, foremost_deg] = range(swing, |it| it.hip_deg - it.knee_deg / 2.0);
             let tilt_deg = rearmost_deg.midpoint(foremost_deg) - MIDDLE_LEAN_DEG;
-            let [_, toe_mm] =
-                range(swing, |it| leg.toe_depth_mm(it.hip_deg - tilt_deg, it.knee_deg));
-            Self { tilt_deg, depth_mm: toe_mm + HEALTHY_CLEARANCE_MM }
+            let at_hip = Self { tilt_deg, ticks: swing.len() as f32, depth_mm: 0.0 };
+            let toes_mm = (swing.iter().enumerate())
+                .map(|(tick, it)| at_hip.clearance_mm(leg, tick, it.hip_deg, it.knee_deg));
+            let lowest_mm = toes_mm.fold(f32::INFINITY, f32::min);
+            Self { depth_mm: HEALTHY_CLEARANCE_MM - lowest_mm, ..at_hip }
         })
     }
 
-    pub fn clearance_mm(&self, leg: &LegModel, hip_deg: f32, knee_deg: f32) -> f32 {
-        self.depth_mm - leg.toe_depth_mm(hip_deg - self.tilt_deg, knee_deg)
+    /// `tick` counts from toe off.
+    pub fn clearance_mm(&self, leg: &LegModel, tick: usize, hip_deg: f32, knee_deg: f32) -> f32 {
+        let progress = tick as f32 / self.ticks;
+        let risen_mm = HIP_RISE_MM * 4.0 * progress * (1.0 - progress);
+        self.depth_mm + risen_mm - leg.toe_depth_mm(hip_deg - self.tilt_deg, knee_deg)
     }
 }
 
