@@ -9,6 +9,7 @@ use std::cell::{Cell, RefCell};
 
 use gaitrig_trace::{Between, Log, Reading, TICKS_PER_S, seconds};
 
+use super::clause::End;
 use super::reader::Pace;
 use super::spans::{self, Span};
 use super::{Check, Clause, Judged, Moment, Reach, Reader, Window, scope};
@@ -53,8 +54,10 @@ fn by_all_readings(log: &Log, between: Between, clauses: &[Clause], check: &dyn 
     let (mut telling, mut blank) = (Vec::new(), Vec::new());
     for nth in 0..log.reading_count() {
         let reading = log.reading(nth, between);
-        let (on_rows, has_met_a_row) =
-            (OnRows { log, reading: &reading, between, check }, Cell::new(false));
+        let (on_rows, has_met_a_row) = (
+            OnRows { log, reading: &reading, between, check, needs: needs(clauses, check) },
+            Cell::new(false),
+        );
         let judge = |reader: &Reader, window: &Window| {
             let own = rows::in_window(&reading, window);
             has_met_a_row.set(has_met_a_row.get() || !own.is_empty());
@@ -71,6 +74,23 @@ fn by_all_readings(log: &Log, between: Between, clauses: &[Clause], check: &dyn 
     let passes = telling.iter().filter(|it| is_proof && it.outcome.is_pass());
     let best = passes.reduce(|best, it| if it.margin > best.margin { it } else { best }).cloned();
     best.unwrap_or_else(|| Verdict::worst(if telling.is_empty() { blank } else { telling }))
+}
+
+/// `from the fault for 2 ms, … becomes …` has a deadline too, though it is its window's.
+fn needs<'a>(clauses: &[Clause], check: &'a dyn Check) -> Needs<'a> {
+    let sets_a_deadline = |clause: &Clause| match clause {
+        Clause::Between { first, end: End::After { .. } } => !matches!(first, Moment::Tick(_)),
+        Clause::Between { end: End::To(end) | End::Until(end), .. } => {
+            matches!(end, Moment::Shifted { .. })
+        }
+        _ => false,
+    };
+    match check.needs() {
+        Needs::Rows if check.reach() == Reach::Change && clauses.iter().any(sets_a_deadline) => {
+            Needs::Deadline(None)
+        }
+        own => own,
+    }
 }
 
 fn by_one_reading(

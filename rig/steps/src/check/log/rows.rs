@@ -16,6 +16,7 @@ pub struct OnRows<'a> {
     pub reading: &'a Reading,
     pub between: Between,
     pub check: &'a dyn Check,
+    pub needs: Needs<'a>,
 }
 
 impl OnRows<'_> {
@@ -24,7 +25,7 @@ impl OnRows<'_> {
         let check = self.check;
         let trimmed = trimmed(window, self.reading).ok_or_else(|| none_in(window))?;
         let is_sparse = own.len() < window.sample_count();
-        let verdict = match check.needs() {
+        let verdict = match self.needs {
             Needs::EveryTick if is_sparse => {
                 Verdict::not_exercised("this check needs a row in every millisecond of its window")
             }
