@@ -4,6 +4,7 @@
 mod cli;
 mod explore;
 mod feature;
+mod fetch;
 mod gate;
 mod mutate;
 mod out;

@@ -8,13 +8,13 @@ use sha2::{Digest, Sha256};
 
 use super::options::{TargetOptions, write_to};
 use crate::check::hidden_events;
-use crate::feature::{Scenario, Selection, Step};
+use crate::feature::{Scenario, Selection, Step, read_all};
 use crate::language::{parse_arrangement, parse_judgement};
 use crate::out::{JUNIT, withdraw};
 use crate::plan::plan_checks;
 use crate::project::{Project, Requirements};
 use crate::results::{CheckResult, FORMAT, Outcome, Played, RESULTS, ScenarioResult};
-use crate::run::{Rig, Snapshots, judge_checks, judge_checks_on_log, select};
+use crate::run::{Rig, Snapshots, judge_checks, judge_checks_on_log, narrow};
 use crate::stop::Stop;
 use crate::terminal::{Finished, Progress, counted, explain, plain, say};
 use crate::words::units::{show, show_tick};
@@ -39,7 +39,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     args.out.as_deref().map(clear).transpose()?;
     let project = Project::find(std::slice::from_ref(&args.feature))?;
-    let (mut scenarios, mut problems) = select(&project, &args.selection)?;
+    let (mut scenarios, mut problems) = narrow(read_all(&project), &args.selection)?;
     // A start for exploring checks nothing. Alone, it is refused for that.
     if !scenarios.iter().all(Scenario::is_start) {
         scenarios.retain(|scenario| !scenario.is_start());

@@ -60,6 +60,8 @@ struct Data {
     /// How much of each recording, at its end, is kept from the fit to test it
     #[arg(long, value_name = "PERCENT", default_value_t = 50.0, value_parser = within(5.0..=95.0))]
     hold_out: f64,
+    #[command(flatten)]
+    by_hash: super::options::RecordingsOption,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -80,11 +82,9 @@ fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + 
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let (Controller::Clme { data, .. } | Controller::Planner { data }) = &args.controller;
-    let motions: Vec<_> = data
-        .recordings
-        .iter()
-        .map(|path| Motion::from_recording(path))
-        .collect::<Result<_, _>>()?;
+    let store = data.by_hash.store()?;
+    let motions: Vec<_> =
+        data.recordings.iter().map(|path| Motion::read(path, &store)).collect::<Result<_, _>>()?;
     data.check_out(&motions)?;
     let walks = data.walks(&motions)?;
 

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use gaitrig_motion::{Inspection, Series, inspect};
+use gaitrig_motion::{Inspection, Series, inspect_in};
 use gaitrig_text::Problem;
 
-use super::options::write_to;
+use super::options::{RecordingsOption, write_to};
 use crate::results::Outcome;
 use crate::stop::Stop;
 use crate::terminal::{Plot, complain, counted, plain};
@@ -26,6 +26,8 @@ pub struct Args {
     /// Write to this file, not to standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    recordings: RecordingsOption,
 }
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
@@ -36,7 +38,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         let problem = Problem::new("--out would overwrite the recording").help("name another file");
         return Err(problem.in_file(&args.recording).into());
     }
-    let inspection = inspect(&args.recording)?;
+    let inspection = inspect_in(&args.recording, &args.recordings.store()?)?;
     if !args.csv {
         write_to(args.out.as_deref(), |out| writeln!(out, "{}", summary(&inspection)))?;
     } else if inspection.problem.is_none() {

@@ -8,7 +8,7 @@ use gaitrig_text::{Problem, closest, did_you_mean};
 use super::options::{SuiteOptions, default_seed};
 use crate::feature::{self, Scenario};
 use crate::gate::load_waivers;
-use crate::plan::{Case, Library, Planner};
+use crate::plan::{Case, Library, Planner, read_scenarios};
 use crate::project::{FEATURES, Project, Requirements, files_under};
 use crate::results::Outcome;
 use crate::run::Rig;
@@ -27,7 +27,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let (project, target) = args.suite.open()?;
-    let (scenarios, mut errors) = feature::read_all(&project);
+    let (scenarios, mut errors) = read_scenarios(&project);
     let requirements = Requirements::load(&project).map_err(|problem| errors.push(problem)).ok();
     let rig = Rig::open_or_stop(&target)?;
     let planner = Planner {
@@ -145,7 +145,7 @@ fn orphaned_snapshots(project: &Project, linted: &[Scenario]) -> Result<Vec<Prob
     // The owner may be in a file that was not named.
     let mut whole = project.clone();
     whole.paths = vec![project.root.join(FEATURES)];
-    let (others, _) = feature::read_all(&whole);
+    let (others, _) = read_scenarios(&whole);
     let paths_of = |scenario: &'_ Scenario| {
         let count = scenario
             .steps

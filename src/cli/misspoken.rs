@@ -19,6 +19,7 @@ pub fn withdraw_verdict(words: &[OsString]) {
         match word.to_str().and_then(|it| it.strip_prefix("--out")) {
             Some("") => given = words.next().map(PathBuf::from),
             Some(rest) => given = rest.strip_prefix('=').map(PathBuf::from),
+            None if word == "--recordings" => drop(words.next()),
             None => paths.push(PathBuf::from(word)),
         }
     }

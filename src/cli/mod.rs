@@ -4,6 +4,7 @@ mod check;
 mod doctor;
 mod explore;
 mod export;
+mod fetch;
 mod fit;
 mod gate;
 mod init;
@@ -60,6 +61,8 @@ enum Command {
     Check(check::Args),
     /// Show what a recording holds, or print it as plain CSV
     Inspect(inspect::Args),
+    /// Download the recordings that a project names by address
+    Fetch(fetch::Args),
     /// Join the results of a run's shards
     Merge(merge::Args),
     /// Make the key pair that signs and verifies a gate's bundles
@@ -109,6 +112,7 @@ fn dispatch(command: Command) -> Result<Outcome, Stop> {
         Command::Snapshot(args) => snapshot::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Inspect(args) => inspect::run(&args),
+        Command::Fetch(args) => fetch::run(&args),
         Command::Merge(args) => merge::run(&args),
         Command::Keygen(args) => keygen::run(&args),
         Command::Gate(args) => gate::run(&args),

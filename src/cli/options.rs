@@ -4,6 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
 use std::path::{Component, Path, PathBuf};
 
+use gaitrig_motion::Store;
 use gaitrig_text::{Problem, write_atomically};
 
 use crate::out::SIGNATURE;
@@ -59,6 +60,19 @@ impl TargetOptions {
     }
 }
 
+#[derive(Clone, Debug, clap::Args)]
+pub struct RecordingsOption {
+    /// A folder that holds recordings which motion files name by address; they are found by hash
+    #[arg(long = "recordings", value_name = "DIR")]
+    recordings_folder: Option<PathBuf>,
+}
+
+impl RecordingsOption {
+    pub fn store(&self) -> Result<Store, Problem> {
+        Store::new(self.recordings_folder.as_deref())
+    }
+}
+
 /// Which scenarios, and on which firmware.
 #[derive(Clone, Debug, clap::Args)]
 pub struct SuiteOptions {
@@ -66,11 +80,14 @@ pub struct SuiteOptions {
     paths: Vec<PathBuf>,
     #[command(flatten)]
     target: TargetOptions,
+    #[command(flatten)]
+    recordings: RecordingsOption,
 }
 
 impl SuiteOptions {
     pub fn open(&self) -> Result<(Project, TargetChoice), Stop> {
-        let project = Project::find(&self.paths)?;
+        let mut project = Project::find(&self.paths)?;
+        project.recordings = self.recordings.store()?.into();
         let target = self.target.choice(&project)?;
         Ok((project, target))
     }

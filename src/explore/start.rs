@@ -1,15 +1,17 @@
 //! Where a made-up run starts: a motion, a controller, an activity, and settings within tolerances.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use gaitrig_bench::{Activity, SETTINGS};
+use gaitrig_motion::Motion;
 use gaitrig_text::Problem;
 
 use super::dice::Dice;
 use super::story::{Setting, Story};
 use crate::feature::{self, Dialect, Scenario, Step};
 use crate::language::{Arrangement, Given, parse_arrangement};
-use crate::plan::{Plan, Planner};
+use crate::plan::{Plan, Planner, with_cohorts};
 use crate::project::{FEATURES, SCENARIOS, bundled};
 use crate::words::NumberRange;
 use crate::words::units::show;
@@ -36,7 +38,8 @@ pub struct Start {
 
 /// The project's, or else one with the usual tolerances.
 pub fn starts(planner: &Planner) -> Result<Vec<Start>, Vec<Problem>> {
-    let (mut scenarios, mut problems) = feature::read_tagged(planner.project, feature::START_TAG);
+    let (mut scenarios, mut problems) =
+        with_cohorts(feature::read_tagged(planner.project, feature::START_TAG));
     scenarios.retain(Scenario::is_start);
     if scenarios.is_empty() {
         scenarios.push(usual(planner));
@@ -63,7 +66,7 @@ pub fn starts(planner: &Planner) -> Result<Vec<Start>, Vec<Problem>> {
 #[derive(Default)]
 pub struct Inputs {
     pub all: Vec<PathBuf>,
-    pub recordings: Vec<PathBuf>,
+    pub motions: Vec<Arc<Motion>>,
 }
 
 impl Inputs {
@@ -71,7 +74,7 @@ impl Inputs {
         let (Planner { project, vocabulary, library, .. }, mut inputs) = (planner, Self::default());
         for start in starts(planner)? {
             let plan = start.plan_at(0.0, planner)?;
-            inputs.recordings.extend_from_slice(plan.motion.files());
+            inputs.motions.push(plan.motion);
             inputs.all.extend(plan.inputs);
             let names_motion = |step: &Step| {
                 let given = parse_arrangement(&step.text, vocabulary);
@@ -80,7 +83,7 @@ impl Inputs {
             let free =
                 start.motions.iter().filter(|_| !start.scenario.steps.iter().any(names_motion));
             for loaded in free.flat_map(|name| library.motion(project, &start.scenario, name)) {
-                inputs.recordings.extend_from_slice(loaded.motion.files());
+                inputs.motions.push(loaded.motion);
                 inputs.all.extend(loaded.files);
             }
         }
@@ -117,6 +120,7 @@ fn usual(planner: &Planner) -> Scenario {
         dialect: Dialect::english(),
         tags: Vec::new(),
         steps: TOLERANCES_PCT.iter().filter_map(step).collect(),
+        cohort: None,
     }
 }
 
@@ -190,7 +194,9 @@ impl Start {
             Given::Motion(name) => {
                 Some((name.clone(), library.motion(project, &self.scenario, name)))
             }
-            Given::Recording(name) => Some((name.clone(), library.recording(&self.scenario, name))),
+            Given::Recording(name) => {
+                Some((name.clone(), library.recording(project, &self.scenario, name)))
+            }
             _ => None,
         });
         let (name, loaded) = named.unwrap_or_else(|| {

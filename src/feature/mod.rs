@@ -14,6 +14,7 @@ mod tests;
 use std::path::PathBuf;
 
 use gaitrig_text::Problem;
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 pub use dialect::{Dialect, Keyword};
@@ -45,6 +46,16 @@ pub struct Scenario {
     /// Without the `@`.
     pub tags: Vec<String>,
     pub steps: Vec<Step>,
+    pub cohort: Option<Member>,
+}
+
+/// One of the scenarios that `each recording in` makes of a written one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Member {
+    /// The written one's name.
+    pub scenario: String,
+    /// From the feature file's folder.
+    pub recording: String,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -82,6 +93,15 @@ impl Scenario {
 
     pub fn is_runnable(&self) -> bool {
         !self.is_rule() && !self.is_start()
+    }
+
+    /// A copy for one recording of a cohort, with a name and an id of its own.
+    pub fn on_recording(&self, recording: &str) -> Self {
+        let name = format!("{} ({recording})", self.name);
+        let cohort = Some(Member { scenario: self.name.clone(), recording: recording.to_owned() });
+        // The written one's id tells it from its namesakes.
+        let id = id_of(&format!("{}/{}", self.id, self.file), &name, 0);
+        Self { id, name, cohort, ..self.clone() }
     }
 
     /// Its `Given` and `When` steps, with their keywords.

@@ -185,6 +185,7 @@ fn flatten(
                 dialect,
                 tags,
                 steps: inherited.chain(own).collect(),
+                cohort: None,
             };
             if let Err(problem) = charge(&scenario, room) {
                 problems.push(layout::at_line(lines, written.position.line, problem));

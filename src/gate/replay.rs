@@ -6,11 +6,12 @@ use std::io;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Component, Path, PathBuf};
 
+use gaitrig_motion::Store;
 use gaitrig_text::Problem;
 use tempfile::TempDir;
 use walkdir::WalkDir;
 
-use super::sources::{Role, Source};
+use super::sources::{FETCHED, Role, Source};
 use super::{Bundle, digest, run_whole, title};
 use crate::project::{Project, TargetName};
 use crate::results::{Outcome, Results, ScenarioResult};
@@ -49,7 +50,9 @@ impl Copy {
         }
         let features = sources.iter().filter(|source| source.role == Role::Feature);
         let paths = features.map(|source| root.join(&source.name)).collect();
-        Ok(Self { project: Project::at(root, paths)?, scratch })
+        let (fetched, mut project) = (root.join(FETCHED), Project::at(root, paths)?);
+        project.recordings = Store::new(fetched.is_dir().then_some(&fetched))?.into();
+        Ok(Self { project, scratch })
     }
 
     pub fn run(&self, target: &TargetChoice, seed: u64, jobs: usize) -> Result<Results, Stop> {
@@ -85,7 +88,7 @@ fn expect_in_place(source: &Source) -> Result<(), Problem> {
         .help("the project names it by an absolute path, so put it there"))
 }
 
-/// Below `folder`, any file of the recording's name will do that has its hash.
+/// Any file will do that has the recording's hash: below `folder`, or in the cache.
 fn find_recording(source: &Source, folder: Option<&Path>) -> Result<PathBuf, Problem> {
     let names = [&source.name, &source.place].map(|path| path.file_name());
     let candidates: Vec<PathBuf> = match folder {
@@ -98,6 +101,10 @@ fn find_recording(source: &Source, folder: Option<&Path>) -> Result<PathBuf, Pro
     };
     if let Some(found) = candidates.iter().find(|path| digest::matches(path, &source.sha256)) {
         return Ok(found.clone());
+    }
+    let name = source.name.file_name().unwrap_or_default().to_string_lossy();
+    if let Some(found) = Store::new(folder)?.by_hash(&source.sha256, &name) {
+        return Ok(found.canonicalize().unwrap_or(found));
     }
     let problem = match candidates.first() {
         Some(other) => Problem::new("this is not the recording that the gate read").in_file(other),

@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
 
+use gaitrig_motion::{Motion, Remote};
 use gaitrig_text::{Problem, write_atomically};
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +20,9 @@ use crate::stop::Stop;
 
 /// The folder of a bundle that holds gaitrig's own motions and models.
 pub const BUILT_IN: &str = "built-in";
+
+/// The folder of a replay in which the recordings lie that are named by address.
+pub const FETCHED: &str = "(fetched)";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -51,6 +55,8 @@ pub struct Sources {
     /// Where each of `list` was read, and how it stood then.
     originals: Vec<(PathBuf, Stamp)>,
     names: BTreeSet<PathBuf>,
+    /// Where the recordings were found that are named by address.
+    fetched: BTreeSet<PathBuf>,
 }
 
 impl Sources {
@@ -79,8 +85,8 @@ impl Sources {
 
     pub fn add_inputs(&mut self, suite: &Suite, project: &Project) -> Result<(), Problem> {
         let points = suite.cases.iter().flat_map(|case| &case.points);
-        for path in points.flat_map(|point| point.plan.motion.files()) {
-            self.add(Role::Recording, path, project)?;
+        for point in points {
+            self.add_recordings(&point.plan.motion, project)?;
         }
         let snapshots = suite.snapshots().into_iter().filter(|path| path.exists());
         let mut others = suite.inputs().into_iter().chain(snapshots);
@@ -88,13 +94,32 @@ impl Sources {
     }
 
     pub fn add_explored(&mut self, inputs: &Inputs, project: &Project) -> Result<(), Problem> {
-        inputs.recordings.iter().try_for_each(|path| self.add(Role::Recording, path, project))?;
+        inputs.motions.iter().try_for_each(|motion| self.add_recordings(motion, project))?;
         inputs.all.iter().try_for_each(|path| self.add(Role::Data, path, project))
+    }
+
+    fn add_recordings(&mut self, motion: &Motion, project: &Project) -> Result<(), Problem> {
+        motion.files().iter().try_for_each(|path| match motion.remote(path) {
+            Some(remote) => self.add_fetched(path, remote),
+            None => self.add(Role::Recording, path, project),
+        })
+    }
+
+    /// It has the same name wherever it was found.
+    fn add_fetched(&mut self, path: &Path, remote: &Remote) -> Result<(), Problem> {
+        let name = Path::new(FETCHED).join(remote.sha256()).join(remote.name());
+        if !self.names.insert(name.clone()) {
+            return Ok(());
+        }
+        self.fetched.insert(path.to_owned());
+        self.push(Role::Recording, path, name, |_| {
+            path.canonicalize().unwrap_or_else(|_| path.to_owned())
+        })
     }
 
     fn add(&mut self, role: Role, path: &Path, project: &Project) -> Result<(), Problem> {
         let name = path.strip_prefix(&project.root).unwrap_or(path);
-        if !self.names.insert(name.to_owned()) {
+        if self.fetched.contains(path) || !self.names.insert(name.to_owned()) {
             return Ok(());
         }
         let is_same_file = |inside: &PathBuf| {

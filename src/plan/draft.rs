@@ -9,8 +9,8 @@ use super::{Library, Plan, PlannedCheck, Rules, model, plan_checks, rules};
 use crate::feature::{Scenario, Step};
 use crate::language::{Arrangement, Given, parse_arrangement};
 use crate::project::Project;
-use crate::words::Vocabulary;
 use crate::words::units::{show, show_tick};
+use crate::words::{MAX_TICKS, Vocabulary};
 
 /// What the plans of one command share.
 pub struct Planner<'a> {
@@ -100,7 +100,17 @@ impl Planner<'_> {
                     ))
                 }
                 Given::Recording(name) => {
-                    motion = Some((name, self.library.recording(scenario, name).map_err(complain)))
+                    motion = Some((
+                        name,
+                        self.library.recording(self.project, scenario, name).map_err(complain),
+                    ))
+                }
+                Given::EachRecording(pattern) => {
+                    complain(
+                        Problem::new("only one recording can be played here")
+                            .help("write `the recording \"…\"`"),
+                    );
+                    motion = Some((pattern, Err(())))
                 }
                 Given::Model(name) => {
                     match model::load(self.project, scenario, name, self.vocabulary) {
@@ -142,14 +152,8 @@ impl Planner<'_> {
             return None;
         };
         let (length_step, ticks) = length?;
-        if let Some(available) = motion.ticks().filter(|available| *available < ticks) {
-            let problem = Problem::new(format!(
-                "the run is longer than \"{name}\", which lasts {}",
-                show_tick(available)
-            ))
-            .help("shorten the run, or repeat the recording in a motion file");
-            problems.push(at_step(scenario, length_step, problem));
-        }
+        let ticks = length_of_run(&motion, name, ticks)
+            .map_err(|it| problems.push(at_step(scenario, length_step, it)));
         problems.extend(speed.and_then(|(step, speed_m_s)| {
             Some(at_step(scenario, step, unfit_speed(&motion, name, speed_m_s)?))
         }));
@@ -161,7 +165,7 @@ impl Planner<'_> {
             speed_m_s,
             seed: own_seed.unwrap_or(self.seed),
             has_own_seed: own_seed.is_some(),
-            ticks,
+            ticks: ticks.ok()?,
             deciding_lines: givens.values().map(|(step, _)| step.line).collect(),
             settings,
             parameters,
@@ -188,6 +192,25 @@ fn record<'a>(
     let problem = Problem::new(format!("line {} has set this already", earlier.line))
         .help("keep one of the two");
     Some(at_step(scenario, step, problem))
+}
+
+/// With no `ticks`, all of the motion.
+fn length_of_run(
+    motion: &gaitrig_motion::Motion,
+    name: &str,
+    ticks: Option<u32>,
+) -> Result<u32, Problem> {
+    let give_length = "give a length, as in `the rig runs for 5 s`";
+    match (ticks, motion.ticks()) {
+        (Some(ticks), Some(available)) if available < ticks => Err(Problem::new(format!(
+            "the run is longer than \"{name}\", which lasts {}",
+            show_tick(available)
+        ))
+        .help("write `the rig runs to the end of the recording`, or repeat the recording in a motion file")),
+        (Some(ticks), _) | (None, Some(ticks @ ..=MAX_TICKS)) => Ok(ticks),
+        (None, Some(_)) => Err(Problem::new(format!("\"{name}\" is longer than a run may be")).help(give_length)),
+        (None, None) => Err(Problem::new(format!("\"{name}\" never ends")).help(give_length)),
+    }
 }
 
 fn unfit_speed(motion: &gaitrig_motion::Motion, name: &str, speed_m_s: f64) -> Option<Problem> {

@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use gaitrig_motion::Motion;
+use gaitrig_motion::{Motion, is_motion_file};
 use gaitrig_text::{MAX_TOML_BYTES, Problem, did_you_mean, read_text};
 
+use super::cohort::motion_step;
 use crate::feature::Scenario;
+use crate::language::Given;
 use crate::project::{Project, SCENARIOS, bundled, in_any_case};
 
 #[derive(Default)]
@@ -88,7 +90,7 @@ impl Library {
         name: &str,
     ) -> Result<Loaded, Problem> {
         match Named::find(project, scenario, "", name, "motion")? {
-            Named::OnDisk(path) => self.file(path),
+            Named::OnDisk(path) => self.file(project, path),
             Named::Bundled(file) => {
                 let path = PathBuf::from(file.name());
                 let loaded = self.load(&path, None, || Motion::from_toml(file.text, &path))?;
@@ -97,17 +99,22 @@ impl Library {
         }
     }
 
-    pub fn recording(&self, scenario: &Scenario, name: &str) -> Result<Loaded, Problem> {
+    pub fn recording(
+        &self,
+        project: &Project,
+        scenario: &Scenario,
+        name: &str,
+    ) -> Result<Loaded, Problem> {
         let path = beside(scenario, name);
         if !path.exists() {
             let problem = Problem::new(format!("there is no recording {}", path.display()));
             return Err(problem.help("give its path from the feature file's folder"));
         }
-        self.file(path)
+        self.file(project, path)
     }
 
-    fn file(&self, path: PathBuf) -> Result<Loaded, Problem> {
-        self.load(&path, Some(path.clone()), || Motion::from_recording(&path))
+    fn file(&self, project: &Project, path: PathBuf) -> Result<Loaded, Problem> {
+        self.load(&path, Some(path.clone()), || Motion::read(&path, &project.recordings))
     }
 
     fn load(
@@ -132,11 +139,28 @@ impl Library {
     }
 }
 
+/// The motion file on disk that a scenario plays, if any. It is not read.
+pub fn motion_file(project: &Project, scenario: &Scenario) -> Result<Option<PathBuf>, Problem> {
+    let path = match motion_step(scenario) {
+        Some((_, Given::Recording(name))) => beside(scenario, &name),
+        Some((_, Given::Motion(name))) => {
+            match Named::find(project, scenario, "", &name, "motion")
+                .map_err(|it| scenario.problem(it))?
+            {
+                Named::OnDisk(path) => path,
+                Named::Bundled(_) => return Ok(None),
+            }
+        }
+        _ => return Ok(None),
+    };
+    Ok(Some(path).filter(|path| is_motion_file(path)))
+}
+
 /// A path from the feature file's folder. Either slash separates, so that one file serves all hosts.
-fn beside(scenario: &Scenario, name: &str) -> PathBuf {
+pub(super) fn beside(scenario: &Scenario, name: &str) -> PathBuf {
     folder_of(scenario).join(name.replace('\\', "/"))
 }
 
-fn folder_of(scenario: &Scenario) -> &Path {
+pub(super) fn folder_of(scenario: &Scenario) -> &Path {
     scenario.path.parent().unwrap_or(Path::new(""))
 }

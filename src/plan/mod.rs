@@ -2,6 +2,7 @@
 
 mod case;
 mod checks;
+mod cohort;
 mod coverage;
 mod draft;
 mod library;
@@ -17,8 +18,9 @@ use gaitrig_motion::Motion;
 
 pub use case::{Case, Point};
 pub use checks::{PlannedCheck, plan_checks};
+pub use cohort::{read_scenarios, with_cohorts};
 pub use draft::Planner;
-pub use library::Library;
+pub use library::{Library, motion_file};
 pub use rules::{Rule, Rules};
 
 use crate::feature::Step;

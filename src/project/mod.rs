@@ -9,6 +9,7 @@ mod target;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use gaitrig_motion::Store;
 use gaitrig_text::Problem;
 use tempfile::TempDir;
 use walkdir::WalkDir;
@@ -30,6 +31,8 @@ pub struct Project {
     pub config: Config,
     /// The files and folders whose scenarios are meant.
     pub paths: Vec<PathBuf>,
+    /// Where the recordings are that it names by address.
+    pub recordings: Arc<Store>,
     /// Where the bundled suite was unpacked, if it stands in for the project's own.
     unpacked: Option<Arc<TempDir>>,
 }
@@ -42,7 +45,7 @@ impl Project {
         let features = root.join(FEATURES);
         if !paths.is_empty() || features.symlink_metadata().is_ok() {
             let paths = if paths.is_empty() { vec![features] } else { paths.to_vec() };
-            return Ok(Self { root, config, paths, unpacked: None });
+            return Ok(Self { root, config, paths, recordings: Arc::default(), unpacked: None });
         }
         let near_features = |name: &str| strsim::damerau_levenshtein(name, FEATURES) <= 1;
         let places = if config.file.is_some() {
@@ -64,6 +67,7 @@ impl Project {
             paths: vec![root.join(FEATURES)],
             root,
             config,
+            recordings: Arc::default(),
             unpacked: Some(Arc::new(unpacked)),
         })
     }
@@ -76,7 +80,13 @@ impl Project {
 
     /// The project in `root`, whatever lies above it.
     pub fn at(root: PathBuf, paths: Vec<PathBuf>) -> Result<Self, Problem> {
-        Ok(Self { config: Config::load(&root)?, root, paths, unpacked: None })
+        Ok(Self {
+            config: Config::load(&root)?,
+            root,
+            paths,
+            recordings: Arc::default(),
+            unpacked: None,
+        })
     }
 
     pub fn is_bundled(&self) -> bool {

@@ -16,6 +16,7 @@ pub use rules::{Exemption, RuleCheck, RuleException, RuleMarks, RulePlace, RuleR
 pub use tried::{Meeting, State, Tried, cell_counts, event_groups};
 pub use wearing::{Gait, Wearing};
 
+pub use crate::feature::Member;
 use crate::feature::{Scenario, Selection, Shard};
 use crate::project::{Requirements, TargetName};
 pub use crate::verdict::Outcome;
@@ -121,6 +122,9 @@ pub struct ScenarioResult {
     /// Unknown for a log.
     #[serde(default)]
     pub wearing: Option<Wearing>,
+    /// If it ran on each of several recordings, which this is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cohort: Option<Member>,
     pub ticks: u32,
     /// From the folder of `results.json`.
     pub trace: Option<String>,
@@ -148,7 +152,8 @@ pub struct ScenarioResult {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Played {
-    /// From the project's folder. One that is part of gaitrig begins with `(bundled)`.
+    /// From the project's folder. One that is part of gaitrig begins with `(bundled)`,
+    /// and one that was named by address is that address.
     pub file: String,
     pub sha256: String,
 }
@@ -233,6 +238,7 @@ impl ScenarioResult {
             steps: scenario.arrangement(),
             played: Vec::new(),
             wearing: None,
+            cohort: scenario.cohort.clone(),
             ticks: 0,
             trace: None,
             trace_hash: None,

@@ -27,7 +27,9 @@ pub fn entries<'a>(
         for plan in case.points.iter().map(|point| &point.plan) {
             for path in &plan.inputs {
                 if !on_disk.contains_key(path) {
-                    let name = if project.is_bundled() {
+                    let name = if let Some(remote) = plan.motion.remote(path) {
+                        remote.url().to_owned()
+                    } else if project.is_bundled() {
                         project.shown(path)
                     } else {
                         project.name_of(path)

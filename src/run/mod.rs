@@ -23,7 +23,7 @@ pub use entries::{entries, rule_entries};
 pub use interrupt::{interrupted, watch_for_signals};
 pub use judge::{Snapshots, judge_checks, judge_checks_on_log, judge_run};
 pub use rig::{Rig, TargetChoice};
-pub use suite::{Suite, select};
+pub use suite::{Suite, narrow, select};
 
 use crate::feature::{Selection, Shard};
 use crate::out::OutFolder;

@@ -8,8 +8,8 @@ use gaitrig_text::{Problem, read_bytes};
 use sha2::{Digest, Sha256};
 
 use super::Rig;
-use crate::feature::{self, Scenario, Selection};
-use crate::plan::{Case, Library, Planner, Rules};
+use crate::feature::{Scenario, Selection};
+use crate::plan::{Case, Library, Planner, Rules, read_scenarios};
 use crate::project::{Project, Requirements};
 use crate::results::LeftOut;
 
@@ -26,7 +26,14 @@ pub fn select(
     project: &Project,
     selection: &Selection,
 ) -> Result<(Vec<Scenario>, Vec<Problem>), Vec<Problem>> {
-    let (scenarios, problems) = feature::read_all(project);
+    narrow(read_scenarios(project), selection)
+}
+
+/// As [`select`], from scenarios that have been read.
+pub fn narrow(
+    (scenarios, problems): (Vec<Scenario>, Vec<Problem>),
+    selection: &Selection,
+) -> Result<(Vec<Scenario>, Vec<Problem>), Vec<Problem>> {
     match selection.apply(scenarios) {
         Ok(scenarios) => Ok((scenarios, problems)),
         Err(problem) if problems.is_empty() => Err(vec![problem]),
@@ -39,7 +46,7 @@ pub(super) fn is_whole(project: &Project, selected: &[Scenario]) -> bool {
     let mut whole = project.clone();
     whole.paths = project.all_feature_files().unwrap_or_default();
     let count = |scenarios: &[Scenario]| scenarios.iter().filter(|it| it.is_runnable()).count();
-    count(&feature::read_all(&whole).0) == count(selected)
+    count(&read_scenarios(&whole).0) == count(selected)
 }
 
 impl Suite {

@@ -8,7 +8,8 @@ use crate::support::in_repository;
 /// From the bottom.
 const FLOORS: &[&str] = &[
     "stop", "verdict", "words", "check", "language", "project", "feature", "snapshot", "plan",
-    "results", "terminal", "report", "out", "run", "search", "explore", "mutate", "gate", "cli",
+    "results", "terminal", "report", "out", "run", "search", "explore", "mutate", "gate", "fetch",
+    "cli",
 ];
 
 #[test]

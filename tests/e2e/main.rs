@@ -3,9 +3,11 @@
 mod authoring;
 mod background;
 mod board;
+mod cohort;
 mod emu;
 mod exec;
 mod explore;
+mod fetch;
 mod files;
 mod fit;
 mod floors;

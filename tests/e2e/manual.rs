@@ -2,24 +2,13 @@
 
 use std::fs;
 
-use crate::support::{Project, in_repository};
-
-/// Twenty seconds of a leg that swings once a second.
-fn write_walk(project: &Project) {
-    let row = |index: i32| {
-        let (time_s, turn) =
-            (f64::from(index) / 100.0, f64::from(index) / 100.0 * std::f64::consts::TAU);
-        format!("{time_s},{:.3},{:.3}\n", 10.0 + 20.0 * turn.sin(), 30.0 + 25.0 * turn.cos())
-    };
-    project.write(
-        "features/walk.csv",
-        format!("time_s,sound_hip_deg,sound_knee_deg\n{}", (0..=2000).map(row).collect::<String>()),
-    );
-}
+use crate::support::{Project, in_repository, walk_csv};
 
 /// Runs the project with its snapshots accepted, as a reader would.
 fn run_expecting(project: &Project, code: i32) {
-    write_walk(project);
+    for name in ["features/walk.csv", "features/walks/a.c3d"] {
+        project.write(name, walk_csv(20, 25.0));
+    }
     if project.gaitrig(["run"]).code != Some(code) {
         project.gaitrig(["snapshot", "accept"]).exits(0);
         project.gaitrig(["run"]).exits(code);
@@ -75,6 +64,9 @@ fn every_example_of_the_step_reference_passes() {
                 "When" if example.ends_with(':') => format!(
                     "When {example}\n| device | fault | from |\n| link | silent | 2 s |\nThen {check}"
                 ),
+                "Given" | "When" if example.contains("end of the recording") => {
+                    format!("Given the recording \"walk.csv\"\nWhen {example}\nThen {check}")
+                }
                 "Given" | "When" => format!("When {example}\nThen {check}"),
                 "Then" => format!("Then {example}"),
                 "Windows" => format!("Then {example}, {check}"),

@@ -23,7 +23,21 @@ pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// A leg that swings once a second, with its knee at 30 deg give or take `swing_deg`.
+pub fn walk_csv(seconds: u32, swing_deg: f64) -> String {
+    let row = |index: u32| {
+        let time_s = f64::from(index) / 100.0;
+        let (sin, cos) = (time_s * std::f64::consts::TAU).sin_cos();
+        format!("{time_s},{:.3},{:.3}\n", 10.0 + 20.0 * sin, 30.0 + swing_deg * cos)
+    };
+    "time_s,sound_hip_deg,sound_knee_deg\n".to_owned()
+        + &(0..=100 * seconds).map(row).collect::<String>()
+}
+
 impl Project {
+    /// Its own, in place of the user's.
+    pub const CACHE: &str = ".cache";
+
     pub fn new() -> Self {
         Self(TempDir::new().unwrap())
     }
@@ -60,6 +74,7 @@ impl Project {
     pub fn command(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_gaitrig"));
         command.args(args).current_dir(self.0.path()).env("NO_COLOR", "1").stdin(Stdio::null());
+        command.env("GAITRIG_CACHE", self.path(Self::CACHE));
         command
     }
 

@@ -8,10 +8,10 @@ use gaitrig_text::{MAX_TOML_BYTES, Problem, read_text};
 use crate::motion::{folder_of, is_motion_file};
 use crate::motion_file::MotionFile;
 use crate::pose::{Channel, TICKS_PER_S};
-use crate::recording::{Clock, Recording, Remarks, range};
+use crate::recording::{Clock, Finder, Recording, Remarks, range};
 use crate::settings::Settings;
 use crate::table::Table;
-use crate::{GaitEvent, Motion, Playback, Sample, formats};
+use crate::{GaitEvent, Motion, Playback, Sample, Store, formats};
 
 /// How much of a motion with modelled segments is shown, and which ticks.
 const MODELLED_TICKS: usize = 60_000;
@@ -53,21 +53,23 @@ impl Series {
     }
 }
 
-/// Looks into a recording or a motion file. Fails only if it cannot be read at all.
+/// As [`inspect_in`], with only the cache for what is named by address.
 pub fn inspect(path: &Path) -> Result<Inspection, Problem> {
+    inspect_in(path, &Store::default())
+}
+
+/// Looks into a recording or a motion file. Fails only if it cannot be read at all.
+pub fn inspect_in(path: &Path, store: &Store) -> Result<Inspection, Problem> {
+    let finder = Finder { folder: folder_of(path), store };
     if !is_motion_file(path) {
-        return Ok(Inspection::of_table(
-            formats::read(path, None)?,
-            &Settings::default(),
-            Path::new(""),
-        ));
+        return Ok(Inspection::of_table(formats::read(path, None)?, &Settings::default(), finder));
     }
-    let (text, folder) = (read_text(path, MAX_TOML_BYTES)?, folder_of(path));
+    let text = read_text(path, MAX_TOML_BYTES)?;
     let inspection = MotionFile::parse(&text).and_then(|file| match file.only_recording() {
         Some(settings) => {
-            Ok(Inspection::of_table(Recording::table(settings, folder)?, settings, folder))
+            Ok(Inspection::of_table(Recording::table(settings, finder)?, settings, finder))
         }
-        None => Ok(Inspection::of_motion(&file.motion(folder)?)),
+        None => Ok(Inspection::of_motion(&file.motion(finder)?)),
     });
     let mut inspection = inspection.map_err(|problem| problem.in_file(path))?;
     inspection.problem = inspection.problem.map(|problem| problem.in_file(path));
@@ -106,8 +108,8 @@ impl Inspection {
         writeln!(out)
     }
 
-    fn of_table(table: Table, settings: &Settings, folder: &Path) -> Self {
-        match Recording::new(&table, settings, folder) {
+    fn of_table(table: Table, settings: &Settings, finder: Finder) -> Self {
+        match Recording::new(&table, settings, finder) {
             Ok(recording) => Self::of_recording(recording),
             Err(problem) => Self {
                 rate_hz: Clock::of(&table, settings, &mut Remarks::default())

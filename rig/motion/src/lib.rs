@@ -17,10 +17,12 @@ mod pose;
 mod recording;
 mod sample;
 mod settings;
+mod store;
 mod table;
 mod units;
 
-pub use inspect::{Inspection, Series, inspect, read_columns};
-pub use motion::Motion;
+pub use inspect::{Inspection, Series, inspect, inspect_in, read_columns};
+pub use motion::{Motion, is_motion_file, remotes};
 pub use player::{Playback, Player};
 pub use sample::{GaitEvent, Sample};
+pub use store::{Remote, Store, sha256_of};

@@ -1,5 +1,6 @@
 //! A motion, however it was made.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,8 +11,9 @@ use crate::model::{Gait, SPEEDS_M_S};
 use crate::motion_file::{self, MotionFile};
 use crate::player::{Plan, Playback, Player, Source};
 use crate::pose::Channel;
-use crate::recording::Recording;
-use crate::settings::{GaitName, Settings};
+use crate::recording::{Finder, Recording};
+use crate::settings::{GaitName, Place, Settings};
+use crate::store::{Remote, Store};
 
 /// Where a motion's numbers came from.
 #[derive(Clone, Debug, Default)]
@@ -19,10 +21,12 @@ pub struct Origin {
     pub derived: Vec<String>,
     pub notes: Vec<String>,
     pub files: Vec<PathBuf>,
+    /// Those of `files` that were named by address.
+    pub remotes: BTreeMap<PathBuf, Remote>,
 }
 
 impl Origin {
-    pub fn add(&mut self, recording: &Recording) {
+    pub fn add(&mut self, recording: &Recording, name: &str) {
         fn extend<T: PartialEq>(list: &mut Vec<T>, items: impl IntoIterator<Item = T>) {
             for item in items {
                 if !list.contains(&item) {
@@ -30,7 +34,6 @@ impl Origin {
                 }
             }
         }
-        let name = recording.files[0].file_name().unwrap_or_default().display();
         let remarks = recording.remarks.notes.iter().chain(&recording.remarks.warnings);
         extend(&mut self.notes, remarks.map(|remark| format!("{name}: {remark}")));
         extend(
@@ -56,20 +59,46 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(Path::new(""))
 }
 
+/// The recordings that a motion file names by address. None of them is read.
+pub fn remotes(path: &Path) -> Result<Vec<Remote>, Problem> {
+    let file = MotionFile::parse(&read_text(path, MAX_TOML_BYTES)?);
+    Ok(file.map_err(|problem| problem.in_file(path))?.remotes())
+}
+
 impl Motion {
-    /// Reads a recording in any format, or a motion file if the name ends in `.toml`.
+    /// As [`Self::read`], with only the cache for what is named by address.
     pub fn from_recording(path: &Path) -> Result<Self, Problem> {
+        Self::read(path, &Store::default())
+    }
+
+    /// Reads a recording in any format, or a motion file if the name ends in `.toml`.
+    pub fn read(path: &Path, store: &Store) -> Result<Self, Problem> {
         if is_motion_file(path) {
-            return Self::from_toml(&read_text(path, MAX_TOML_BYTES)?, path);
+            return Self::parse(&read_text(path, MAX_TOML_BYTES)?, path, store);
         }
-        let settings = Settings { recording: Some(path.to_owned()), ..Settings::default() };
-        motion_file::build([&settings], false, Path::new(""))
+        Self::of_segment(Settings {
+            recording: Some(Place::Path(path.to_owned())),
+            ..Settings::default()
+        })
     }
 
     /// Reads a motion file. Its recordings are found relative to `path`, which messages name.
     pub fn from_toml(text: &str, path: &Path) -> Result<Self, Problem> {
-        let motion = MotionFile::parse(text).and_then(|file| file.motion(folder_of(path)));
+        Self::parse(text, path, &Store::default())
+    }
+
+    fn parse(text: &str, path: &Path, store: &Store) -> Result<Self, Problem> {
+        let finder = Finder { folder: folder_of(path), store };
+        let motion = MotionFile::parse(text).and_then(|file| file.motion(finder));
         motion.map_err(|problem| problem.in_file(path))
+    }
+
+    fn of_segment(settings: Settings) -> Result<Self, Problem> {
+        motion_file::build(
+            [&settings],
+            false,
+            Finder { folder: Path::new(""), store: &Store::default() },
+        )
     }
 
     /// An endless modelled walk on the level.
@@ -80,11 +109,7 @@ impl Motion {
                 .help(format!("give a speed from {slowest} to {fastest} m/s")));
         }
         let (gait, speed_m_s) = (Some(GaitName::Walking), Some(speed_m_s));
-        motion_file::build(
-            [&Settings { gait, speed_m_s, ..Settings::default() }],
-            false,
-            Path::new(""),
-        )
+        Self::of_segment(Settings { gait, speed_m_s, ..Settings::default() })
     }
 
     /// How many samples it has: `None` if it never ends.
@@ -115,6 +140,11 @@ impl Motion {
     /// Whether a modelled gait is among its segments. Standing is none.
     pub fn has_modelled_gait(&self) -> bool {
         self.plan.segments.iter().any(|segment| matches!(segment.source, Source::Gait(_)))
+    }
+
+    /// How one of [`Self::files`] was named, if by address.
+    pub fn remote(&self, file: &Path) -> Option<&Remote> {
+        self.origin.remotes.get(file)
     }
 
     /// The speeds that a [`Playback`] may ask for, if all modelled walking here has one speed.

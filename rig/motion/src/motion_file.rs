@@ -1,7 +1,6 @@
 //! Motion files: segments, each a modelled gait or a recording, to a plan that can be played.
 
 use std::ops::RangeInclusive;
-use std::path::Path;
 use std::sync::Arc;
 
 use gaitrig_text::{Format, Problem};
@@ -12,8 +11,9 @@ use crate::model::{Gait, SPEEDS_M_S};
 use crate::motion::{Motion, Origin};
 use crate::player::{Plan, Segment, Source};
 use crate::pose::TICKS_PER_S;
-use crate::recording::Recording;
-use crate::settings::{GaitName, Repeat, Settings};
+use crate::recording::{Finder, Recording};
+use crate::settings::{GaitName, Place, Repeat, Settings};
+use crate::store::Remote;
 use crate::table::MAX_ROWS;
 
 const FORMAT: Format = Format::up_to(1);
@@ -53,8 +53,12 @@ impl MotionFile {
         Some(segment.get_ref()).filter(|settings| settings.recording.is_some())
     }
 
-    pub fn motion(&self, folder: &Path) -> Result<Motion, Problem> {
-        build(self.segment.iter().map(Spanned::get_ref), self.repeat, folder)
+    pub fn remotes(&self) -> Vec<Remote> {
+        self.segment.iter().flat_map(|segment| segment.get_ref().remotes()).cloned().collect()
+    }
+
+    pub fn motion(&self, finder: Finder) -> Result<Motion, Problem> {
+        build(self.segment.iter().map(Spanned::get_ref), self.repeat, finder)
     }
 }
 
@@ -122,7 +126,7 @@ fn within(name: &str, value: Option<f64>, range: RangeInclusive<f64>) -> Result<
 pub fn build<'a>(
     all_settings: impl IntoIterator<Item = &'a Settings>,
     repeat: bool,
-    folder: &Path,
+    finder: Finder,
 ) -> Result<Motion, Problem> {
     let ticks = |time_s: Option<f64>| time_s.map(|time_s| (time_s * TICKS_PER_S).round() as u32);
     let mut plan = Plan { segments: Vec::new(), repeat_from: repeat.then_some(0) };
@@ -138,8 +142,12 @@ pub fn build<'a>(
             plan.segments
                 .push(segment(source(gait, settings.speed_m_s), ticks(settings.duration_s)));
         } else {
-            let recording = Recording::load(settings, folder)?;
-            origin.add(&recording);
+            let recording = Recording::load(settings, finder)?;
+            origin
+                .add(&recording, &settings.recording.as_ref().map(Place::name).unwrap_or_default());
+            for remote in settings.remotes() {
+                origin.remotes.insert(finder.store.find(remote)?, remote.clone());
+            }
             rows += recording.rows();
             let clip = Arc::new(recording.clip());
             let part = |length| segment(Source::Clip(clip.clone()), Some(length));

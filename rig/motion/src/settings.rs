@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::marker::PhantomData;
 use std::path::PathBuf;
 
 use gaitrig_text::did_you_mean;
@@ -10,6 +11,7 @@ use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use crate::pose::Channel;
+use crate::store::Remote;
 use crate::table::key;
 
 /// Reads one of a few words, in any letter case.
@@ -80,7 +82,7 @@ pub struct Settings {
     pub duration_s: Option<f64>,
     pub stumble_at_s: Option<f64>,
 
-    pub recording: Option<PathBuf>,
+    pub recording: Option<Place>,
     pub sheet: Option<String>,
     pub subject: Option<String>,
     pub rate_hz: Option<f64>,
@@ -99,6 +101,49 @@ pub struct Settings {
     pub markers: Option<Markers>,
     #[serde(default, deserialize_with = "mappings")]
     pub channels: BTreeMap<Channel, Mapping>,
+}
+
+impl Settings {
+    /// The files that it names by address.
+    pub fn remotes(&self) -> impl Iterator<Item = &Remote> {
+        let places = self.recording.iter().chain(self.channels.values().flat_map(|it| &it.file));
+        places
+            .filter_map(|place| if let Place::Remote(remote) = place { Some(remote) } else { None })
+    }
+}
+
+/// Where a recording is.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Place {
+    /// From the motion file's folder.
+    Path(PathBuf),
+    Remote(Remote),
+}
+
+impl Place {
+    /// The same wherever the file was found.
+    pub fn name(&self) -> String {
+        match self {
+            Self::Path(path) => {
+                path.to_string_lossy().rsplit(['/', '\\']).next().unwrap_or_default().to_owned()
+            }
+            Self::Remote(remote) => remote.name(),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Place {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        match text_or_table(from, "a path, or { url = \"…\", sha256 = \"…\" }")? {
+            TextOrTable::Text(path)
+                if ["https://", "http://"].iter().any(|it| path.starts_with(it)) =>
+            {
+                Err(D::Error::custom("an address needs its hash: { url = \"…\", sha256 = \"…\" }"))
+            }
+            TextOrTable::Text(path) => Ok(Self::Path(path.into())),
+            TextOrTable::Table(remote) => Ok(Self::Remote(remote)),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -126,7 +171,7 @@ pub struct Mapping {
     pub scale: Option<f64>,
     pub offset: Option<f64>,
     /// Another file than the segment's, which started at the same moment.
-    pub file: Option<PathBuf>,
+    pub file: Option<Place>,
 }
 
 impl Mapping {
@@ -148,29 +193,45 @@ pub enum Columns {
     Sum(Vec<String>),
 }
 
-/// A mapping, or just its column's name. An untagged enum would hide what is wrong inside a table.
+enum TextOrTable<T> {
+    Text(String),
+    Table(T),
+}
+
+/// An untagged enum would hide what is wrong inside a table.
+fn text_or_table<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    from: D,
+    expected: &'static str,
+) -> Result<TextOrTable<T>, D::Error> {
+    struct Either<T>(&'static str, PhantomData<T>);
+    impl<'de, T: Deserialize<'de>> Visitor<'de> for Either<T> {
+        type Value = TextOrTable<T>;
+
+        fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+            formatter.write_str(self.0)
+        }
+
+        fn visit_str<E: Error>(self, text: &str) -> Result<Self::Value, E> {
+            Ok(TextOrTable::Text(text.to_owned()))
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Self::Value, A::Error> {
+            T::deserialize(MapAccessDeserializer::new(table)).map(TextOrTable::Table)
+        }
+    }
+    from.deserialize_any(Either(expected, PhantomData))
+}
+
+/// A mapping, or just its column's name.
 struct Shorthand(Mapping);
 
 impl<'de> Deserialize<'de> for Shorthand {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        struct Either;
-        impl<'de> Visitor<'de> for Either {
-            type Value = Mapping;
-
-            fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-                formatter
-                    .write_str("a column's name, or a table such as { column = 2, unit = \"rad\" }")
-            }
-
-            fn visit_str<E: Error>(self, name: &str) -> Result<Mapping, E> {
-                Ok(Mapping::named(name))
-            }
-
-            fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Mapping, A::Error> {
-                Mapping::deserialize(MapAccessDeserializer::new(table))
-            }
-        }
-        from.deserialize_any(Either).map(Self)
+        let expected = "a column's name, or a table such as { column = 2, unit = \"rad\" }";
+        Ok(Self(match text_or_table(from, expected)? {
+            TextOrTable::Text(name) => Mapping::named(&name),
+            TextOrTable::Table(mapping) => mapping,
+        }))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The page. All text goes through maud, which escapes it; only our own files and the sheets do not.
 
+mod cohorts;
 pub(super) mod explored;
 mod gate;
 mod margins;
@@ -61,10 +62,11 @@ pub fn write(
 ) -> io::Result<()> {
     let by_id = results.scenarios.iter().map(|it| (it.id.as_str(), it)).collect();
     let page = Page { results, extras, plots, by_id };
-    let sections: [Section; 11] = [
+    let sections: [Section; 12] = [
         ("failures", "Failures", summary::failures(&page)),
         ("sabotages", "Sabotages", sabotage::matrix(&page)),
         ("margins", "Tightest margins", margins::margins(&page)),
+        ("cohorts", "Cohorts", cohorts::cohorts(results)),
         ("baseline", "Against the baseline", gate::baseline(&page)),
         ("timing", "Timing", summary::timing(&page)),
         ("requirements", "Hazards and requirements", Some(matrix::matrix(results))),

@@ -1,25 +1,13 @@
 //! `gaitrig verify --replay`.
 
 use super::*;
-
-/// Two seconds of a leg that swings once a second.
-fn recording() -> String {
-    let row = |index: u32| {
-        let phase = f64::from(index) / 100.0 * std::f64::consts::TAU;
-        format!(
-            "{},{:.3},{:.3}\n",
-            f64::from(index) / 100.0,
-            10.0 + 20.0 * phase.sin(),
-            30.0 + 25.0 * phase.cos()
-        )
-    };
-    "time_s,sound_hip_deg,sound_knee_deg\n".to_owned() + &(0..200).map(row).collect::<String>()
-}
+use crate::fetch::motion_at;
+use crate::support::walk_csv;
 
 #[test]
 fn a_bundle_replays_with_nothing_but_its_recordings() {
     let project = project();
-    project.write("data/swing.csv", recording());
+    project.write("data/swing.csv", walk_csv(2, 25.0));
     project.write(
         "lab/scenarios/own.toml",
         "format = 1\n[[segment]]\nrecording = \"../../data/swing.csv\"\n",
@@ -43,6 +31,27 @@ fn a_bundle_replays_with_nothing_but_its_recordings() {
     append(&project, "archive/data/swing.csv", "2,10,55\n");
     verify(&project, &["--replay", "--recordings", "archive"]).exits(2).says("not the recording");
     verify(&project, &[]).exits(0);
+}
+
+#[test]
+fn a_cohort_and_what_is_named_by_address_replay() {
+    let project = project();
+    project.write("lab/any name", walk_csv(2, 25.0));
+    project.write("walks/near.csv", walk_csv(1, 20.0));
+    project.write("walks/far.toml", motion_at("http://127.0.0.1/far.csv"));
+    let cohort = "@SRS-1\nScenario: All\nGiven each recording in \"../walks\"\nThen the knee angle stays below 100 deg\n";
+    append(&project, "features/a.feature", cohort);
+    gate(&project, &[]).exits(2).says("has not been fetched");
+    gate(&project, &["--recordings", "lab"]).exits(0);
+    assert!(
+        project.path("b/project/walks/far.toml").exists()
+            && !project.path("b/project/lab").exists()
+    );
+    verify(&project, &["--replay"]).exits(0).says("every scenario gave the same hash");
+
+    shell(&project, "mkdir archive; mv lab/* archive/renamed; mv walks archive; rm -r features");
+    verify(&project, &["--replay"]).exits(2).says("is missing");
+    verify(&project, &["--replay", "--recordings", "archive"]).exits(0);
 }
 
 #[test]

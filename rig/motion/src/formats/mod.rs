@@ -20,7 +20,7 @@ pub use text::TIME_COLUMNS;
 
 use crate::table::Table;
 
-const MAX_FILE_BYTES: u64 = 256 << 20;
+pub const MAX_FILE_BYTES: u64 = 256 << 20;
 
 /// A layout of rows and cells, in a text file or in a workbook.
 struct Layout {

@@ -5,7 +5,7 @@ use gaitrig_text::Problem;
 
 use super::Layout;
 use super::rows::{Collector, Row, Sheet};
-use crate::table::{Column, Table};
+use crate::table::{Column, Table, check_size};
 
 pub(super) const LAYOUT: Layout =
     Layout { name: "Visual3D text", recognises: |sheet| header(sheet).is_some(), read };
@@ -23,6 +23,7 @@ fn header(sheet: &Sheet) -> Option<&[Row; 5]> {
 fn read(sheet: &Sheet) -> Result<Table, Problem> {
     let header = header(sheet).cloned().unwrap_or_default();
     let [_, signals, types, _, components] = &header;
+    check_size(0, components.width())?;
     let names = (0..components.width()).map(|index| (name(&header, index), None));
     let mut table = Collector::new(names)?.collect(sheet.rows_after(components))?;
     let filled = |column: &Column| {

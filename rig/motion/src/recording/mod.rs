@@ -26,7 +26,8 @@ pub use signal::range;
 
 use crate::clip::Clip;
 use crate::pose::{Channel, Pose};
-use crate::settings::{Settings, Side, SoundLeg};
+use crate::settings::{Place, Settings, Side, SoundLeg};
+use crate::store::Store;
 use crate::table::{FootEvent, Table, list};
 use crate::{GaitEvent, formats};
 
@@ -56,14 +57,39 @@ pub struct Recording {
     pub files: Vec<PathBuf>,
 }
 
+/// Where the files are that a motion file names.
+#[derive(Clone, Copy)]
+pub struct Finder<'a> {
+    pub folder: &'a Path,
+    pub store: &'a Store,
+}
+
+impl Finder<'_> {
+    fn path(self, place: &Place) -> Result<PathBuf, Problem> {
+        let file = match place {
+            Place::Path(file) => file,
+            Place::Remote(remote) => return self.store.find(remote),
+        };
+        let path = self.folder.join(file);
+        // A motion file written on Windows has backslashes.
+        Ok(match file.to_str() {
+            Some(name) if name.contains('\\') && !path.exists() => {
+                self.folder.join(name.replace('\\', "/"))
+            }
+            _ => path,
+        })
+    }
+}
+
 impl Recording {
-    pub fn load(settings: &Settings, folder: &Path) -> Result<Self, Problem> {
-        Self::new(&Self::table(settings, folder)?, settings, folder)
+    pub fn load(settings: &Settings, finder: Finder) -> Result<Self, Problem> {
+        Self::new(&Self::table(settings, finder)?, settings, finder)
     }
 
     /// The segment's own file.
-    pub fn table(settings: &Settings, folder: &Path) -> Result<Table, Problem> {
-        let path = located(folder, settings.recording.as_deref().unwrap_or(Path::new("")));
+    pub fn table(settings: &Settings, finder: Finder) -> Result<Table, Problem> {
+        let path =
+            finder.path(settings.recording.as_ref().unwrap_or(&Place::Path(PathBuf::new())))?;
         let mut table = formats::read(&path, settings.sheet.as_deref())?;
         if let Some(subject) = &settings.subject {
             table.keep_subject(subject)?;
@@ -71,7 +97,7 @@ impl Recording {
         Ok(table)
     }
 
-    pub fn new(table: &Table, settings: &Settings, folder: &Path) -> Result<Self, Problem> {
+    pub fn new(table: &Table, settings: &Settings, finder: Finder) -> Result<Self, Problem> {
         let mut remarks = Remarks { notes: table.notes.clone(), warnings: table.warnings.clone() };
         let found = conventions::recognise(table, settings, &mut remarks)?;
         let clock = Clock::of(table, settings, &mut remarks);
@@ -86,13 +112,13 @@ impl Recording {
         let mut beside: Vec<(Table, Clock)> = Vec::new();
         for (&channel, mapping) in &settings.channels {
             let path =
-                mapping.file.as_ref().map_or(table.path.clone(), |file| located(folder, file));
+                mapping.file.as_ref().map_or(Ok(table.path.clone()), |file| finder.path(file))?;
             if !files.contains(&path) {
                 let table = formats::read(&path, settings.sheet.as_deref())?;
                 let clock = Clock::of(&table, settings, &mut remarks)?;
                 remarks
                     .warnings
-                    .extend(table.warnings.iter().map(|it| format!("{}: {it}", path.display())));
+                    .extend(table.warnings.iter().map(|it| format!("{}: {it}", channel.name())));
                 beside.push((table, clock));
                 files.push(path.clone());
             }
@@ -180,15 +206,6 @@ fn make_believable(
     quality::check_sizes(channels, rate_hz, start_s)?;
     anatomy::check(channels, rate_hz, settings)?;
     Ok(start_s)
-}
-
-/// A motion file written on Windows has backslashes.
-fn located(folder: &Path, file: &Path) -> PathBuf {
-    let path = folder.join(file);
-    match file.to_str() {
-        Some(name) if name.contains('\\') && !path.exists() => folder.join(name.replace('\\', "/")),
-        _ => path,
-    }
 }
 
 fn require_channels(

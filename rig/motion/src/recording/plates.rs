@@ -14,6 +14,8 @@ const REACH_S: f64 = 0.12;
 const REACH_SHARE: f64 = 0.12;
 /// The mean over the middle of a stance, from a slow walk to a run.
 const CARRIED_PCT: Range<f64> = 65.0..300.0;
+/// Above any landing.
+const HIGHEST_PCT: f64 = 1000.0;
 /// A light load that lasts for more of a stance is the other foot's, on the plate's edge.
 const LIGHT_SHARE: f64 = 0.09;
 /// A plate that never shows more has only noise on it.
@@ -78,7 +80,9 @@ pub fn catch(plates_pct: &[Vec<f64>], swings: &[Swing], rate_hz: f64) -> Vec<Cau
         };
         let load_pct: Vec<f64> = rows.clone().map(load).collect();
         let is_timely = seconds(start) < from_s + reach_s && seconds(end) > to_s - reach_s;
-        let is_believed = is_timely && is_whole(&load_pct, is_begun && is_ended);
+        let is_believed = is_timely
+            && load_pct.iter().all(|&load| load < HIGHEST_PCT)
+            && is_whole(&load_pct, is_begun && is_ended);
         is_believed.then_some(Caught { stance, rows, load_pct })
     });
     caught.collect()

@@ -8,20 +8,33 @@ use crate::words::{Args, Flaw, Form, Matcher, Vocabulary, token};
 pub enum Given {
     Motion(String),
     Recording(String),
+    /// Stands for a [`Self::Recording`] of each file that matches.
+    EachRecording(String),
     Model(String),
-    WalkingSpeed { speed_m_s: f64 },
-    Parameter { index: u8, value: f32 },
+    WalkingSpeed {
+        speed_m_s: f64,
+    },
+    Parameter {
+        index: u8,
+        value: f32,
+    },
     Setting(&'static Setting, f64),
     Seed(u64),
-    Length { ticks: u32 },
-    Exemption { rule: String, reason: String },
+    /// With no ticks, the motion's.
+    Length {
+        ticks: Option<u32>,
+    },
+    Exemption {
+        rule: String,
+        reason: String,
+    },
 }
 
 impl Given {
     /// What it sets. Two steps with one subject cannot both count.
     pub fn subject(&self) -> String {
         match self {
-            Self::Motion(_) | Self::Recording(_) => "motion".to_owned(),
+            Self::Motion(_) | Self::Recording(_) | Self::EachRecording(_) => "motion".to_owned(),
             Self::Model(name) => format!("model {name}"),
             Self::WalkingSpeed { .. } => "speed".to_owned(),
             Self::Parameter { index, .. } => format!("parameter {index}"),
@@ -50,6 +63,15 @@ pub static FORMS: &[Form<Given>] = &[
         build: |args| {
             args.way();
             Ok(Given::Recording(args.text()))
+        },
+    },
+    Form {
+        pattern: "every recording [in] {text}",
+        about: "Runs the scenario once on each file that matches, from the feature file's folder.",
+        example: "each recording in \"*.csv\"",
+        build: |args| {
+            args.way();
+            Ok(Given::EachRecording(args.text()))
         },
     },
     Form {
@@ -127,7 +149,13 @@ pub static FORMS: &[Form<Given>] = &[
         pattern: "the rig runs for {time}",
         about: "Sets the length of the run, at most 4 h. Its last sample is 1 ms before that time.",
         example: "the rig runs for 8 s",
-        build: |args| Ok(Given::Length { ticks: args.duration()? }),
+        build: |args| Ok(Given::Length { ticks: Some(args.duration()?) }),
+    },
+    Form {
+        pattern: "the rig runs to the end of the recording",
+        about: "Runs to the last sample of a recording, or of a motion that ends.",
+        example: "the rig runs to the end of the recording",
+        build: |_| Ok(Given::Length { ticks: None }),
     },
     Form {
         pattern: "the rule {text} (is broken on purpose|does not apply) because {text}",

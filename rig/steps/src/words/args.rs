@@ -10,7 +10,7 @@ use super::token::folded;
 use super::{Flaw, Form, Vocabulary, synonyms, units};
 
 /// The longest time that a step can name, and so the longest run.
-const MAX_TICKS: u32 = 4 * 3600 * 1000;
+pub const MAX_TICKS: u32 = 4 * 3600 * 1000;
 
 /// The captures of one reading of a step, taken in order.
 pub struct Args<'a> {

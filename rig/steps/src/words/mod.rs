@@ -10,7 +10,7 @@ mod vocabulary;
 
 use std::ops::Range;
 
-pub use args::{Args, Name};
+pub use args::{Args, MAX_TICKS, Name};
 pub use pattern::Matcher;
 pub use range::NumberRange;
 pub use vocabulary::Vocabulary;

@@ -1,0 +1,138 @@
+//! `Given each recording in "walks/*.c3d"`: one scenario for each file.
+
+use std::path::{Path, PathBuf};
+
+use gaitrig_text::Problem;
+use glob::{MatchOptions, Pattern};
+
+use super::library::{beside, folder_of};
+use crate::feature::{self, Scenario};
+use crate::language::{Arrangement, Given, parse_arrangement};
+use crate::project::Project;
+use crate::words::Vocabulary;
+
+const MAX_RECORDINGS: usize = 5_000;
+const MAX_SCENARIOS: usize = 100_000;
+
+/// The project's scenarios as they run, and what is wrong with its files.
+pub fn read_scenarios(project: &Project) -> (Vec<Scenario>, Vec<Problem>) {
+    with_cohorts(feature::read_all(project))
+}
+
+/// Replaces each scenario that names a cohort with one for each recording.
+pub fn with_cohorts(
+    (written, mut problems): (Vec<Scenario>, Vec<Problem>),
+) -> (Vec<Scenario>, Vec<Problem>) {
+    let mut scenarios = Vec::new();
+    for scenario in written {
+        let Some((index, Given::EachRecording(pattern))) = motion_step(&scenario) else {
+            scenarios.push(scenario);
+            continue;
+        };
+        let room = MAX_RECORDINGS.min(MAX_SCENARIOS.saturating_sub(scenarios.len()));
+        let members = matches(&scenario, &pattern, room).and_then(|files| {
+            files.iter().map(|file| member(&scenario, index, file)).collect::<Result<Vec<_>, _>>()
+        });
+        let step = &scenario.steps[index];
+        match members {
+            Ok(members) => scenarios.extend(members),
+            Err(problem) => problems.push(scenario.problem_at(step, 0..step.text.len(), problem)),
+        }
+    }
+    (scenarios, problems)
+}
+
+/// The scenario as if its step of this index named the one file.
+fn member(scenario: &Scenario, index: usize, file: &Path) -> Result<Scenario, Problem> {
+    let name = file.strip_prefix(folder(scenario)).unwrap_or(file);
+    let name = name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+    let wordings = [format!("the recording \"{name}\""), format!("the recording '{name}'")];
+    let names_it =
+        |text: &String| matches!(given(text), Some(Given::Recording(read)) if read == name);
+    let text = wordings.into_iter().find(names_it).ok_or_else(|| {
+        Problem::new(format!("no step could name {}", file.display()))
+            .help("take the quotes out of its name")
+    })?;
+    let mut member = scenario.on_recording(&name);
+    member.steps[index].text = text;
+    Ok(member)
+}
+
+/// The steps that name a motion need nothing of the firmware.
+fn given(text: &str) -> Option<Given> {
+    match parse_arrangement(text, &Vocabulary::default()) {
+        Ok(Arrangement::Given(given)) => Some(given),
+        _ => None,
+    }
+}
+
+/// The step that decides what the wearer does, by its index.
+pub(super) fn motion_step(scenario: &Scenario) -> Option<(usize, Given)> {
+    let steps = scenario.steps.iter().enumerate().rev().filter(|(_, step)| !step.is_check);
+    // Reading a step is slow, and most scenarios have a dozen.
+    let likely = steps.filter(|(_, step)| {
+        let text = step.text.to_lowercase();
+        text.contains("motion") || text.contains("recording")
+    });
+    likely.filter_map(|(index, step)| Some((index, given(&step.text)?))).find(|(_, given)| {
+        matches!(given, Given::Motion(_) | Given::Recording(_) | Given::EachRecording(_))
+    })
+}
+
+/// `glob` leaves a leading `./` out of what it finds.
+fn folder(scenario: &Scenario) -> &Path {
+    let folder = folder_of(scenario);
+    folder.strip_prefix(".").unwrap_or(folder)
+}
+
+/// Sorted. A folder's name stands for all that is in it.
+fn matches(scenario: &Scenario, pattern: &str, most: usize) -> Result<Vec<PathBuf>, Problem> {
+    let is_folder = beside(scenario, pattern).is_dir();
+    let own = pattern.replace('\\', "/");
+    let own = if is_folder { Path::new(&Pattern::escape(&own)).join("*") } else { own.into() };
+    let whole = Path::new(&Pattern::escape(&folder(scenario).to_string_lossy())).join(own);
+    // `*.c3d` must not pass over `WALK.C3D`. Hidden files are the system's, such as `._walk.c3d`.
+    let options = MatchOptions {
+        case_sensitive: false,
+        require_literal_separator: true,
+        require_literal_leading_dot: true,
+    };
+    let found = glob::glob_with(&whole.to_string_lossy(), options).map_err(|error| {
+        Problem::new(format!("this is not a pattern: {}", error.msg))
+            .help("`*` is any part of a name, `?` any letter, and `**/` any folders; write `[[]` for a bracket")
+    })?;
+    let mut files = Vec::new();
+    for entry in found {
+        let path = entry.map_err(|error| {
+            Problem::new(format!("cannot read {}: {}", error.path().display(), error.error()))
+                .help("check its permissions")
+        })?;
+        match path.is_dir() {
+            // What is in it is matched as well.
+            true if pattern.contains("**") => continue,
+            true => {
+                let problem =
+                    Problem::new(format!("{} is a folder, not a recording", path.display()));
+                return Err(problem.help(
+                    "match only files, as in \"*.c3d\", or look into folders with \"**/*.c3d\"",
+                ));
+            }
+            false if files.len() == most => {
+                let problem =
+                    Problem::new(format!("this matches too many files: there is room for {most}"));
+                return Err(problem.help("narrow the pattern, or run the suite in parts"));
+            }
+            false => files.push(path),
+        }
+    }
+    files.sort();
+    files.dedup();
+    if files.is_empty() {
+        let problem =
+            Problem::new(format!("no file matches {}", beside(scenario, pattern).display()));
+        return Err(
+            problem.help("give a pattern from the feature file's folder, such as \"walks/*.c3d\"")
+        );
+    }
+    Ok(files)
+}
