@@ -2,6 +2,7 @@
 
 use gaitrig_trace::Source;
 
+use super::runs::Runs;
 use super::spans::{first_where, lowest_by};
 use super::{Bound, Check, Claim, Judged, Reach, Reader, Window};
 use crate::verdict::Verdict;
@@ -37,6 +38,11 @@ pub static FORMS: &[Form<Claim>] = &[
 impl Check for Always {
     fn judge(&self, reader: &Reader, asked: &Window) -> Judged {
         let Bound { series, limit } = &self.0;
+        let broken = |runs: &Runs| runs.holding(|value| !limit.holds(value));
+        let runs = limit.is_label().then(|| reader.runs(series)).flatten();
+        if runs.is_some_and(|it| asked.within(&broken(&it)).is_none()) {
+            return Ok(self.0.draw(self.held_throughout(asked)));
+        }
         let judged = series
             .samples_in(reader, asked)
             .map(|(values, window)| self.judge_present(&values, &window));
@@ -78,6 +84,11 @@ impl Check for Always {
 }
 
 impl Always {
+    fn held_throughout(&self, window: &Window) -> Verdict {
+        let Bound { series, limit } = &self.0;
+        Verdict::new(true, window.first(), format!("{series} is {limit} throughout"))
+    }
+
     fn judge_present(&self, values: &[f32], window: &Window) -> Verdict {
         let Bound { series, limit } = &self.0;
         let broken = window.spans().find_map(|span| {
@@ -102,9 +113,7 @@ impl Always {
                 );
                 limit.measure(Verdict::new(false, tick, detail), level, 0.0)
             }
-            (_, true, None) => {
-                Verdict::new(true, window.first(), format!("{series} is {limit} throughout"))
-            }
+            (_, true, None) => self.held_throughout(window),
             (_, true, Some(tick)) => {
                 let broken_ms =
                     window.ticks().filter(|tick| !limit.holds(values[*tick])).count() as f64;

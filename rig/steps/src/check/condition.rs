@@ -18,6 +18,8 @@ pub enum Condition {
     HasAlwaysBeen(Bound),
     HasEverBeen(Bound),
     HasNeverBeen(Bound),
+    /// For more than the first number of ticks, in any stretch of the second.
+    HasNeverLasted(Bound, usize, usize),
     /// In the last so many ticks, or since the start.
     NoFault {
         except: Vec<Device>,
@@ -86,6 +88,21 @@ pub static CONDITIONS: &[Form<Condition>] = &[
             let (name, history) = (args.name(), args.way());
             let make = [Condition::HasAlwaysBeen, Condition::HasEverBeen, Condition::HasNeverBeen];
             bound(args, name).map(make[history])
+        },
+    },
+    Form {
+        pattern: "the {signal} has never been ({fault-state}|{limit}) for longer than {time} [in any {time}]",
+        about: "So far, at a stretch; or in all, within any stretch of the second length.",
+        example: "the frame has never been \"lost\" for longer than 10 ms in any 50 ms",
+        build: |args| {
+            let name = args.name();
+            let (bound, most_ticks) = (bound(args, name)?, args.duration()? as usize);
+            let in_ticks = args.present().then(|| args.duration()).transpose()?;
+            let in_ticks = in_ticks.map_or(most_ticks + 1, |it| it as usize);
+            if in_ticks <= most_ticks {
+                return Err(args.flaw("this is always so", "make the second time the longer one"));
+            }
+            Ok(Condition::HasNeverLasted(bound, most_ticks, in_ticks))
         },
     },
     Form {
@@ -181,10 +198,16 @@ impl Condition {
                 .try_for_each(|it| series.expect_proper(&values, it))?;
             Ok::<_, Verdict>(values)
         };
-        let first = |bound: &Bound, holds: bool| {
-            let is_it = |value: f32| (bound.limit.holds(value) == holds) & !is_absent(value);
-            Ok::<_, Verdict>(first_where(&read(&bound.series, ticks)?, is_it).unwrap_or(ticks))
+        let holding = |series: &Series, back_ticks: usize, test: Test| match reader.runs(series) {
+            Some(runs) => Ok(runs.holding(|value| test.holds(value))),
+            None => read(series, back_ticks)
+                .map(|values| spans::holding(&values, 0..ticks, |value| test.holds(value))),
         };
+        let inside =
+            |it: &Bound, back_ticks| holding(&it.series, back_ticks, Test(&it.limit, true));
+        let outside =
+            |it: &Bound, back_ticks| holding(&it.series, back_ticks, Test(&it.limit, false));
+        let first = |spans: Vec<Span>| spans.first().map_or(ticks, |it| it.start);
         let while_powered = |barred: Vec<Span>| {
             let off = spans::holding(reader.expect_deeds()?, 0..ticks, |is_off| is_off != 0.0);
             let barred = spans::joined([barred, off].concat());
@@ -192,17 +215,24 @@ impl Condition {
         };
         let only = |span: Span| spans::joined(vec![span]);
         Ok(match self {
-            Self::Is(Bound { series, limit }) => {
-                spans::holding(&read(series, 0)?, 0..ticks, |it| limit.holds(it))
-            }
+            Self::Is(bound) => inside(bound, 0)?,
             Self::Becomes(bound) => spans::instants(bound.arrivals(&read(&bound.series, 1)?)),
             Self::Changes(series) => spans::instants(changes(&read(series, 1)?)),
             Self::HasBeen(bound, for_ticks) => {
-                has_been(bound, &read(&bound.series, *for_ticks)?, *for_ticks)
+                let held = inside(bound, *for_ticks)?;
+                match held.is_empty() {
+                    true => held,
+                    false => has_been(held, &bound.series.samples(reader)?, *for_ticks),
+                }
             }
-            Self::HasAlwaysBeen(bound) => only(first(bound, true)?..first(bound, false)?),
-            Self::HasEverBeen(bound) => only(first(bound, true)?..ticks),
-            Self::HasNeverBeen(bound) => only(0..first(bound, true)?),
+            Self::HasAlwaysBeen(bound) => {
+                only(first(inside(bound, ticks)?)..first(outside(bound, ticks)?))
+            }
+            Self::HasEverBeen(bound) => only(first(inside(bound, ticks)?)..ticks),
+            Self::HasNeverBeen(bound) => only(0..first(inside(bound, ticks)?)),
+            Self::HasNeverLasted(bound, most_ticks, in_ticks) => only(
+                0..first_excess(&inside(bound, ticks)?, *most_ticks, *in_ticks).unwrap_or(ticks),
+            ),
             Self::NoFault { except, for_ticks } => {
                 let barred =
                     |span: Span| span.start..for_ticks.map_or(ticks, |it| ticks.min(span.end + it));
@@ -243,6 +273,23 @@ impl Condition {
     }
 }
 
+/// Whether a sample has a value, and that is inside the limit, or else outside it.
+struct Test<'a>(&'a super::Limit, bool);
+
+impl Test<'_> {
+    #[inline]
+    fn holds(&self, value: f32) -> bool {
+        (self.0.holds(value) == self.1) & !is_absent(value)
+    }
+}
+
+/// The first tick by which `held` has filled more than `most_ticks` of some `in_ticks`.
+fn first_excess(held: &[Span], most_ticks: usize, in_ticks: usize) -> Option<usize> {
+    let ticks = || held.iter().flat_map(Span::clone);
+    let mut pairs = ticks().zip(ticks().skip(most_ticks));
+    pairs.find(|(earliest, latest)| latest - earliest < in_ticks).map(|(_, latest)| latest)
+}
+
 /// The ticks at which a signal differs from its last value.
 pub(super) fn changes(values: &[f32]) -> Vec<usize> {
     let (mut ticks, mut from) = (Vec::new(), first_where(values, |it| !is_absent(it)));
@@ -254,9 +301,9 @@ pub(super) fn changes(values: &[f32]) -> Vec<usize> {
     ticks
 }
 
-fn has_been(bound: &Bound, values: &[f32], for_ticks: usize) -> Vec<Span> {
+fn has_been(held: Vec<Span>, values: &[f32], for_ticks: usize) -> Vec<Span> {
     let (mut held_ticks, mut last_end, mut found) = (0, 0, Vec::new());
-    for span in spans::holding(values, 0..values.len(), |value| bound.limit.holds(value)) {
+    for span in held {
         if !values[last_end..span.start].iter().all(|value| is_absent(*value)) {
             held_ticks = 0;
         }
@@ -291,6 +338,12 @@ impl std::fmt::Display for Condition {
             Self::HasAlwaysBeen(bound) => say(bound, "has always been"),
             Self::HasEverBeen(bound) => say(bound, "has been"),
             Self::HasNeverBeen(bound) => say(bound, "has never been"),
+            Self::HasNeverLasted(bound, most_ticks, in_ticks) => {
+                format!(
+                    "{} for longer than {most_ticks} ms in any {in_ticks} ms",
+                    say(bound, "has never been")
+                )
+            }
             Self::NoFault { .. } => "no fault has been injected".to_owned(),
             Self::NoFaultLongerThan(ticks) => format!("no fault has lasted longer than {ticks} ms"),
             Self::IsForced(true) => "the knee reference is forced".to_owned(),
@@ -298,5 +351,17 @@ impl std::fmt::Display for Condition {
             Self::All(parts) => join(parts, " and "),
             Self::Any(parts) => join(parts, " or "),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spells_add_up_only_within_one_stretch() {
+        assert_eq!(first_excess(&[0..10, 50..60], 10, 50), None);
+        assert_eq!(first_excess(&[0..10, 49..59], 10, 50), Some(49));
+        assert_eq!(first_excess(&[0..9, 10..19, 30..40], 9, 10), Some(39));
     }
 }

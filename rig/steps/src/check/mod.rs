@@ -24,6 +24,7 @@ mod moment;
 mod order;
 mod reader;
 mod response;
+mod runs;
 mod scope;
 mod series;
 mod snapshot;

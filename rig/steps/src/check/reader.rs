@@ -8,6 +8,8 @@ use std::rc::Rc;
 use gaitrig_bench::deeds::POWER;
 use gaitrig_trace::{ABSENT, Source, Trace};
 
+use super::Series;
+use super::runs::Runs;
 use crate::verdict::Verdict;
 
 pub struct Reader<'a> {
@@ -15,6 +17,7 @@ pub struct Reader<'a> {
     pace: Pace<'a>,
     /// By the words that name them. A check may be judged once for each stride.
     derived: RefCell<BTreeMap<String, Rc<Vec<f32>>>>,
+    runs: RefCell<BTreeMap<String, Option<Rc<Runs>>>>,
 }
 
 /// Over what time a signal has moved from one sample to the next.
@@ -39,7 +42,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn paced(trace: &'a Trace, pace: Pace<'a>) -> Self {
-        Self { trace, pace, derived: RefCell::default() }
+        Self { trace, pace, derived: RefCell::default(), runs: RefCell::default() }
     }
 
     /// From each sample's change since the one before it, the change in a tick.
@@ -76,6 +79,19 @@ impl<'a> Reader<'a> {
         let values = Rc::new(derive()?);
         self.derived.borrow_mut().insert(name.to_owned(), Rc::clone(&values));
         Ok(Samples::Derived(values))
+    }
+
+    /// `None` for a series that must be read sample by sample.
+    pub(super) fn runs(&self, series: &Series) -> Option<Rc<Runs>> {
+        let name = &series.signal.name;
+        if let Some(known) = self.runs.borrow().get(name) {
+            return known.clone();
+        }
+        let runs = match series.is_of_no_fault(self) {
+            true => Some(Runs::constant(0.0, self.ticks() as usize)),
+            false => series.samples(self).ok().and_then(|values| Runs::of(series, &values)),
+        };
+        self.runs.borrow_mut().entry(name.clone()).or_insert(runs.map(Rc::new)).clone()
     }
 
     /// 1 where the power is off. Only a trace that tells what the rig did has it.

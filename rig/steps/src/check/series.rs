@@ -134,6 +134,17 @@ impl Series {
         }
     }
 
+    /// Whether it tells of a fault that this run did not inject.
+    pub(super) fn is_of_no_fault(&self, reader: &Reader) -> bool {
+        match &self.recipe {
+            Recipe::Injected => {
+                reader.channel(&self.signal.name).is_none() && reader.expect_deeds().is_ok()
+            }
+            Recipe::Size(inner) => inner.is_of_no_fault(reader),
+            _ => false,
+        }
+    }
+
     fn missing(&self) -> Verdict {
         let name = &self.signal.name;
         Verdict::not_exercised(match self.signal.source {
