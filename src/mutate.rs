@@ -89,7 +89,9 @@ impl Matrix {
         sabotages.sort_by_key(|row| row.caught_by.len());
         let mut fooled = BTreeSet::new();
         for dead in Sabotage::dead(rig.declaration()) {
-            fooled.extend(with_outcome(&counted, Some(dead), Outcome::Passed)?);
+            let passes = |case: &&&Case| passes_by_itself(rig, case, dead);
+            let passed: Vec<_> = workers.install(|| counted.par_iter().filter(passes).collect());
+            fooled.extend(passed.into_iter().map(|case| &case.scenario.id));
         }
         let ids = counted.iter().map(|case| case.scenario.id.clone());
         Ok(Self {
@@ -142,4 +144,14 @@ fn outcome(rig: &Rig, case: &Case, sabotage: Option<&'static Sabotage>) -> Resul
         }
     }
     Ok(worst)
+}
+
+/// By the scenario's own checks. Rules are left out, since one that dead firmware breaks would hide
+/// every scenario that says nothing.
+fn passes_by_itself(rig: &Rig, case: &Case, sabotage: &'static Sabotage) -> bool {
+    case.points.iter().all(|point| {
+        let attempt = attempt(rig, point, Some(sabotage), Snapshots::Ignore);
+        let mut own = attempt.checks.iter().filter(|check| check.rule.is_none());
+        attempt.reasons.is_empty() && own.all(|check| check.verdict.outcome == Outcome::Passed)
+    })
 }

@@ -52,6 +52,8 @@ fn a_scenario_that_fails_anyway_catches_nothing() {
 #[case::a_change("Then the drive becomes \"brake\" within 1 ms of the emergency stop", false)]
 fn a_scenario_that_dead_firmware_passes_is_listed(#[case] check: &str, #[case] is_listed: bool) {
     let project = Project::with_steps(&format!("{STOP}\n{check}"));
+    let rule = "Feature: B\n@always\nScenario: Drives\nThen at 500 ms, the drive is \"on\"\n";
+    project.write("features/b.feature", rule);
     let total = if is_listed { "brakes passes 1 scenario" } else { "brakes passes 0 scenarios" };
     project.gaitrig(["mutate"]).says(total);
     let matrix = project.json("gaitrig-out/mutation.json");

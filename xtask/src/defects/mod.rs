@@ -15,6 +15,17 @@ use crate::suite::{copy_less_snapshots, files_in};
 const USAGE: &str = "usage: cargo xtask defects [NUMBER…]";
 const RUN: &[&str] = &["run", "--fail-fast"];
 const EXPLORE: &[&str] = &["explore", "--hours", "10", "--fail-fast"];
+/// A debug build with these as in a release is nearly as fast, and far quicker to build.
+const OPTIMISED: [(&str, u8); 8] = [
+    ("gaitrig", 1),
+    ("gaitrig-bench", 2),
+    ("gaitrig-control", 2),
+    ("gaitrig-link", 2),
+    ("gaitrig-motion", 2),
+    ("gaitrig-steps", 2),
+    ("gaitrig-targets", 1),
+    ("gaitrig-trace", 2),
+];
 const BUILT_FROM: [&str; 9] = [
     "Cargo.lock",
     "Cargo.toml",
@@ -27,7 +38,7 @@ const BUILT_FROM: [&str; 9] = [
     "xtask",
 ];
 
-/// `arguments` choose defects by number. Without any, the sound firmware and all defects are tried.
+/// `arguments` choose defects by number; 0 is the sound firmware. Without any, all are tried.
 pub fn run(arguments: &[String]) -> Result<()> {
     let defects = plant::load()?;
     let number = |text: &String| text.parse().ok().filter(|it| *it <= defects.len()).ok_or(USAGE);
@@ -41,7 +52,8 @@ pub fn run(arguments: &[String]) -> Result<()> {
 
     let (mut tried, mut by_run, mut missed, mut events) = (0, 0, 0, Vec::new());
     for number in numbers {
-        let (run, explore) = (trial.fails(RUN, number)?, trial.fails(EXPLORE, number)?);
+        let run = trial.fails(RUN, number)?;
+        let explore = if run.is_none() { trial.fails(EXPLORE, number)? } else { None };
         let Some(defect) = number.checked_sub(1).map(|index| &defects[index]) else {
             match run.or(explore) {
                 Some(out) => return Err(format!("the sound firmware fails: see {out:?}").into()),
@@ -49,8 +61,7 @@ pub fn run(arguments: &[String]) -> Result<()> {
             }
         };
         let caught_by = match (&run, &explore) {
-            (Some(_), Some(_)) => "both",
-            (Some(_), None) => "run",
+            (Some(_), _) => "run",
             (None, Some(_)) => "explore",
             (None, None) => "MISSED",
         };
@@ -60,7 +71,11 @@ pub fn run(arguments: &[String]) -> Result<()> {
         missed += usize::from(run.is_none() && explore.is_none());
         events.extend(explore.as_deref().map(shrunk_events).transpose()?);
     }
-    println!("{} of {tried} caught: {by_run} by run, {} by explore", tried - missed, events.len());
+    println!(
+        "{} of {tried} caught: {by_run} by run, {} more by explore",
+        tried - missed,
+        events.len()
+    );
     events.sort_unstable();
     if let Some(median) = events.get(events.len() / 2) {
         println!("the median shrunk failure has {median} events");
@@ -84,9 +99,19 @@ fn build(folder: &Path, defects: &[plant::Defect]) -> Result<PathBuf> {
     // The suite is read from the project, so none is compiled in.
     fs::create_dir_all(copy.join("features"))?;
     fs::create_dir_all(copy.join("scenarios"))?;
-    let mut build = cargo(&["build", "--release", "--locked", "--target-dir"]);
-    shell::run(build.arg(folder.join("target")).current_dir(copy))?;
-    Ok(folder.join("target/release/gaitrig"))
+    let mut build = cargo(&["build", "--locked", "--target-dir"]);
+    build.arg(folder.join("target"));
+    for (package, level) in OPTIMISED {
+        for setting in [
+            format!("opt-level={level}"),
+            "debug-assertions=false".into(),
+            "overflow-checks=false".into(),
+        ] {
+            build.arg(format!("--config=profile.dev.package.{package}.{setting}"));
+        }
+    }
+    shell::run(build.current_dir(copy))?;
+    Ok(folder.join("target/debug/gaitrig"))
 }
 
 /// Leaves an equal file alone, so that cargo does not build it again.
