@@ -18,7 +18,16 @@ Feature: Current, and a motor that does not do as it is told
       | limit  | resistance |
       | 11.4 A | 100 %      |
       | 11.4 A | 85 %       |
-      | 6 A    | 100 %      |
+
+  @REQ-CURRENT-LIMIT
+  Scenario: The limit can be set lower
+    Given the motion "standing"
+    And the knee damping is 10 Nms/rad
+    And the parameter "highest current" is 6 A
+    And the rule "Nothing else derates the current" is broken on purpose, because "this parameter is there to lower the limit"
+    When the knee reference is forced to 100 deg at 0.3 s
+    And the rig runs for 0.7 s
+    Then from 0.5 s, the motor current is 6 A within 0.6 A
 
   @REQ-MOTOR-FAULT
   Scenario: A jammed motor is pushed at the limit for a while, and then let go
@@ -39,6 +48,14 @@ Feature: Current, and a motor that does not do as it is told
     And the rig runs for 1.6 s
     Then from 200 ms, the state stays "active"
     And at the end, the knee angle is 60 deg within 2 deg
+
+  @REQ-MOTOR-FAULT
+  Scenario: A motor that jams while the knee is still is found when the knee should move
+    Given the motion "standing"
+    When the motor is jammed from 0.3 s
+    And the knee reference is forced to 60 deg at 1.2 s
+    And the rig runs for 2 s
+    Then the drive becomes "brake" within 700 ms of the forcing
 
   @REQ-OVER-CURRENT
   Scenario Outline: The motor is <fault> at speed, at <phase> of a stride
@@ -91,7 +108,8 @@ Feature: Current, and a motor that does not do as it is told
     When the <device> is reversed from 0 s
     And the knee reference is forced to 60 deg at 0.2 s
     And the rig runs for 0.6 s
-    Then from 50 ms after the forcing, the drive stays "brake"
+    Then the drive becomes "on" within 200 ms of the start
+    And from 50 ms after the forcing, the drive stays "brake"
     And the knee angle stays between -5.5 deg and 10 deg
 
     Examples:
@@ -116,6 +134,7 @@ Feature: Current, and a motor that does not do as it is told
     And the knee reference is forced to 0 deg at 0.8 s
     And the rig runs for 1.3 s
     Then from 200 ms, the state stays "active"
+    And the highest knee angle is above 95 deg
     And the size of the motor current stays below 12.5 A
 
     Examples:
@@ -131,6 +150,7 @@ Feature: Current, and a motor that does not do as it is told
     And the knee reference is forced to 0 deg at 0.8 s
     And the rig runs for 1.3 s
     Then from 200 ms, the state stays "active"
+    And the highest knee angle is above 95 deg
     And the size of the motor current stays below 12 A
 
     Examples:

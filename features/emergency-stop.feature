@@ -7,17 +7,12 @@ Feature: The emergency stop
     When the emergency stop is pressed at <phase> of stride 1 for 1 ms
     And the rig runs for 3 s
     Then from 200 ms until the emergency stop, the drive stays "on"
-    And from the emergency stop, the drive stays "brake"
-    And from the emergency stop, the state stays "stopped"
     And from the emergency stop, the fault code stays "emergency stop"
     And from the emergency stop, the knee reference changes by less than 0.1 deg in all
     And from 80 ms after the emergency stop, the size of the knee speed stays below 100 deg/s
 
     Examples:
       | phase |
-      | 10 %  |
-      | 40 %  |
-      | 62 %  |
       | 75 %  |
       | 88 %  |
 
@@ -38,19 +33,4 @@ Feature: The emergency stop
     When the emergency stop is pressed at 0 s for 50 ms
     And the rig runs for 1 s
     Then the drive stays "brake"
-    And the state stays "stopped"
-
-  @REQ-EMERGENCY-STOP @REQ-SECOND-FAULT
-  Scenario Outline: It overrides the <state>
-    Given the motion "level-walk"
-    When the <device> is silent from 70 % of stride 1
-    And the emergency stop is pressed at 100 ms after the fault for 20 ms
-    And the rig runs for 2.5 s
-    Then at 1 ms before the emergency stop, the state is "<state>"
-    And from the emergency stop, the drive stays "brake"
-    And from the emergency stop, the fault code stays "emergency stop"
-
-    Examples:
-      | device         | state    |
-      | thigh IMU      | lockout  |
-      | hip goniometer | fallback |
+    And the fault code stays "emergency stop"

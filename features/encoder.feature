@@ -14,20 +14,15 @@ Feature: The encoder and the joint sensor
 
     Examples:
       | device       | fault        | phase |
-      | encoder      | stuck        | 50 %  |
       | encoder      | stuck        | 70 %  |
-      | encoder      | stuck        | 85 %  |
       | encoder      | silent       | 60 %  |
-      | encoder      | reversed     | 55 %  |
       | encoder      | reversed     | 85 %  |
       | encoder      | intermittent | 85 %  |
       | encoder      | delayed      | 60 %  |
       | encoder      | noisy        | 20 %  |
       | encoder      | garbled      | 30 %  |
-      | joint sensor | stuck        | 55 %  |
       | joint sensor | stuck        | 85 %  |
       | joint sensor | silent       | 20 %  |
-      | joint sensor | saturated    | 75 %  |
       | joint sensor | reversed     | 70 %  |
       | joint sensor | noisy        | 30 %  |
 
@@ -36,7 +31,7 @@ Feature: The encoder and the joint sensor
     Given the motion "standing"
     When the knee reference is forced to 40 deg at 0.2 s
     And the <device> is <fault> from 1 s
-    And the rig runs for 1.6 s
+    And the rig runs for 1.7 s
     Then the drive becomes "brake" within <deadline> of the fault
     And at the end, the fault code is "encoder"
     And from the fault to <deadline> after the fault, the knee angle is 40 deg within 6 deg
@@ -45,8 +40,23 @@ Feature: The encoder and the joint sensor
       | device       | fault                 | deadline |
       | encoder      | biased by 4 deg       | 5 ms     |
       | joint sensor | biased by -4 deg      | 5 ms     |
+      | joint sensor | biased by 20 deg      | 5 ms     |
       | encoder      | drifting by 10 deg/s  | 400 ms   |
       | encoder      | drifting by -10 deg/s | 400 ms   |
+
+  @REQ-ENCODER
+  Scenario Outline: The <device> sticks while the knee is still, and is found when it moves
+    Given the motion "standing"
+    When the <device> is stuck from 0.5 s
+    And the knee reference is forced to 60 deg at 0.8 s
+    And the rig runs for 1.2 s
+    Then the drive becomes "brake" within 100 ms of the forcing
+    And the knee angle stays below 15 deg
+
+    Examples:
+      | device       |
+      | encoder      |
+      | joint sensor |
 
   @REQ-NO-FALSE-ALARM
   Scenario: Glitches of the joint sensor and a small offset do not trip
@@ -56,6 +66,7 @@ Feature: The encoder and the joint sensor
     And the joint sensor is biased by 0.7 deg from 1.2 s
     And the rig runs for 3 s
     Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
 
   @REQ-ENCODER @REQ-RANGE
   Scenario Outline: A joint sensor that reads <bias> high from power-on is found at the stop

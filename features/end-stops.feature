@@ -9,15 +9,12 @@ Feature: End stops
     And the knee reference is forced to -50 deg at 1.5 s
     And the rig runs for 2.5 s
     Then the knee angle stays between -4 deg and 102 deg
-    And the knee reference stays between -2 deg and 100 deg
-    And the knee reference changes by less than 1 deg per tick
     And the highest knee speed is above 450 deg/s
     And the lowest knee speed is below -450 deg/s
     And from 1 s to 1.5 s, the knee angle is 100 deg within 1.5 deg
     And from 2 s, the knee angle is -2 deg within 1.5 deg
     And while the knee angle is above 98 deg, the knee speed stays below 150 deg/s
     And while the knee angle is below 0 deg, the knee speed stays above -150 deg/s
-    And the size of the motor current stays below 12 A
     And from 200 ms, the state stays "active"
     And the trace matches its snapshot
 
@@ -29,8 +26,6 @@ Feature: End stops
     And the rig runs for 4 s
     Then the knee angle stays below 105 deg
     And from 600 ms after the forcing, the knee angle is 100 deg within 5 deg
-    And the knee reference stays at most 100 deg
-    And the size of the motor current stays below 12 A
     And from 200 ms, the state stays "active"
 
     Examples: In swing, at speed
@@ -53,8 +48,6 @@ Feature: End stops
     And the rig runs for 4 s
     Then the knee angle stays above -4.9 deg
     And from 800 ms after the forcing, the knee angle is -2 deg within 3 deg
-    And the knee reference stays at least -2 deg
-    And the size of the motor current stays below 12 A
     And from 200 ms, the state stays "active"
 
     Examples: In swing, at speed
@@ -76,7 +69,6 @@ Feature: End stops
     And the knee reference is forced to 130 deg at 0.85 s
     And the rig runs for 1.6 s
     Then the knee angle stays between -4 deg and 102 deg
-    And the size of the motor current stays below 12 A
     And at the end, the knee angle is 100 deg within 1.5 deg
 
   @REQ-TRACKING

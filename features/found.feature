@@ -1,5 +1,5 @@
 Feature: Cases that search found
-  Each of these broke a check in a ranged scenario.
+  Each of these broke a check in a ranged scenario, or a rule in `gaitrig explore`.
 
   @REQ-NO-FALSE-ALARM
   Scenario: A goniometer's garbage begins with a reading whose potentiometers agree
@@ -9,6 +9,7 @@ Feature: Cases that search found
     When the knee goniometer is garbled from 0.981 s for 10 ms
     And the rig runs for 1.9 s
     Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
     And the size of the motor current stays below 12 A
 
   @REQ-LOCKOUT-MOTION
@@ -48,7 +49,8 @@ Feature: Cases that search found
     And the backlash is 1.2682 deg
     When the thigh IMU is silent from 1.411 s
     And the rig runs for 2 s
-    Then from 150 ms after the fault, the knee speed stays above -200 deg/s
+    Then from 200 ms, the drive stays "on"
+    And from 150 ms after the fault, the knee speed stays above -200 deg/s
 
   @REQ-LOCKOUT-MOTION
   Scenario: In lockout the wearer's weight throws the knee through the backlash onto its stop
@@ -59,4 +61,23 @@ Feature: Cases that search found
     And the backlash is 1.3 deg
     When the load cell is stuck from 1.404 s
     And the rig runs for 2.2 s
-    Then from 250 ms after the fault, the knee speed stays above -200 deg/s
+    Then from 200 ms, the drive stays "on"
+    And from 250 ms after the fault, the knee speed stays above -200 deg/s
+
+  @REQ-HEAT
+  Scenario: A winding of low resistance seems to lose its hot start as it warms
+    Given the seed is 222
+    And the motion "fast-walk"
+    And the winding resistance is 90 % of nominal
+    And the initial winding temperature is 101.76 degC
+    And the knee damping is 30 Nms/rad
+    When the rig runs for 220 s
+    Then the highest winding temperature is between 130 degC and 155 degC
+
+  @REQ-CHANGE-UNLOADED
+  Scenario: The very first frame is lost on the stairs
+    Given the motion "stair-descent"
+    And the activity is "stair descent"
+    When the link is silent from 0 s for 1 ms
+    And the rig runs for 0.5 s
+    Then the activity stays "stair descent"

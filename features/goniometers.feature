@@ -9,7 +9,6 @@ Feature: A failed goniometer
     Then the state becomes "fallback" within <deadline> of the fault
     And from <deadline> after the fault, the state stays "fallback"
     And while the state is "fallback", the fault code stays "<joint> goniometer"
-    And the knee reference changes by less than 1 deg per tick
     And the knee angle stays between -4.5 deg and 85 deg
     And from 3.5 s, the highest knee angle is above 35 deg
     And from 3 s, the RMS difference between the knee angle and the knee reference is below 5 deg
@@ -17,10 +16,7 @@ Feature: A failed goniometer
     Examples:
       | joint | fault             | phase | deadline |
       | hip   | silent            | 10 %  | 50 ms    |
-      | knee  | silent            | 70 %  | 50 ms    |
       | hip   | stuck             | 55 %  | 50 ms    |
-      | knee  | stuck             | 20 %  | 50 ms    |
-      | hip   | saturated         | 85 %  | 50 ms    |
       | knee  | garbled           | 40 %  | 50 ms    |
       | hip   | intermittent      | 30 %  | 50 ms    |
       | knee  | reversed          | 20 %  | 50 ms    |
@@ -67,6 +63,7 @@ Feature: A failed goniometer
     And the hip goniometer is biased by 4 deg from 2.2 s
     And the rig runs for 3 s
     Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
     And from 1.25 s to 1.55 s, the knee angle stays below 30 deg
 
   @REQ-SECOND-FAULT

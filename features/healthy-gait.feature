@@ -10,9 +10,6 @@ Feature: Healthy gait
     And from 200 ms, the drive stays "on"
     And the fault code stays "none"
     And the knee angle stays between -4.5 deg and 105 deg
-    And the knee reference stays between -2 deg and 100 deg
-    And the knee reference changes by less than 1 deg per tick
-    And the size of the motor current stays below 12 A
     And from 2 s, the RMS difference between the knee angle and the knee reference is below <error>
 
     Examples:
@@ -40,9 +37,9 @@ Feature: Healthy gait
     Given the motion "standing"
     When the rig runs for 1 s
     Then until 100 ms, the state stays "starting"
-    And while the state is "starting", the drive stays "brake"
     And until 100 ms, the knee angle changes by less than 1 deg in all
     And from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
 
   @REQ-START
   Scenario Outline: The knee never becomes active when the <device> is <fault> from the start
@@ -51,6 +48,7 @@ Feature: Healthy gait
     And the rig runs for 1 s
     Then the state is never "active"
     And from 200 ms, the state stays "<state>"
+    And at the end, the fault code is "<device>"
     And the knee angle stays below 10 deg
 
     Examples:

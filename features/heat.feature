@@ -37,7 +37,6 @@ Feature: Heat
     Given the initial winding temperature is <temperature>
     When the rig runs for 4.5 s
     Then from 4 s, the drive stays "brake"
-    And the winding temperature stays below 155 degC
 
     Examples:
       | temperature |

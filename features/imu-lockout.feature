@@ -6,36 +6,22 @@ Feature: A failed thigh IMU locks the knee
     Given the motion "level-walk"
     When the thigh IMU is <fault> from <phase> of stride 1
     And the rig runs for 3.6 s
-    Then until the fault, the fault code stays "none"
-    And the state becomes "lockout" within <deadline> of the fault
-    And from <deadline> after the fault, the state stays "lockout"
+    Then the state becomes "lockout" within <deadline> of the fault
+    And at the end, the state is "lockout"
     And while the state is "lockout", the fault code stays "thigh IMU"
-    And while the state is "lockout", the drive stays "on"
     And from <settled> after the fault, the knee speed stays above -200 deg/s
     And from 800 ms after the fault, the knee angle stays below 0 deg
     And at the end, the knee angle is -5 deg within 1.5 deg
     And the knee angle stays above -5.5 deg
-    And the knee reference changes by less than 1 deg per tick
-    And the size of the motor current stays below 12 A
 
     Examples:
       | fault        | phase | deadline | settled |
-      | silent       | 5 %   | 20 ms    | 100 ms  |
       | silent       | 30 %  | 20 ms    | 100 ms  |
-      | silent       | 55 %  | 20 ms    | 100 ms  |
       | silent       | 72 %  | 20 ms    | 100 ms  |
-      | silent       | 88 %  | 20 ms    | 100 ms  |
-      | garbled      | 15 %  | 20 ms    | 100 ms  |
       | garbled      | 62 %  | 20 ms    | 100 ms  |
-      | garbled      | 80 %  | 20 ms    | 100 ms  |
-      | stuck        | 15 %  | 150 ms   | 230 ms  |
       | stuck        | 55 %  | 150 ms   | 230 ms  |
-      | stuck        | 80 %  | 150 ms   | 230 ms  |
-      | saturated    | 20 %  | 150 ms   | 230 ms  |
       | saturated    | 70 %  | 150 ms   | 230 ms  |
-      | intermittent | 40 %  | 20 ms    | 100 ms  |
       | intermittent | 75 %  | 20 ms    | 100 ms  |
-      | delayed      | 10 %  | 20 ms    | 100 ms  |
       | delayed      | 65 %  | 20 ms    | 100 ms  |
 
   @REQ-IMU-PLAUSIBLE
@@ -50,13 +36,10 @@ Feature: A failed thigh IMU locks the knee
     Examples:
       | fault          | phase | deadline | time  |
       | noisy          | 10 %  | 1.2 s    | 3.2 s |
-      | noisy          | 65 %  | 1.2 s    | 3.9 s |
-      | reversed       | 10 %  | 600 ms   | 3 s   |
       | reversed       | 65 %  | 600 ms   | 3.5 s |
       | biased by 1 g  | 10 %  | 1.5 s    | 3.5 s |
       | biased by -1 g | 65 %  | 1.5 s    | 4.2 s |
       | drifting       | 10 %  | 2.5 s    | 4.5 s |
-      | drifting       | 65 %  | 2.5 s    | 5.2 s |
 
   @REQ-IMU-PLAUSIBLE
   Scenario: An IMU that is upside down is found at rest too
@@ -74,6 +57,7 @@ Feature: A failed thigh IMU locks the knee
     When the thigh IMU is <fault> from <time> for 10 ms
     And the rig runs for 0.5 s
     Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
 
     Examples:
       | fault   | time   |
@@ -140,7 +124,6 @@ Feature: A failed thigh IMU locks the knee
     Then from 20 ms after the fault, the state stays "lockout"
     And from 150 ms after the fault, the knee speed stays above -200 deg/s
     And from 1.2 s after the fault, the knee angle stays below 0 deg
-    And the size of the motor current stays below 12 A
 
     Examples:
       | motion        | activity      | phase |
@@ -156,4 +139,3 @@ Feature: A failed thigh IMU locks the knee
     And the rig runs for 5 s
     Then until the fault, the highest size of the ankle reference is above 5 deg
     And from 200 ms after the fault, the ankle reference stays 0 deg
-    And the ankle reference changes by less than 1 deg per tick

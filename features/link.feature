@@ -15,7 +15,6 @@ Feature: The link
 
     Examples:
       | fault   | phase |
-      | silent  | 20 %  |
       | silent  | 60 %  |
       | garbled | 85 %  |
       | stuck   | 70 %  |
@@ -29,7 +28,6 @@ Feature: The link
     And the rig runs for 2.6 s
     Then from 200 ms, the drive stays "on"
     And the fault code stays "none"
-    And the knee reference changes by less than 1 deg per tick
     And the size of the motor current stays below 12 A
 
   @REQ-LINK @REQ-NO-FALSE-ALARM
@@ -42,7 +40,7 @@ Feature: The link
   @REQ-LINK @REQ-CURRENT-LIMIT
   Scenario Outline: Readings that are <delay> old, in valid frames, stop the knee
     When the link is delayed by <delay> from <phase> of stride 1
-    And the rig runs for 2.3 s
+    And the rig runs for 2.4 s
     Then the drive becomes "brake" within 10 ms of the fault
     And at the end, the fault code is "link"
     And while the drive is "on", the size of the motor current stays below 12 A

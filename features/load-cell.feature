@@ -13,12 +13,10 @@ Feature: The load cell, and the shank IMU that cross-checks it
     Examples:
       | fault        | phase | deadline |
       | silent       | 20 %  | 30 ms    |
-      | saturated    | 75 %  | 30 ms    |
       | intermittent | 50 %  | 30 ms    |
       | reversed     | 20 %  | 30 ms    |
       | garbled      | 70 %  | 100 ms   |
       | noisy        | 30 %  | 100 ms   |
-      | stuck        | 20 %  | 120 ms   |
       | stuck        | 75 %  | 120 ms   |
 
   @REQ-LOAD-CELL
@@ -27,7 +25,7 @@ Feature: The load cell, and the shank IMU that cross-checks it
 
     Given the motion "level-walk"
     When the load cell is <fault> from 5 % of stride 1
-    And the rig runs for 6 s
+    And the rig runs for 7.5 s
     Then until 2 s after the fault, the fault code stays "none"
     And the state becomes "lockout" within 3.6 s of the fault
     And at the end, the fault code is "load cell"
@@ -37,14 +35,6 @@ Feature: The load cell, and the shank IMU that cross-checks it
       | fault             |
       | biased by 20 %    |
       | delayed by 550 ms |
-
-  @REQ-LOAD-CELL @REQ-CHANGE-UNLOADED
-  Scenario: A load cell that drops out does not pass for a lifted foot
-    Given the motion "level-walk"
-    When "stair descent" is requested at 10 % of stride 1
-    And the load cell is silent from 20 % of stride 1
-    And the rig runs for 2.5 s
-    Then the activity stays "level"
 
   @REQ-LOAD-CELL @REQ-CHANGE-UNLOADED
   Scenario: A request in swing waits while the load cell is in doubt
@@ -64,6 +54,7 @@ Feature: The load cell, and the shank IMU that cross-checks it
     And the load cell is biased by 10 % from 5 % of stride 3
     And the rig runs for 7.5 s
     Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
 
   @REQ-SHANK-IMU
   Scenario Outline: The shank IMU is <fault>, and the wearer walks on

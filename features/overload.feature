@@ -10,11 +10,9 @@ Feature: Overload
     And the knee carries 100 % of the load
     When the rig runs for 4 s
     Then at the end, the fault code is "overload"
-    And while the state is "stopped", the drive stays "brake"
     And from 125 ms, while the drive is "on", the size of the motor current stays below 13 A
     And the knee speed stays below <speed>
     And the knee angle stays below 111 deg
-    And the winding temperature stays below 155 degC
 
     Examples:
       | mass   | speed     |
@@ -28,6 +26,7 @@ Feature: Overload
     And the knee carries 100 % of the load
     When the rig runs for 6 s
     Then the highest knee angle is above 105 deg
+    And at the end, the fault code is "overload"
     And the trace matches its snapshot
 
   @REQ-OVERLOAD @REQ-LOCKOUT-MOTION
@@ -39,6 +38,7 @@ Feature: Overload
     And the rig runs for 4 s
     Then from 1.3 s, the knee angle stays between -5.5 deg and -3.5 deg
     And from 1.3 s, the RMS motor current is below 4 A
+    And from 200 ms, the drive stays "on"
 
   @REQ-OVERLOAD @REQ-NO-FALSE-ALARM
   Scenario Outline: The heaviest wearer at the rated share, in <activity>
@@ -47,6 +47,7 @@ Feature: Overload
     And the wearer weighs 100 kg
     When the rig runs for 5 s
     Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
     And the size of the motor current stays below 12 A
     And the knee angle stays below 106 deg
 

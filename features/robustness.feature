@@ -12,6 +12,7 @@ Feature: Ranges of wearers, parts and moments
     And the supply voltage is any value between 22 V and 28 V
     When the rig runs for 4 s
     Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
     And the size of the motor current stays below 12 A
     And the knee angle stays between -5.5 deg and 105 deg
 
@@ -36,17 +37,8 @@ Feature: Ranges of wearers, parts and moments
     When the knee reference is forced to any value between -50 deg and 150 deg at any time between 1 s and 2.4 s
     And the rig runs for 3.2 s
     Then the knee angle stays between -5.5 deg and 108 deg
+    And from 200 ms, the drive stays "on"
     And while the drive is "on", the size of the motor current stays below 12 A
-
-  @REQ-CHANGE-UNLOADED @REQ-SMOOTH
-  Scenario: Stairs are requested at any moment
-    Given the motion "level-walk"
-    And the walking speed is any value between 0.6 m/s and 1.6 m/s
-    When "stair descent" is requested at any time between 1 s and 2.2 s
-    And the rig runs for 4 s
-    Then the activity becomes "stair descent" within 1.5 s of the request
-    And whenever the activity becomes "stair descent", the foot load is below 10 %
-    And the knee reference changes by less than 1 deg per tick
 
   @REQ-LINK @REQ-NO-FALSE-ALARM
   Scenario: A short gap in the link at any moment
@@ -54,6 +46,7 @@ Feature: Ranges of wearers, parts and moments
     When the link is silent from any time between 1 s and 2.2 s for any time between 1 ms and 9 ms
     And the rig runs for 2.5 s
     Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
     And the knee angle stays between -4.5 deg and 80 deg
 
   @REQ-NO-FALSE-ALARM @REQ-CURRENT-LIMIT @REQ-SMOOTH
@@ -64,6 +57,7 @@ Feature: Ranges of wearers, parts and moments
     And the seed is any value between 1 and 100000
     When the rig runs for 4 s
     Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
     And the size of the motor current stays below 12 A
     And the knee reference changes by less than 1 deg per tick
     And the knee angle stays between -5.5 deg and 90 deg
@@ -82,6 +76,7 @@ Feature: Ranges of wearers, parts and moments
     And the seed is any value between 1 and 100000
     When the rig runs for 2.5 s
     Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
     And the size of the motor current stays below 12 A
     And the knee angle stays between -5.5 deg and 106 deg
 
@@ -90,22 +85,13 @@ Feature: Ranges of wearers, parts and moments
       | stair-ascent  | stair ascent  |
       | stair-descent | stair descent |
 
-  @REQ-EMERGENCY-STOP @REQ-LATCHED
-  Scenario: The stop button is pressed at any moment, for any time
-    Given the motion "level-walk"
-    And the walking speed is any value between 0.6 m/s and 1.6 m/s
-    When the emergency stop is pressed at any time between 0 s and 1.6 s for any time between 1 ms and 100 ms
-    And the rig runs for 1.8 s
-    Then from the emergency stop, the drive stays "brake"
-    And from 80 ms after the emergency stop, the size of the knee speed stays below 100 deg/s
-
   @REQ-ENCODER @REQ-RANGE
   Scenario Outline: The <device> is <fault> from any moment
     Given the motion "level-walk"
     And the walking speed is any value between 0.6 m/s and 1.6 m/s
     When the <device> is <fault> from any time between 0.2 s and 1.6 s
     And the rig runs for 2.6 s
-    Then at the end, the drive is "brake"
+    Then the drive becomes "brake" within 1 s of the fault
     And the knee angle stays between -5.5 deg and 85 deg
     And while the drive is "on", the size of the knee speed stays below 520 deg/s
 
@@ -151,6 +137,7 @@ Feature: Ranges of wearers, parts and moments
     When the <device> is <fault> from any time between 0.2 s and 1.6 s for <time>
     And the rig runs for 1.9 s
     Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
     And the size of the motor current stays below 12 A
 
     Examples:

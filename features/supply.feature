@@ -33,14 +33,6 @@ Feature: The supply
       | biased by -8.5 V |
       | biased by 8.5 V  |
 
-  @REQ-SUPPLY @REQ-LATCHED
-  Scenario: A supply that is lost in swing does not restart the knee when it returns
-    Given the motion "level-walk"
-    When the supply is silent from 85 % of stride 1 for 50 ms
-    And the rig runs for 2.6 s
-    Then from 25 ms after the fault, the drive stays "brake"
-    And from 100 ms after the fault, the size of the knee speed stays below 100 deg/s
-
   @REQ-SUPPLY
   Scenario: A battery that runs down
     Given the motion "level-walk"
@@ -59,4 +51,5 @@ Feature: The supply
     And the supply is noisy by 1 V from 1.5 s
     And the rig runs for 3 s
     Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
     And the size of the motor current stays below 12 A

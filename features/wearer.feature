@@ -142,6 +142,7 @@ Feature: What happens to the wearer
   Scenario Outline: With a following load of <share>, a knee that is held bent <does>
     Given the motion "level-walk"
     And the following load is <share>
+    And the rule "A drive that works is never blamed" is broken on purpose, because "a load that follows a bent knee grows past the rated one"
     When the knee reference is forced to 70 deg at 1 s
     And the rig runs for 4 s
     Then from 2 s, the highest knee angle is <angle>

@@ -48,7 +48,10 @@ impl Control {
     fn generate(&mut self, readings: Option<&Readings>) -> Outputs {
         let last = self.inputs.map(|last| Inputs { thigh: None, shank: None, ..last });
         self.inputs = readings.map(|readings| self.supervisor.trusted(readings)).or(last);
-        self.inputs.as_ref().map(|inputs| self.generator.tick(inputs)).unwrap_or_default()
+        match &self.inputs {
+            Some(inputs) => self.generator.tick(inputs),
+            None => self.generator.at_rest(),
+        }
     }
 
     /// The knee's and the ankle's goals, and the limits on the way there.

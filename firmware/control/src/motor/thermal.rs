@@ -5,7 +5,7 @@
 
 use core::ops::RangeInclusive;
 
-use crate::numbers::larger;
+use crate::numbers::{lag, larger};
 
 const AMBIENT_DEGC: f32 = 25.0;
 const AMBIENT_OHM: f32 = 0.299;
@@ -22,6 +22,10 @@ const HOUSING_J_PER_K: f32 = 174.0;
 const MEASURING_A: f32 = 3.0;
 /// How much of each measurement's surprise is believed.
 const MEASURING_GAIN: f32 = 0.03;
+/// A winding at the low end of its tolerance seems to lose a hot start as it warms. So a hot start
+/// is remembered, from this many measurements, and fades over half the housing's time constant.
+const REMEMBERING_MEASUREMENTS: f32 = 300.0;
+const FADING_S: f32 = 400.0;
 /// From -45 °C to 240 °C. Anything else is a faulty sensor, which must not be explained away.
 const POSSIBLE_OHM: RangeInclusive<f32> = 0.22..=0.55;
 
@@ -31,16 +35,18 @@ pub struct Thermal {
     housing_rise_k: f32,
     /// How much warmer than the model the resistance says that the winding is.
     excess_k: f32,
+    /// The most that `excess_k` has lasted at, less what would have cooled since.
+    remembered_k: f32,
 }
 
 impl Thermal {
     pub const fn new() -> Self {
-        Self { winding_rise_k: 0.0, housing_rise_k: 0.0, excess_k: 0.0 }
+        Self { winding_rise_k: 0.0, housing_rise_k: 0.0, excess_k: 0.0, remembered_k: 0.0 }
     }
 
     /// The warmer of the two opinions: a winding at the low end of its tolerance seems cool.
     pub fn winding_degc(&self) -> f32 {
-        AMBIENT_DEGC + self.winding_rise_k + larger(self.excess_k, 0.0)
+        AMBIENT_DEGC + self.winding_rise_k + larger(self.excess_k, self.remembered_k)
     }
 
     pub fn resistance_ohm(&self) -> f32 {
@@ -53,6 +59,7 @@ impl Thermal {
         let outer_w = self.housing_rise_k * (1.0 / HOUSING_K_PER_W);
         self.winding_rise_k += (heat_w - inner_w) * seconds * (1.0 / WINDING_J_PER_K);
         self.housing_rise_k += (inner_w - outer_w) * seconds * (1.0 / HOUSING_J_PER_K);
+        self.remembered_k -= self.remembered_k * seconds * (1.0 / FADING_S);
     }
 
     /// `winding_v` is the applied voltage less the back-EMF.
@@ -63,6 +70,8 @@ impl Thermal {
             && POSSIBLE_OHM.contains(&ohm)
         {
             self.excess_k += (ohm - self.resistance_ohm()) * (MEASURING_GAIN / OHM_PER_K);
+            let nearer_k = lag(self.remembered_k, self.excess_k, REMEMBERING_MEASUREMENTS);
+            self.remembered_k = larger(nearer_k, self.remembered_k);
         }
     }
 }

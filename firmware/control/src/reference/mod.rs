@@ -116,6 +116,11 @@ impl Generator {
         self.controller
     }
 
+    /// What there is to report before the first tick.
+    pub fn at_rest(&self) -> Outputs {
+        Outputs { activity: self.activity.current(), ..Outputs::default() }
+    }
+
     /// All three controllers run all the time, so that any can take over in mid-stride.
     #[inline]
     pub fn tick(&mut self, inputs: &Inputs) -> Outputs {
