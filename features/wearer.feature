@@ -112,8 +112,7 @@ Feature: What happens to the wearer
       | level-walk |
       | fast-walk  |
 
-  # No requirement rests on the scenarios below. They show that the measures can tell.
-
+  @REQ-HAZARDS-SHOW
   Scenario Outline: Lockout just before a swing of <motion> catches the toe
     It straightens the knee through the angles at which the toe hangs lowest.
 
@@ -128,6 +127,7 @@ Feature: What happens to the wearer
       | level-walk |
       | fast-walk  |
 
+  @REQ-HAZARDS-SHOW
   Scenario Outline: <model> catches the toe in a slow walk
     Given the motion "slow-walk"
     And the model is "<model>"
@@ -139,6 +139,7 @@ Feature: What happens to the wearer
       | published     |
       | default-level |
 
+  @REQ-HAZARDS-SHOW
   Scenario Outline: With a following load of <share>, a knee that is held bent <does>
     Given the motion "level-walk"
     And the following load is <share>
