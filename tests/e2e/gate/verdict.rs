@@ -223,6 +223,7 @@ fn a_killed_gate_or_a_full_disk_leaves_nothing_that_verifies() {
 
 #[rstest]
 #[case::motion("the sound knee angle stays below 200 deg", 1)]
+#[case::supply("the supply voltage stays below 60 V", 1)]
 #[case::window_only("while the knee angle is below 170 deg, the foot load stays below 900 %", 1)]
 #[case::plant("while the foot load is below 900 %, the knee angle stays below 170 deg", 0)]
 fn a_requirement_needs_a_check_that_other_firmware_could_fail(
