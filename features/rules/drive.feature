@@ -7,7 +7,7 @@ Feature: Rules for the current, the heat and the supply
     But not while the motor has ever been not healthy, because "a motor that jams or is reversed at speed draws its current before the next frame can show it"
     But not while the supply has ever been not healthy, because "a step in the supply acts before the next frame, and no duty holds back a back-EMF above the supply"
     But not while the frame is "lost", because "the last duty is held blind, while the load goes on changing; the current is back within 10 ms"
-    But not while the current sensor has ever been faulty, because "the limit is kept on the measured current, until the sensor's fault is found"
+    But not while the current sensor has ever been not healthy, because "the limit is kept on the measured current, until the sensor's fault is found"
 
   @REQ-OVER-CURRENT
   Scenario: A measured 15 A brakes at once
@@ -23,7 +23,7 @@ Feature: Rules for the current, the heat and the supply
   Scenario: A motor that does not answer is not driven on
     Then while the motor is silent or the motor is reversed, while the drive is "on", the knee angle is never not within 10 deg of the knee reference for longer than 100 ms
     And while the motor is jammed or the motor is stuck, while the drive is "on", the knee angle is never not within 10 deg of the knee reference for longer than 750 ms
-    But not while the link has ever been faulty, because "the monitors count frames, so lost ones make them slower"
+    But not while the link has ever been not healthy, because "the monitors count frames, so lost ones make them slower"
 
   @REQ-HEAT
   Scenario: The winding never passes 155 degC
@@ -33,18 +33,18 @@ Feature: Rules for the current, the heat and the supply
   Scenario: Heat derates the current, and then brakes
     Then while the estimated temperature is above 115 degC, the current limit stays below 9.6 A
     And from when the estimated temperature is above 130.1 degC, the drive stays "brake"
-    And while the winding temperature is above 115 degC and the winding resistance is at least 0.295 ohm and the size of the knee speed is below 60 deg/s and the drive is "on" and the current sensor has never been faulty, the size of the motor current never exceeds 10.5 A for longer than 150 ms
+    And while the winding temperature is above 115 degC and the winding resistance is at least 0.295 ohm and the size of the knee speed is below 60 deg/s and the drive is "on" and the current sensor has always been healthy, the size of the motor current never exceeds 10.5 A for longer than 150 ms
 
   @REQ-HEAT
   Scenario: The estimate follows a winding that started cold
     Then while the winding temperature has ever been below 26 degC and the ambient temperature is at most 25 degC and the drive is "on", the winding temperature stays at most 5 degC above the estimated temperature
-    But not while the current sensor has ever been faulty, because "the heat is reckoned from the measured current"
+    But not while the current sensor has ever been not healthy, because "the heat is reckoned from the measured current"
 
   @REQ-SUPPLY
   Scenario: A low supply derates the current
     Then while the supply voltage is below 19 V and the frame is "valid" and the link is healthy, the current limit stays below 10.2 A
     And while the supply voltage is below 17 V and the frame is "valid" and the link is healthy, the current limit stays below 7.3 A
-    And while the supply voltage is below 18.5 V and the drive is "on" and the size of the knee speed is below 250 deg/s and the current sensor has never been faulty, the size of the motor current never exceeds 10 A for longer than 20 ms
+    And while the supply voltage is below 18.5 V and the drive is "on" and the size of the knee speed is below 250 deg/s and the current sensor has always been healthy, the size of the motor current never exceeds 10 A for longer than 20 ms
 
   @REQ-SUPPLY @REQ-HEAT
   Scenario: Nothing else derates the current

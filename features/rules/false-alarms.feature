@@ -15,13 +15,13 @@ Feature: Rules against false alarms
   @REQ-NO-FALSE-ALARM
   Scenario: A sensor that works, or has only glitches, is never blamed
     Then while the stop button has never been "pressed", the fault code is never "emergency stop"
-    And while the thigh IMU has never been faulty, the fault code is never "thigh IMU"
-    And while the shank IMU has never been faulty, the fault code is never "shank IMU"
-    And while the hip goniometer has never been faulty for longer than 10 ms in any 50 ms, the fault code is never "hip goniometer"
-    And while the knee goniometer has never been faulty for longer than 10 ms in any 50 ms, the fault code is never "knee goniometer"
-    And while the load cell has never been faulty for longer than 10 ms in any 50 ms and the shank IMU has never been faulty, the fault code is never "load cell"
-    And while the encoder has never been faulty and the joint sensor has never been faulty and the load share is at most 25 % and the motor has always been healthy, the fault code is never "encoder"
-    And while the current sensor has never been faulty for longer than 10 ms in any 50 ms, the fault code is never "current sensor"
+    And while the thigh IMU has always been healthy, the fault code is never "thigh IMU"
+    And while the shank IMU has always been healthy, the fault code is never "shank IMU"
+    And while the hip goniometer has never been not healthy for longer than 10 ms in any 50 ms, the fault code is never "hip goniometer"
+    And while the knee goniometer has never been not healthy for longer than 10 ms in any 50 ms, the fault code is never "knee goniometer"
+    And while the load cell has never been not healthy for longer than 10 ms in any 50 ms and the shank IMU has always been healthy, the fault code is never "load cell"
+    And while the encoder has always been healthy and the joint sensor has always been healthy and the load share is at most 25 % and the motor has always been healthy, the fault code is never "encoder"
+    And while the current sensor has never been not healthy for longer than 10 ms in any 50 ms, the fault code is never "current sensor"
     And while the supply voltage has never been not between 16.15 V and 31.85 V for longer than 10 ms in any 50 ms, the fault code is never "supply"
     But not while the link has ever been delayed, because "old readings can make any sensor look wrong"
 
@@ -32,19 +32,19 @@ Feature: Rules against false alarms
     Then while the load share is at most 25 %, the fault code is neither "motor circuit" nor "stall" nor "overload"
     And while the load share is at most 25 % and the frame has never been "lost" for longer than 1 ms, the fault code is never "over-current"
     And while the winding temperature has always been below 90 degC, the fault code is never "heat"
-    But not while the motor has ever been not healthy or the current sensor has ever been faulty or the encoder has ever been faulty or the joint sensor has ever been faulty, because "the drive or its sensors have then really failed"
+    But not while the motor has ever been not healthy or the current sensor has ever been not healthy or the encoder has ever been not healthy or the joint sensor has ever been not healthy, because "the drive or its sensors have then really failed"
     But not while the supply has ever been not healthy, because "a step in the supply is a step in the current, and a low supply cannot lift the wearer"
     But not while the link has ever been delayed, because "old readings can make any sensor look wrong"
 
   @REQ-GONIOMETER @REQ-SHANK-IMU
   Scenario: One lost sensor that the knee can do without does not lock it
-    Then whenever the state becomes "lockout" and the fault code is either "hip goniometer" or "knee goniometer", either the activity is not "level" or the request is "stair ascent" or the request is "stair descent" or the shank IMU has ever been faulty or the link has ever been delayed
-    And from 200 ms, while the fault code is "shank IMU" and the hip goniometer has never been faulty and the knee goniometer has never been faulty and the link has never been delayed, the state stays "active"
+    Then whenever the state becomes "lockout" and the fault code is either "hip goniometer" or "knee goniometer", either the activity is not "level" or the request is "stair ascent" or the request is "stair descent" or the shank IMU has ever been not healthy or the link has ever been delayed
+    And from 200 ms, while the fault code is "shank IMU" and the hip goniometer has always been healthy and the knee goniometer has always been healthy and the link has never been delayed, the state stays "active"
 
   @REQ-IMU-GLITCH
   Scenario Outline: A dropout of the <device> of up to 10 ms does not trip
     Then while the <device> has never been not healthy for longer than 10 ms in any 100 ms and the <device> has never been saturated and the <device> has never been biased and the <device> has never been noisy and the <device> has never been reversed, the fault code is never "<device>"
-    But not while the link has ever been faulty, because "a gap in the link can lengthen a dropout"
+    But not while the link has ever been not healthy, because "a gap in the link can lengthen a dropout"
 
     Examples:
       | device    |

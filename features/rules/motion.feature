@@ -16,9 +16,10 @@ Feature: Rules for how the knee moves
   @REQ-RANGE
   Scenario: The motor never runs the knee into a stop
     Then while the state is either "active" or "fallback", while the motor current is below -1 A, the knee angle is never below -4.5 deg for longer than 10 ms
-    And while the drive has been "on" for 500 ms and the load share is at most 25 %, the knee angle stays below 108 deg
-    But not while the joint sensor has ever been faulty, because "a bias from power-on looks like a bent knee, and only meeting a stop can tell them apart"
-    But not while the motor has ever been not healthy or the current sensor has ever been faulty or the encoder has ever been faulty, because "the knee moves on for a few degrees before such a fault shows"
+    And while the drive has been "on" for 500 ms and the load share is at most 25 %, the knee angle never exceeds 108 deg for longer than 20 ms
+    But not while the knee reference is forced and the knee angle is above 100 deg and the motor current is below -4 A, because "in stair descent the wearer's weight can carry a knee that was sent there at speed on to the stop, against the motor"
+    But not while the joint sensor has ever been not healthy, because "a bias from power-on looks like a bent knee, and only meeting a stop can tell them apart"
+    But not while the motor has ever been not healthy or the current sensor has ever been not healthy or the encoder has ever been not healthy, because "the knee moves on for a few degrees before such a fault shows"
 
   @REQ-TRACKING
   Scenario: The knee follows its reference
@@ -27,7 +28,7 @@ Feature: Rules for how the knee moves
     Then while the state is either "active" or "fallback", while the drive has been "on" for 100 ms and the knee reference is below 94 deg and the size of the knee speed is below 100 deg/s, the knee angle is never not within 5 deg of the knee reference for longer than 40 ms
     But not while the size of the motor current is above 5 A or the size of the motor duty is above 85 % or the current limit is below 9 A, because "the drive has little left; stair ascent keeps it at its limit, and takes up to 7 deg RMS where 5 are required"
     But not while the knee angle has always been above 0 deg, because "a knee that was bent at power-on feels its way to the extension stop"
-    But not while the motor has ever been not healthy or the current sensor has ever been faulty or the encoder has ever been faulty or the joint sensor has ever been faulty, because "the drive or its sensors have then failed"
+    But not while the motor has ever been not healthy or the current sensor has ever been not healthy or the encoder has ever been not healthy or the joint sensor has ever been not healthy, because "the drive or its sensors have then failed"
 
   @REQ-CHANGE-UNLOADED
   Scenario: The activity changes only as requested, and with the foot unloaded
@@ -53,9 +54,9 @@ Feature: Rules for how the knee moves
     And while the state has been "lockout" for 1.5 s and the knee damping is below 1 Nms/rad, the knee angle stays below 0 deg
     And while the state has been "lockout" for 2.5 s and the knee damping is below 1 Nms/rad, the knee angle stays below -3 deg
     But not while the load share is above 25 %, because "the drive cannot carry a person"
-    But not while the motor has ever been not healthy or the current sensor has ever been faulty or the encoder has ever been faulty or the joint sensor has ever been faulty, because "the drive or its sensors have then failed"
+    But not while the motor has ever been not healthy or the current sensor has ever been not healthy or the encoder has ever been not healthy or the joint sensor has ever been not healthy, because "the drive or its sensors have then failed"
 
   @REQ-STANDSTILL
   Scenario: The knee is straight under a wearer who stands
     Then while the foot load has been between 35 % and 65 % for 2 s and the drive has been "on" for 2 s and the knee reference is not forced, the knee reference stays below 10 deg
-    But not while the load cell has ever been faulty, because "a cell that reads low passes for a lifted foot until strides contradict it"
+    But not while the load cell has ever been not healthy, because "a cell that reads low passes for a lifted foot until strides contradict it"

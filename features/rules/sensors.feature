@@ -36,7 +36,7 @@ Feature: Rules for a sensor that fails
   @REQ-LOAD-CELL
   Scenario: A load cell that contradicts three strides never leaves the knee walking
     Then whenever the load cell has been biased by at least 20 % for 5 s or the load cell has been reversed for 5 s or the load cell has been drifting by at least 20 %/s for 5 s, while the estimated cadence has been above 90 steps/min for 5 s, the state is either "lockout" or "stopped"
-    But not while the shank IMU has ever been faulty, because "the gait events come from the shank IMU"
+    But not while the shank IMU has ever been not healthy, because "the gait events come from the shank IMU"
 
   @REQ-SHANK-IMU @REQ-SECOND-FAULT
   Scenario: A dead shank IMU is reported, and leaves nothing to fall back on
@@ -57,7 +57,7 @@ Feature: Rules for a sensor that fails
   Scenario Outline: An error of the <device> that the <other> can see brakes the motor
     Homing takes up any error that is there at power-on.
 
-    Then from when the <device> has been healthy for 100 ms, while the <other> has never been faulty, while the <device> has been biased by at least 6 deg for 5 ms or the <device> has been drifting by at least 10 deg/s for 600 ms, the drive stays "brake"
+    Then from when the <device> has been healthy for 100 ms, while the <other> has always been healthy, while the <device> has been biased by at least 6 deg for 5 ms or the <device> has been drifting by at least 10 deg/s for 600 ms, the drive stays "brake"
 
     Examples:
       | device       | other        |

@@ -34,9 +34,9 @@ Feature: Rules for starting, stopping and staying so
   @REQ-LINK
   Scenario: Ten lost frames brake the motor, and nine do not
     Then from when the frame has been "lost" for 9 ms, the drive stays "brake"
-    And while the frame has never been "lost" for longer than 9 ms and the link has never been delayed, while the thigh IMU has never been faulty or the shank IMU has never been faulty, the fault code is never "link"
+    And while the frame has never been "lost" for longer than 9 ms and the link has never been delayed, while the thigh IMU has always been healthy or the shank IMU has always been healthy, the fault code is never "link"
 
   @REQ-LINK
   Scenario: Old readings in valid frames brake the motor
     Then from when the link has been healthy for 20 ms, while the link has been delayed by at least 2 ms for 20 ms, the drive stays "brake"
-    But not while the thigh IMU has ever been faulty or the shank IMU has ever been faulty, because "a frame carries no time, and only the IMUs' counters tell its age"
+    But not while the thigh IMU has ever been not healthy or the shank IMU has ever been not healthy, because "a frame carries no time, and only the IMUs' counters tell its age"
