@@ -25,6 +25,11 @@ const EARLY_TICKS: u32 = 20_000;
 const WAYS_TO_A_SITUATION: usize = 4;
 const MAX_SITUATIONS: usize = 20_000;
 const MAX_EVENTS_ON_THE_WAY: usize = 5;
+/// How often a fault that has ended is followed by another of the same device, whose monitor may
+/// have kept something of the first.
+const RELAPSE_SHARE: f64 = 0.35;
+/// A braked knee has little left to do wrong, yet most situations are of one.
+const BRAKED_WEIGHT: f64 = 0.15;
 /// For each class of uptime: its share of the budget, and the waits before its event. They are just
 /// past where counters of 16, 17, 18 and 20 bits wrap at 1 kHz, 16 bits at 200 and 100 Hz, and 31 and 32
 /// bits at 1 MHz.
@@ -75,6 +80,8 @@ pub struct Guide<'a> {
     inventor: Inventor,
     dice: Dice,
     label_counts: Vec<usize>,
+    /// The drive's place in a situation, and its label for the brake.
+    braked: Option<(usize, u16)>,
     budget_ticks: u64,
     spent_ticks: [u64; UPTIMES.len()],
     ways: BTreeMap<Situation, Vec<(Arc<Story>, Range<u32>)>>,
@@ -97,6 +104,9 @@ impl<'a> Guide<'a> {
             inventor: Inventor::new(planner),
             dice,
             label_counts: states.iter().map(|it| it.labels.len()).collect(),
+            braked: states.iter().position(|it| it.name == "drive").and_then(|at| {
+                Some((at, states[at].labels.iter().position(|it| it == "brake")? as u16))
+            }),
             budget_ticks,
             spent_ticks: Default::default(),
             ways: BTreeMap::new(),
@@ -153,6 +163,9 @@ impl<'a> Guide<'a> {
                 tick + wait_ticks + if wait_ticks > 0 { self.dice.within(0..3000) } else { 0 };
             let (novelty, happening) =
                 self.best_event(&story, &situation, tick, if is_fresh { 3 } else { 6 });
+            let is_braked =
+                self.braked.is_some_and(|(at, label)| situation.get(at) == Some(&Some(label)));
+            let novelty = if is_braked { BRAKED_WEIGHT * novelty } else { novelty };
             if best.as_ref().is_none_or(|(so_far, ..)| novelty > *so_far) {
                 best = Some((novelty, story, situation, happening));
             }
@@ -206,8 +219,16 @@ impl<'a> Guide<'a> {
         tries: usize,
     ) -> (f64, Happening) {
         let may_be_a_fault = story.fault_count() < MAX_FAULTS;
+        let recovered = story.happenings.last().and_then(|it| match it.what {
+            What::Fault(fault) if it.for_ticks.is_some() => Some(fault.device),
+            _ => None,
+        });
+        let relapsing = recovered.filter(|_| may_be_a_fault && self.dice.chance(RELAPSE_SHARE));
         let candidate = |guide: &mut Self| {
-            let happening = guide.inventor.happening(&mut guide.dice, tick, may_be_a_fault);
+            let happening = match relapsing {
+                Some(device) => guide.inventor.failure(&mut guide.dice, tick, device),
+                None => guide.inventor.happening(&mut guide.dice, tick, may_be_a_fault),
+            };
             let combinations = guide.combinations(story, &happening, situation);
             let novelty = |(it, weight): (Combination, f64)| {
                 weight / (1.0 + guide.tried.get(&it).unwrap_or(&0.0)).powi(2)

@@ -36,13 +36,17 @@ impl Inventor {
         }
     }
 
+    pub fn failure(&self, dice: &mut Dice, tick: u32, device: Device) -> Happening {
+        let what = self.fault(dice, device);
+        let once = Happening { what, tick, for_ticks: None, every_ticks: None };
+        if matches!(once.what, What::SupplyRamp { .. }) { once } else { lasting(dice, once) }
+    }
+
     pub fn happening(&self, dice: &mut Dice, tick: u32, may_be_a_fault: bool) -> Happening {
         let once = |what| Happening { what, tick, for_ticks: None, every_ticks: None };
         if may_be_a_fault && dice.chance(0.68) {
-            return match self.fault(dice) {
-                ramp @ What::SupplyRamp { .. } => once(ramp),
-                fault => lasting(dice, once(fault)),
-            };
+            let device = *dice.pick(&Device::ALL);
+            return self.failure(dice, tick, device);
         }
         match dice.within(0..7) {
             0 => lasting(dice, once(What::Press)),
@@ -56,8 +60,7 @@ impl Inventor {
         }
     }
 
-    fn fault(&self, dice: &mut Dice) -> What {
-        let device = *dice.pick(&Device::ALL);
+    fn fault(&self, dice: &mut Dice, device: Device) -> What {
         if device == Device::Supply && self.supply_v > 0.0 && dice.chance(0.6) {
             let (from_v, to_v) =
                 (self.supply_v, (self.supply_v * dice.pick(&SUPPLY_LEVELS) * 10.0).round() / 10.0);
