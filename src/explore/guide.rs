@@ -74,6 +74,9 @@ impl Seen {
 /// A combination to try: an event or its group, and up to two things that it meets.
 type Combination = (u16, [(u16, u16); 2]);
 
+/// A story that leads into a situation, and the ticks that it spends there.
+type Way = (Arc<Story>, Range<u32>);
+
 pub struct Guide<'a> {
     planner: &'a Planner<'a>,
     starts: &'a [Start],
@@ -84,7 +87,7 @@ pub struct Guide<'a> {
     braked: Option<(usize, u16)>,
     budget_ticks: u64,
     spent_ticks: [u64; UPTIMES.len()],
-    ways: BTreeMap<Situation, Vec<(Arc<Story>, Range<u32>)>>,
+    ways: BTreeMap<Situation, Vec<Way>>,
     /// For each label of each state that has been seen, the situations that have it.
     situations_with: BTreeMap<(usize, u16), Vec<Situation>>,
     tried: BTreeMap<Combination, f64>,

@@ -20,7 +20,11 @@ pub struct Window {
 
 impl Window {
     pub(super) fn whole(ticks: u32) -> Self {
-        Self { spans: Vec::from_iter([0..ticks as usize]), shortfall: None, closings: Vec::new() }
+        Self {
+            spans: std::iter::once(0..ticks as usize).collect(),
+            shortfall: None,
+            closings: Vec::new(),
+        }
     }
 
     /// What the clauses that name moments select.
@@ -30,7 +34,7 @@ impl Window {
             format!("the last sample is at {}", show_tick(reader.ticks().saturating_sub(1)));
         let mut window = Self::whole(reader.ticks());
         // Wider than the trace, so that the clauses together show whether they reach past it.
-        let mut asked = Vec::from_iter([0..usize::MAX]);
+        let mut asked: Vec<_> = std::iter::once(0..usize::MAX).collect();
         for clause in clauses {
             let spans = match clause {
                 Clause::Between { first, end } => {
