@@ -167,3 +167,12 @@ fn an_event_can_wait_for_a_signal() {
     );
     project.gaitrig(["run"]).exits(0);
 }
+
+#[test]
+fn a_fault_that_a_power_cycle_cuts_short_shows_nothing() {
+    let project = Project::with_steps(
+        "Given the motion \"level-walk\"\nWhen the thigh IMU is silent from 995 ms for 50 ms\n\
+         And the power is cycled at 1 s\nAnd the rig runs for 2 s\nThen the state is never \"lockout\"",
+    );
+    project.gaitrig(["run"]).exits(1).says("the power goes off 5 ms into");
+}

@@ -61,6 +61,12 @@ impl Signal {
         Self { labels, ..Self::quantity(name, source, "") }
     }
 
+    /// Whether other firmware could give it other values. The supply is stiff: it is what the steps
+    /// make it, whatever the drive draws.
+    pub fn depends_on_firmware(&self) -> bool {
+        !matches!(self.source, Source::Motion | Source::Rig) && self.name != "supply voltage"
+    }
+
     /// The label that `value` stands for, if it stands for one.
     pub fn label(&self, value: f32) -> Option<&str> {
         let index = value as usize;

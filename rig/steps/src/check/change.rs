@@ -48,7 +48,9 @@ fn step_or_rate(args: &mut Args, series: &Series) -> Result<(Series, f64), Flaw>
         1 => as_step.map(|most| (rate.clone(), most)),
         _ if as_step.is_some() => {
             let most = units::show(value, &written);
-            let help = format!("write `{most} per tick`, `{most} per second` or `{most} in all`");
+            let help = format!(
+                "write `{most} per tick`, `{most} per second` or `changes by … {most} in all`"
+            );
             return Err(args.flaw("this does not say in what time", help));
         }
         _ => units::convert(value, &written, &rate.signal.unit).map(|most| (rate.clone(), most)),

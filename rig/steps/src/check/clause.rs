@@ -6,7 +6,7 @@ use super::condition::{Condition, JOINED_CONDITIONS};
 use super::gait::Phase;
 use super::moment::marker_kind;
 use super::{MOMENTS, Moment};
-use crate::words::Form;
+use crate::words::{Args, Flaw, Form};
 
 #[derive(Clone, Debug)]
 pub enum Clause {
@@ -21,6 +21,8 @@ pub enum Clause {
     Unless(Condition),
     During(Phase),
     InEveryStride,
+    /// It selects nothing, but not every check can be said with it.
+    AtAllTimes,
     /// A check on the plant alone is also judged while the power is off.
     AtEachPowerOn {
         also_while_off: bool,
@@ -49,7 +51,7 @@ pub static CLAUSES: &[Form<Clause>] = &[
                 3 => End::After { ticks: args.duration()? },
                 _ => End::Never,
             };
-            Ok(Clause::Between { first, end })
+            between(args, first, end)
         },
     },
     Form {
@@ -57,11 +59,15 @@ pub static CLAUSES: &[Form<Clause>] = &[
         about: "The same as `from … to …`.",
         example: "between 2 s and 3 s",
         build: |args| {
-            Ok(Clause::Between {
-                first: args.nested(MOMENTS)?,
-                end: End::To(args.nested(MOMENTS)?),
-            })
+            let (first, last) = (args.nested(MOMENTS)?, args.nested(MOMENTS)?);
+            between(args, first, End::To(last))
         },
+    },
+    Form {
+        pattern: "at all times",
+        about: "Every sample, as with no window. It goes only with a limit on each of them.",
+        example: "at all times",
+        build: |_| Ok(Clause::AtAllTimes),
     },
     Form {
         pattern: "(until|before) {moment}",
@@ -119,6 +125,28 @@ pub static CLAUSES: &[Form<Clause>] = &[
         build: |_| Ok(Clause::AtEachPowerOn { also_while_off: false }),
     },
 ];
+
+/// In `between 50 ms and 100 ms after the fault`, the first time may count from the fault too.
+fn between(args: &Args, first: Moment, end: End) -> Result<Clause, Flaw> {
+    if let (
+        Moment::Tick(tick),
+        End::To(Moment::Shifted { by_ticks, .. }) | End::Until(Moment::Shifted { by_ticks, .. }),
+    ) = (&first, &end)
+    {
+        let is_before = *by_ticks < 0 && matches!(end, End::To(_)) && i64::from(*tick) > -by_ticks;
+        if is_before || i64::from(*tick) < *by_ticks {
+            let word = if is_before { "before" } else { "after" };
+            let help = format!(
+                "write `{tick} ms {word} the …` with the event in full, or `{tick} ms after the start`"
+            );
+            return Err(args.flaw(
+                "the first time could count from the event, or from the start of the run",
+                help,
+            ));
+        }
+    }
+    Ok(Clause::Between { first, end })
+}
 
 impl Clause {
     /// Whether it leaves only single samples.

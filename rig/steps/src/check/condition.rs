@@ -187,6 +187,28 @@ impl Condition {
         }
     }
 
+    /// Of a choice, the alternatives on which the firmware has no bearing.
+    pub(super) fn parts_given_by_the_rig(&self) -> Vec<Self> {
+        let series = match self {
+            Self::Any(parts) => {
+                return parts.iter().flat_map(Self::parts_given_by_the_rig).collect();
+            }
+            Self::NoFault { .. } | Self::NoFaultLongerThan(_) | Self::IsForced(_) => {
+                return vec![self.clone()];
+            }
+            Self::All(_) => return Vec::new(),
+            Self::Changes(series) => series,
+            Self::Is(bound)
+            | Self::Becomes(bound)
+            | Self::HasBeen(bound, _)
+            | Self::HasAlwaysBeen(bound)
+            | Self::HasEverBeen(bound)
+            | Self::HasNeverBeen(bound)
+            | Self::HasNeverLasted(bound, ..) => &bound.series,
+        };
+        Vec::from_iter((!series.signal.depends_on_firmware()).then(|| self.clone()))
+    }
+
     /// Where it holds, in the whole trace. The samples that decide this in `window` must be proper.
     pub(super) fn spans(&self, reader: &Reader, window: &Window) -> Result<Vec<Span>, Verdict> {
         let ticks = reader.ticks() as usize;

@@ -3,6 +3,7 @@
 use gaitrig_trace::{Signal, Source};
 
 use super::{Check, Claim, Condition, Judged, Limit, Needs, Reach, Reader, Series, Window};
+use crate::verdict::Verdict;
 use crate::words::{Args, Flaw, Form};
 
 #[derive(Debug)]
@@ -50,7 +51,8 @@ fn times(args: &mut Args) -> Result<Limit, Flaw> {
 impl Check for Count {
     fn judge(&self, reader: &Reader, window: &Window) -> Judged {
         let Self { series, change, limit } = self;
-        let (_, window) = series.samples_in(reader, window)?;
+        let (asked_count, (_, window)) =
+            (window.sample_count(), series.samples_in(reader, window)?);
         let changes = window.within(&change.spans(reader, &window)?);
         let ticks: Vec<usize> = changes.iter().flat_map(Window::ticks).collect();
         // The change that took the count out of the limit, if one did.
@@ -64,6 +66,13 @@ impl Check for Count {
             ticks.len() as f64,
             tick,
         );
+        let was_off =
+            series.signal.source == Source::Firmware && window.sample_count() < asked_count;
+        if was_off && verdict.outcome.is_pass() && limit.levels() == [0.0] && ticks.is_empty() {
+            return Err(Verdict::not_exercised(format!(
+                "{series} has no value in a part of the window"
+            )));
+        }
         Ok(series.showing(verdict, Vec::new()))
     }
 

@@ -15,7 +15,7 @@ struct AtLeast(Always, u32);
 
 pub static FORMS: &[Form<Claim>] = &[
     Form {
-        pattern: "the {signal} (is never|never stays|never goes) {limit} for longer than {time}",
+        pattern: "the {signal} (is never|is not|never stays|never goes) {limit} for longer than {time}",
         about: "No unbroken stretch of the window within the limit is longer than that.",
         example: "the size of the motor current never exceeds 13 A for longer than 50 ms",
         build: |args| {
@@ -108,7 +108,7 @@ impl Check for AtLeast {
     }
 
     fn reach(&self) -> Reach {
-        Reach::Samples
+        Reach::Change
     }
 
     fn shows_an_answer(&self, reader: &Reader, tick: u32) -> bool {

@@ -27,6 +27,9 @@ impl Check for Either {
     fn judge(&self, reader: &Reader, window: &Window) -> Judged {
         let broken = spans::outside(&self.0.spans(reader, window)?, reader.ticks() as usize);
         Ok(match window.within(&broken) {
+            None if self.holds_for_any_firmware(reader, window)? => Verdict::not_exercised(
+                "what the rig and the motion did satisfies this throughout, whatever the firmware does",
+            ),
             None => Verdict::new(true, window.first(), format!("throughout, {}", self.0)),
             Some(broken) => {
                 let detail =
@@ -43,5 +46,13 @@ impl Check for Either {
 
     fn reach(&self) -> Reach {
         Reach::Samples
+    }
+}
+
+impl Either {
+    fn holds_for_any_firmware(&self, reader: &Reader, window: &Window) -> Result<bool, Verdict> {
+        let given = Condition::Any(self.0.parts_given_by_the_rig());
+        let rest = spans::outside(&given.spans(reader, window)?, reader.ticks() as usize);
+        Ok(window.within(&rest).is_none())
     }
 }

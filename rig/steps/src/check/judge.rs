@@ -43,7 +43,7 @@ impl<'a> Judge<'a> {
         Self { whole: Reader::of(whole), parts: parts.collect() }
     }
 
-    /// Of a check for each power-on: failed if it fails in any, and else passed if it passes in any.
+    /// Of a check for each power-on: the worst of those in which it has a window.
     pub fn verdict(&self, clauses: &[Clause], check: &dyn Check) -> Verdict {
         let also_while_off = clauses.iter().find_map(|clause| match clause {
             Clause::AtEachPowerOn { also_while_off } if !self.parts.is_empty() => {
@@ -52,16 +52,18 @@ impl<'a> Judge<'a> {
             _ => None,
         });
         let Some(also_while_off) = also_while_off else {
-            return scope::judge(&self.whole, clauses, check);
+            return scope::judge(&self.whole, clauses, check).unwrap_or_else(|early| early);
         };
         let parts = self.parts.iter().filter(|(_, is_on, _)| *is_on || also_while_off);
-        let mut verdicts: Vec<Verdict> = parts
-            .map(|(tick, is_on, part)| later_by(scope::judge(part, clauses, check), *tick, *is_on))
-            .collect();
-        if verdicts.iter().any(|it| it.outcome.is_pass()) {
-            verdicts.retain(|it| it.outcome != Outcome::NotExercised);
+        let (mut verdicts, mut with_no_window) = (Vec::new(), Vec::new());
+        for (tick, is_on, part) in parts {
+            let judged = scope::judge(part, clauses, check);
+            let had_a_window = judged.is_ok() && *is_on;
+            let verdict = later_by(judged.unwrap_or_else(|early| early), *tick, *is_on);
+            let counts = had_a_window || verdict.outcome != Outcome::NotExercised;
+            if counts { &mut verdicts } else { &mut with_no_window }.push(verdict);
         }
-        Verdict::worst(verdicts)
+        Verdict::worst(if verdicts.is_empty() { with_no_window } else { verdicts })
     }
 }
 

@@ -78,6 +78,18 @@ pub static LIMITS: &[Form<Limit>] = &[
         },
     },
     Form {
+        pattern: "(within|{value}) ± {value}",
+        about: "No further than that from zero, or from the value.",
+        example: "within ±110 deg",
+        build: |args| {
+            let (centre, subject) =
+                (if args.way() == 0 { 0.0 } else { end(args)?.0 }, args.subject());
+            let tolerance = args.tolerance(&subject);
+            args.expect_number(&subject.name, &subject.labels)?;
+            Ok(Limit::near(centre, Some(tolerance?), &subject.unit))
+        },
+    },
+    Form {
         pattern: "(below|above|at most|at least) [{value} (above|below)] the {signal}",
         about: "Against another signal at the same tick, shifted by the value.",
         example: "at most 30 deg above the knee reference",

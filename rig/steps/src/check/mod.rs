@@ -79,7 +79,7 @@ pub enum Reach {
     Stays,
     /// Likewise, or at each of many gait events.
     Throughout,
-    /// That something happens.
+    /// That something happens, or lasts, from each start of the window.
     Change,
     /// How often or how much in all, so that more strides give more.
     Count,
@@ -91,7 +91,7 @@ pub enum Reach {
 }
 
 impl Reach {
-    fn is_of_the_whole(self) -> bool {
+    pub fn is_of_the_whole(self) -> bool {
         !matches!(self, Self::Samples | Self::Stays | Self::Throughout)
     }
 

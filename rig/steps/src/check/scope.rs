@@ -12,26 +12,25 @@ use crate::words::units::show_tick;
 const SHORTEST_WATCH_TICKS: u32 = 200;
 
 /// A window that reaches outside the trace can show a violation, but never that there was none.
-pub(super) fn judge(reader: &Reader, clauses: &[Clause], check: &dyn Check) -> Verdict {
+/// The error is the verdict when there is no window at all.
+pub(super) fn judge(reader: &Reader, clauses: &[Clause], check: &dyn Check) -> Judged {
     if reader.ticks() == 0 {
-        return Verdict::not_exercised("the trace is empty");
+        return Err(Verdict::not_exercised("the trace is empty"));
     }
-    let judged = Window::in_time(reader, clauses).and_then(|in_time| {
-        let window = in_time.narrowed(reader, clauses)?;
-        let mut verdict =
-            judge_parts(reader, clauses, check, &in_time, &window).unwrap_or_else(|early| early);
-        if let Some(picture) = verdict.picture.as_mut().filter(|it| it.during_s.is_none()) {
-            picture.during_s = Some([window.first(), window.last()].map(seconds));
-        }
-        if !verdict.outcome.is_pass() {
-            return Ok(verdict);
-        }
-        let unshown = (window.shortfall.clone())
-            .or_else(|| too_few_samples(clauses, check.reach(), &window))
-            .or_else(|| cut_short(reader, check).filter(|_| in_time.last() + 1 == reader.ticks()));
-        Ok(unshown.map_or(verdict, Verdict::not_exercised))
-    });
-    judged.unwrap_or_else(|early| early)
+    let in_time = Window::in_time(reader, clauses)?;
+    let window = in_time.narrowed(reader, clauses)?;
+    let mut verdict =
+        judge_parts(reader, clauses, check, &in_time, &window).unwrap_or_else(|early| early);
+    if let Some(picture) = verdict.picture.as_mut().filter(|it| it.during_s.is_none()) {
+        picture.during_s = Some([window.first(), window.last()].map(seconds));
+    }
+    if !verdict.outcome.is_pass() {
+        return Ok(verdict);
+    }
+    let unshown = (window.shortfall.clone())
+        .or_else(|| too_few_samples(clauses, check.reach(), &window))
+        .or_else(|| cut_short(reader, check, &in_time));
+    Ok(unshown.map_or(verdict, Verdict::not_exercised))
 }
 
 fn judge_parts(
@@ -107,21 +106,31 @@ fn too_few_samples(clauses: &[Clause], reach: Reach, window: &Window) -> Option<
     })
 }
 
-/// An event that the end of the run cut short cannot show that nothing follows from it.
-fn cut_short(reader: &Reader, check: &dyn Check) -> Option<String> {
+/// An event that the end of the run or of the power cut short cannot show that nothing follows from it.
+fn cut_short(reader: &Reader, check: &dyn Check, in_time: &Window) -> Option<String> {
     let ticks = reader.ticks();
-    let is_cut = |marker: &&Marker| match marker.end_tick {
-        _ if marker.kind.is_gait_event() => false,
-        Some(end) if end != ticks => end > ticks,
-        _ => marker.tick > 0 && marker.tick.saturating_add(SHORTEST_WATCH_TICKS) > ticks,
+    let cycles = || reader.markers.iter().filter(|it| it.kind == MarkerKind::PowerCycle);
+    let cut_at = |marker: &Marker| {
+        let is_cut_by_the_end = match marker.end_tick {
+            Some(end) if end != ticks => end > ticks,
+            _ => marker.tick > 0 && marker.tick.saturating_add(SHORTEST_WATCH_TICKS) > ticks,
+        };
+        let ends_unseen = |off: &&Marker| {
+            marker.tick < off.tick
+                && marker.end_tick > Some(off.tick)
+                && marker.end_tick <= off.end_tick
+        };
+        let by_power = cycles().find(ends_unseen).map(|off| (off.tick, "power goes off"));
+        by_power.or(is_cut_by_the_end.then_some((ticks, "run ends")))
     };
-    let marker =
-        reader.markers.iter().filter(is_cut).find(|it| !check.shows_an_answer(reader, it.tick))?;
-    Some(format!(
-        "the run ends {} ms into the {}, too soon to show that nothing follows; run for longer",
-        ticks.saturating_sub(marker.tick),
-        marker.title()
-    ))
+    reader.markers.iter().filter(|it| !it.kind.is_gait_event()).find_map(|marker| {
+        let (cut_tick, cause) = cut_at(marker)?;
+        let near_the_cut = marker.tick.max(cut_tick.saturating_sub(SHORTEST_WATCH_TICKS));
+        (in_time.last() >= near_the_cut && !check.shows_an_answer(reader, marker.tick)).then(|| {
+            let (after_ms, title) = (cut_tick.saturating_sub(marker.tick), marker.title());
+            format!("the {cause} {after_ms} ms into the {title}, too soon to show that nothing follows; give it more time")
+        })
+    })
 }
 
 /// Why the firmware never met some of a run's events, a sentence each.

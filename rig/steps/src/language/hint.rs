@@ -95,6 +95,13 @@ const WORDINGS: &[(Wanted, &str, &str)] = &[
     (Wanted::Arrangement, "the walking speed is $v", "walk speed"),
 ];
 
+/// A word that narrows or turns a step's meaning, and what a wording must hold to keep that.
+#[rustfmt::skip]
+const QUALIFIERS: [(&str, &str); 11] = [
+    ("sooner", "sooner"), ("earlier", "earlier"), ("before", "before"), ("leave", "from when"), ("leaves", "from when"),
+    ("exits", "from when"), ("once", "times"), ("twice", "times"), ("stride", "stride"), ("swing", "swing"), ("stance", "stance"),
+];
+
 /// Whole steps: `text` with the bytes of `span` worded in another way.
 pub fn wordings(
     text: &str,
@@ -117,7 +124,12 @@ pub fn wordings(
         return vec![whole(&spelt)];
     }
     let found = Found::in_step(part, &tokens, vocabulary);
-    let fitting = WORDINGS.iter().filter(|(kind, ..)| *kind == wanted);
+    let has = |word: &str| tokens.iter().any(|token| token.word() == Some(word));
+    let keeps_qualifiers =
+        |wording: &str| QUALIFIERS.iter().all(|(word, kept)| !has(word) || wording.contains(kept));
+    let fitting = WORDINGS.iter().filter(|(kind, wording, _)| {
+        *kind == wanted && (wanted != Wanted::Claim || keeps_qualifiers(wording))
+    });
     let scored = fitting.filter_map(|(_, wording, cues)| {
         let is_cued = |cue: &&str| {
             tokens

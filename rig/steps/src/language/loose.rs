@@ -1,8 +1,8 @@
 //! The liberties that a step may take where they cannot change its meaning: a label with no quotes,
 //! no `the`, `it` for the signal just named, and a window with no comma.
 
-use crate::words::Vocabulary;
 use crate::words::token::{Kind, Token, span_of};
+use crate::words::{Vocabulary, units};
 
 const MAX_LABEL_WORDS: usize = 4;
 const BEFORE_A_LABEL: [&str; 12] = [
@@ -93,5 +93,13 @@ pub fn splits(tokens: &[Token]) -> impl Iterator<Item = (&[Token], &[Token])> {
     let behind = (1..tokens.len()).rev().map(|at| (&tokens[at..], &tokens[..at]));
     // Behind a claim, `after 20 ms` is as likely a delay as a time of the run.
     let is_clear = |(window, _): &(&[Token], &[Token])| !matches!(window, [first, Token { kind: Kind::Number(_), .. }, ..] if first.word() == Some("after"));
-    behind.filter(is_clear).chain((1..tokens.len()).map(|at| tokens.split_at(at)))
+    // And `for 500 ms before the fault` counts back from the fault.
+    let counts_back = |(window, claim): &(&[Token], &[Token])| {
+        let unit = claim.last().and_then(Token::word).unwrap_or_default();
+        window[0].word() == Some("before") && units::convert(1.0, unit, "ms").is_some()
+    };
+    behind
+        .filter(is_clear)
+        .filter(move |it| !counts_back(it))
+        .chain((1..tokens.len()).map(|at| tokens.split_at(at)))
 }

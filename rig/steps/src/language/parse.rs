@@ -235,6 +235,12 @@ fn misfit(Judgement { clauses, claim, .. }: &Judgement) -> Option<(&'static str,
         return is_split
             .then_some(("a snapshot is of one stretch of the run", "leave this window out"));
     };
+    let is_all_the_time = clauses.iter().any(|it| matches!(it, Clause::AtAllTimes));
+    if is_all_the_time && check.reach().is_of_the_whole() && check.reach() != Reach::Count {
+        let help =
+            "for every sample, write `stays`; for what this check says, leave `at all times` out";
+        return Some(("this check is not about every sample", help));
+    }
     let is_single = |clause: &Clause| match (clause, check.reach()) {
         (Clause::AtEvery(kind), Reach::Throughout) => !MarkerKind::is_gait_event(*kind),
         (_, Reach::Stays | Reach::Throughout) => clause.is_instant(),

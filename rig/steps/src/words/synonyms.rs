@@ -46,7 +46,10 @@ pub const PHRASES: &[(&str, &[&str])] = &[
     ("is faulty", &["has failed"]),
     ("becomes faulty", &["fails"]),
     ("emergency stop", &["e-stop", "estop"]),
-    ("", &["at all times", "throughout the run", "then"]),
+    ("becomes brake", &["brakes"]),
+    ("at all times", &["throughout the run"]),
+    ("in every stride", &["per stride"]),
+    ("", &["then", "eventually"]),
 ];
 
 /// Other names of signals, devices and settings. A name of the firmware's own comes first.
@@ -64,10 +67,10 @@ pub const NAMES: &[(&str, &[&str])] = &[
 
 const MODAL_VERBS: [&str; 5] = ["shall", "must", "should", "will", "does"];
 #[rustfmt::skip]
-const VERBS: [(&str, &str); 14] = [
+const VERBS: [(&str, &str); 15] = [
     ("be", "is"), ("stay", "stays"), ("remain", "remains"), ("become", "becomes"), ("exceed", "exceeds"),
     ("change", "changes"), ("rise", "rises"), ("fall", "falls"), ("drop", "drops"), ("go", "goes"),
-    ("reach", "reaches"), ("enter", "enters"), ("equal", "equals"), ("switch", "switches"),
+    ("reach", "reaches"), ("enter", "enters"), ("equal", "equals"), ("switch", "switches"), ("brake", "brakes"),
 ];
 
 /// `name`, which is folded, and then the names that it may stand for.
@@ -128,6 +131,12 @@ fn plain_phrase(tokens: &[Token], at: usize) -> Rewrite {
     let times = |count: f64| Some((1, vec![Kind::Number(count), Kind::Word("times".into())]));
     match word_at(tokens, at) {
         "once" if word_at(tokens, at + 1) == "the" => return Some((1, words("from when"))),
+        // With no article and no stride, any of them.
+        "at" if ["heel", "toe", "mid"].contains(&word_at(tokens, at + 1))
+            && word_at(tokens, at + 3) != "of" =>
+        {
+            return Some((1, words("at every")));
+        }
         "once" => return times(1.0),
         "twice" => return times(2.0),
         "only" if matches!(word_at(tokens, at + 1), "once" | "twice") => {

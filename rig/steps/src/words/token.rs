@@ -78,6 +78,9 @@ fn next_token(rest: &str, first: char) -> Result<(Kind, usize), BadToken> {
             inside.char_indices().find(|(_, it)| quotes.contains(it)).ok_or(unclosed)?;
         return Ok((Kind::Text(inside[..end].into()), first.len_utf8() + end + quote.len_utf8()));
     }
+    if first == '±' {
+        return Ok((Kind::Word(first.into()), first.len_utf8()));
+    }
     if first == ',' {
         return Ok((Kind::Comma, 1));
     }

@@ -4,6 +4,7 @@ mod clock;
 mod header;
 mod log;
 mod marker;
+mod marks;
 mod read;
 mod write;
 

@@ -7,6 +7,7 @@ use csv::{ReaderBuilder, StringRecord};
 use gaitrig_text::{Problem, did_you_mean, read_text};
 
 use super::clock::Clock;
+use super::marks::Marks;
 use super::{Log, TEXT_MARK, header, marker};
 use crate::{ABSENT, Channel, Signal, Source, is_absent};
 
@@ -229,14 +230,25 @@ fn columns(table: &Table, markers_at: Option<usize>) -> Result<Vec<Column>, Prob
             Problem::new("there is no column of values").help("add one, such as knee_angle_deg"),
         ));
     }
+    let mut marks: Vec<Marks> = columns.iter().map(|_| Marks::default()).collect();
     table.each_row(|cells| {
-        for Column { at, channel: Channel { signal, .. }, learns_labels } in &mut columns {
-            *learns_labels |= signal.unit.is_empty()
-                && signal.labels.is_empty()
-                && table.number(cells[*at]).is_none();
+        for (column, marks) in columns.iter_mut().zip(&mut marks) {
+            let (signal, cell) = (&column.channel.signal, cells[column.at]);
+            match table.number(cell) {
+                Some(_) => marks.note(cell),
+                None => column.learns_labels |= signal.unit.is_empty() && signal.labels.is_empty(),
+            }
         }
         Ok(())
     })?;
+    for (column, marks) in columns.iter().zip(&marks).filter(|(it, _)| !it.learns_labels) {
+        if let Some(doubt) = marks.doubt() {
+            let problem = Problem::new(format!("the {} {doubt}", column.channel.signal.name));
+            return Err(at_headings(
+                problem.help("save the log with a point for decimals, and nothing for thousands"),
+            ));
+        }
+    }
     Ok(columns)
 }
 

@@ -139,6 +139,8 @@ fn markers_are_optional_in_each_row() {
 #[case("time_ms,x\n0,1\n# a,\"b\n1,40\n", Some(3), "quotation mark")]
 #[case("time_s,x,marker\n0,1,heal strike\n", Some(2), "did you mean \"heel strike\"")]
 #[case("time_s,state [on|off]\n0,of\n", Some(2), "did you mean \"off\"")]
+#[case("time_ms;x [mA]\n0;800\n1;15,000\n", Some(1), "may mark thousands")]
+#[case("time_ms;x [mA]\n0;800,5\n1;15.000\n", Some(1), "may mark thousands")]
 fn a_bad_log_is_refused_at_its_line(
     #[case] text: &str,
     #[case] line: Option<usize>,

@@ -100,7 +100,7 @@ fn by_one_reading(
     check: &dyn Check,
 ) -> Verdict {
     let pace = if between == Between::Later { Pace::Evenly(&reading.rows) } else { Pace::Ticks };
-    scope::judge(&Reader::paced(&reading.trace, pace), clauses, check)
+    scope::judge(&Reader::paced(&reading.trace, pace), clauses, check).unwrap_or_else(|early| early)
 }
 
 /// Gathers the rows that the readings have in the window, or in each stride or phase of it, and

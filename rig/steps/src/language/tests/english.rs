@@ -160,6 +160,11 @@ fn example() -> Trace {
 #[case("during stance, the gap is never below 0 mm", NotExercised)]
 #[case("while the gap is not below 0 mm, the x stays between 400 deg and 599 deg", Passed)]
 #[case("while the thigh IMU is healthy, the x stays above -1 deg", NotExercised)]
+#[case("in every stride, the motor current stays below 3 A for at least 250 ms", Failed)]
+#[case("in every stride, the motor current stays below 3 A for at least 200 ms", Passed)]
+#[case("either the supply voltage is above 0 V or the state is \"stopped\"", NotExercised)]
+#[case("the motor current stays within ±20 A at all times", Passed)]
+#[case("the motor current stays 2 A ± 21 A", Failed)]
 fn a_check_means_its_english(#[case] step: &str, #[case] outcome: Outcome) {
     let verdict = judge(step, &example());
     assert_eq!(verdict.outcome, outcome, "{}", verdict.detail);
@@ -171,6 +176,7 @@ fn a_check_means_its_english(#[case] step: &str, #[case] outcome: Outcome) {
 #[case::at_the_end(1190, None, "at the end, the state is \"lockout\"", NotExercised)]
 #[case::a_count(1190, None, "the state changes at most 9 times", NotExercised)]
 #[case::before_it(1190, None, "until 1190 ms, the state is never \"stopped\"", Passed)]
+#[case::a_tick_early(1190, None, "until 1199 ms, the state is never \"stopped\"", NotExercised)]
 #[case::long_enough(700, None, "the state is never \"stopped\"", Passed)]
 #[case::answered(700, Some(1300), "from 760 ms, the state stays \"lockout\"", Passed)]
 #[case::broken(1190, None, "the state is never \"lockout\"", Failed)]
@@ -213,6 +219,8 @@ fn a_cadence_needs_strides_throughout_its_window(
 #[case("for every power-on, from 50 ms, the state is never \"starting\"", Passed)]
 #[case("for every power-on, the x is never between 540 deg and 560 deg", Failed)]
 #[case("from 400 ms to 550 ms, the state stays \"lockout\"", Failed)]
+#[case("for every power-on, the state becomes \"lockout\" within 700 ms", NotExercised)]
+#[case("from 400 ms to 550 ms, the state never changes", NotExercised)]
 fn each_power_on_can_be_a_run_of_its_own(#[case] step: &str, #[case] outcome: Outcome) {
     let mut trace = example();
     let state = trace.channel("state").unwrap().signal.clone();

@@ -42,8 +42,10 @@ fn help(step: &str) -> String {
 #[case("Then at the heel strike, the knee angle is below 9 deg", ["the first heel strike", "at every heel strike"])]
 #[case("Then the knee angle exceeds 30 deg", ["rises above 30 deg", "stays above 30 deg"])]
 #[case("Then the knee angle rises below 30 deg", ["becomes below 30 deg", "rises above"])]
-#[case("Then the knee angle changes by less than 5 deg", ["5 deg per tick", "5 deg in all"])]
+#[case("Then the knee angle changes by less than 5 deg", ["5 deg per tick", "… 5 deg in all"])]
 #[case("Then while the drive is \"on\" and the state is \"active\" or the state is \"lockout\", the drive is \"on\"", ["two windows", "two steps"])]
+#[case("Then between 50 ms and 100 ms after the fault, the state becomes lockout", ["50 ms after the …", "after the start"])]
+#[case("Then the knee angle rises above 30 deg at all times", ["`stays`", "leave"])]
 fn two_readings_are_refused_with_both_wordings(#[case] step: &str, #[case] offers: [&str; 2]) {
     let help = help(step);
     assert!(offers.iter().all(|offer| help.contains(offer)), "{help}");
@@ -67,6 +69,12 @@ fn two_readings_are_refused_with_both_wordings(#[case] step: &str, #[case] offer
     "from when the state becomes \"lockout\", the drive stays \"on\""
 )]
 #[case("When the thigh IMU dies at 2 s and is lost", "the thigh IMU is silent from 2 s")]
+#[case("Then the state becomes lockout no sooner than 5 ms after the fault", "")]
+#[case("Then the drive stays on for 500 ms before the fault", "")]
+#[case(
+    "Then the state never leaves lockout",
+    "mean `from when the state becomes \"lockout\", the state stays \"lockout\"`?"
+)]
 #[case("Then the knee behaves nicely", "")]
 #[case("Then the weather is fine every day", "")]
 fn a_hint_is_a_whole_step_that_works_or_there_is_none(#[case] step: &str, #[case] wording: &str) {
