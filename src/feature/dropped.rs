@@ -162,7 +162,12 @@ fn holds_a_step(heading: &Heading, written: &BTreeSet<String>, dialect: &Dialect
     let mut steps = tails.chain([capitalised.as_str()]).flat_map(|tail| {
         [dialect, Dialect::english()].into_iter().filter_map(move |it| it.step(tail))
     });
-    steps.any(|(keyword, text)| (is_background || has_values(text)) && is_lost(keyword, text))
+    // A step may leave out its first `the`.
+    steps.any(|(keyword, text)| {
+        (is_background || has_values(text))
+            && (is_lost(keyword, text)
+                || !text.starts_with("the ") && is_lost(keyword, &format!("the {text}")))
+    })
 }
 
 /// Puts a number where a placeholder or a range stands.
