@@ -154,7 +154,7 @@ fn a_range_is_tried_at_its_ends_and_fails_if_any_point_does() {
 #[test]
 fn an_event_can_wait_for_a_gait_event_and_for_an_earlier_one() {
     let project = Project::with_steps(
-        "Given the motion \"level-walk\"\nWhen the shank IMU is silent from the first toe off after 1 s for 2 ms\n\
+        "Given the motion \"level-walk\"\nWhen the shank IMU is silent from the first toe off after 1 s for 6 ms\n\
          And the emergency stop is pressed at 30 ms after the fault\nAnd the rig runs for 3 s\n\
          Then the drive becomes \"brake\" within 30 ms of the first toe off after 1 s",
     );

@@ -19,7 +19,7 @@ fn with_rule(rule: &str) -> Project {
 
 #[test]
 fn a_rule_that_holds_covers_its_requirement_and_its_changes_are_listed() {
-    let project = with_rule(RULE);
+    let project = with_rule(&format!("{RULE}And the motor current stays below 99 A\n"));
     gate(&project, &[]).exits(0);
     shell(&project, "mv b old");
     append(

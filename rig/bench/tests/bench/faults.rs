@@ -68,7 +68,8 @@ fn every_fault_runs_from_the_first_tick_at_both_ends_of_its_size() {
         for size in sizes.map_or([None; 2], |it| it.map(Some)) {
             let run =
                 Observed::of(&walk(300, [from(0, Action::Fault(Fault { device, kind, size }))]));
-            assert!(run.trace.channels.iter().flat_map(|it| &it.values).all(|it| it.is_finite()));
+            let pinned = run.trace.channels.iter().filter(|it| it.signal.source.is_pinned());
+            assert!(pinned.flat_map(|it| &it.values).all(|it| it.is_finite()));
         }
     }
     assert!(

@@ -20,9 +20,9 @@ fn the_seed_and_nothing_else_decides_the_hash() {
 }
 
 #[rstest]
-#[case::untimed(Mock::new(), false, 17)]
-#[case::timed(Mock::with_timer(), false, 18)]
-#[case::paced(Mock::with_timer(), true, 21)]
+#[case::untimed(Mock::new(), false, 23)]
+#[case::timed(Mock::with_timer(), false, 24)]
+#[case::paced(Mock::with_timer(), true, 27)]
 fn signals_lists_exactly_what_a_run_records(
     #[case] mut mock: Mock,
     #[case] realtime: bool,
@@ -30,12 +30,8 @@ fn signals_lists_exactly_what_a_run_records(
 ) {
     let Run { trace, error, stack_bytes } = mock.run(&Setup { realtime, ..walk(50, []) });
     assert_eq!((error, stack_bytes, trace.channels.len()), (None, Some(640), count));
-    assert!(
-        trace
-            .channels
-            .iter()
-            .all(|it| it.values.len() == 50 && it.values.iter().all(|it| it.is_finite()))
-    );
+    assert!(trace.channels.iter().all(|it| it.values.len() == 50
+        && it.values.iter().all(|it| it.is_finite() || gaitrig_trace::is_absent(*it))));
     let recorded: Vec<_> = trace.channels.into_iter().map(|it| it.signal).collect();
     assert_eq!(recorded, signals(&mock.declaration(), true, realtime));
     assert!(

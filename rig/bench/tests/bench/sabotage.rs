@@ -34,7 +34,11 @@ fn each_sabotage_changes_something_of_its_own_and_leaves_the_markers() {
         for sabotage in SABOTAGES.iter().filter(|it| it.name.ends_with("65.5 s") == is_late) {
             let run = sabotaged(sabotage.name, setup.clone());
             assert!(!runs.contains(&run), "{}", sabotage.name);
-            assert_eq!(run.trace.markers, runs[0].trace.markers);
+            // Whether a fault of the motor shows depends on what the sabotage left of the drive.
+            let placed = |it: &Observed| {
+                Vec::from_iter(it.trace.markers.iter().map(|it| (it.tick, it.title())))
+            };
+            assert_eq!(placed(&run), placed(&runs[0]));
             runs.push(run);
         }
     }
