@@ -159,7 +159,7 @@ fn holds_a_step(heading: &Heading, written: &BTreeSet<String>, dialect: &Dialect
         capitalised.next().into_iter().flat_map(char::to_uppercase).chain(capitalised).collect();
     // A step has at most 120 words.
     let tails = name.rmatch_indices(' ').take(120).map(|(at, _)| &name[at + 1..]);
-    let mut steps = tails.chain([capitalised.as_str()]).flat_map(|tail| {
+    let mut steps = tails.chain([name, capitalised.as_str()]).flat_map(|tail| {
         [dialect, Dialect::english()].into_iter().filter_map(move |it| it.step(tail))
     });
     // A step may leave out its first `the`.

@@ -28,7 +28,7 @@ fn file(dialect: &Dialect, lines: &[(Keyword, &str)]) -> String {
 
 #[test]
 fn in_every_language_a_scenario_is_read_or_refused_and_never_dropped() {
-    let mut readable = 0;
+    let (mut readable, mut unnoticed) = (0, Vec::new());
     for dialect in Dialect::all() {
         let sound = [(Keyword::Scenario, "Two"), (When, EVENT), (Then, CHECK)];
         let (scenarios, problems) = read(&file(dialect, &sound));
@@ -45,11 +45,9 @@ fn in_every_language_a_scenario_is_read_or_refused_and_never_dropped() {
             file(dialect, &[(Background, &named), (Keyword::Scenario, "One"), (Then, CHECK)]),
             file(dialect, &[(Outline, "One"), (Then, CHECK)]),
         ];
-        for text in slips {
-            assert_ne!(read(&text).1, "", "{text}");
-        }
+        unnoticed.extend(slips.into_iter().filter(|text| read(text).1.is_empty()));
     }
-    assert_eq!(readable, Dialect::all().len());
+    assert_eq!((readable, unnoticed), (Dialect::all().len(), Vec::new()));
 }
 
 #[rstest]
