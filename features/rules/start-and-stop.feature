@@ -33,8 +33,9 @@ Feature: Rules for starting, stopping and staying so
 
   @REQ-LINK
   Scenario: Ten lost frames brake the motor, and nine do not
+    # A delay that another fault of the link masks is neither "delayed" nor "not delayed".
     Then from when the frame has been "lost" for 9 ms, the drive stays "brake"
-    And while the frame has never been "lost" for longer than 9 ms and the link has never been delayed, while the thigh IMU has always been healthy or the shank IMU has always been healthy, the fault code is never "link"
+    And whenever the fault code changes and the frame has never been "lost" for longer than 9 ms and the link has never been delayed and the link is not delayed, while the thigh IMU has always been healthy or the shank IMU has always been healthy, the fault code is not "link"
 
   @REQ-LINK
   Scenario: Old readings in valid frames brake the motor
