@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use gaitrig_bench::SETTINGS;
+use gaitrig_bench::{SETTINGS, Settings};
 use gaitrig_text::{Problem, read_bytes};
 use sha2::{Digest, Sha256};
 
@@ -12,6 +12,10 @@ use crate::feature::{Scenario, Selection};
 use crate::plan::{Case, Library, Planner, Rules, read_scenarios};
 use crate::project::{Project, Requirements};
 use crate::results::LeftOut;
+
+/// Those that the first release lacked. They enter a suite's hash only if they are changed, so that
+/// its bundles still replay.
+const LATER_SETTINGS: [&str; 4] = ["following load", "shank length", "ankle height", "toe length"];
 
 pub struct Suite {
     pub cases: Vec<Case>,
@@ -135,7 +139,12 @@ impl Suite {
             ));
         }
         for setting in SETTINGS {
-            hasher.update(project.config.settings.get(setting).to_le_bytes());
+            let value = project.config.settings.get(setting);
+            if !LATER_SETTINGS.contains(&setting.name) {
+                hasher.update(value.to_le_bytes());
+            } else if value != Settings::default().get(setting) {
+                hasher.update(format!("{}\0{value}\0", setting.name));
+            }
         }
         let files = self
             .inputs()

@@ -99,6 +99,10 @@ pub static LIMITS: &[Form<Limit>] = &[
                 true => args.tolerance(&subject)? * [1.0, -1.0][args.way()],
                 false => 0.0,
             };
+            if shift.is_sign_negative() && side < 2 {
+                let help = "write `at most … below the …`, or `at least … below the …`";
+                return Err(args.flaw("this could be nearer than that, or further", help));
+            }
             // "At most 5 deg below" bounds it from below.
             let side = if shift.is_sign_negative() { side ^ 1 } else { side };
             args.expect_number(&subject.name, &subject.labels)?;

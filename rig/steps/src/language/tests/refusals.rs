@@ -46,6 +46,7 @@ fn help(step: &str) -> String {
 #[case("Then while the drive is \"on\" and the state is \"active\" or the state is \"lockout\", the drive is \"on\"", ["two windows", "two steps"])]
 #[case("Then between 50 ms and 100 ms after the fault, the state becomes lockout", ["50 ms after the …", "after the start"])]
 #[case("Then the knee angle rises above 30 deg at all times", ["`stays`", "leave"])]
+#[case("Then the knee angle stays above 5 deg below the knee reference", ["`at most", "`at least"])]
 fn two_readings_are_refused_with_both_wordings(#[case] step: &str, #[case] offers: [&str; 2]) {
     let help = help(step);
     assert!(offers.iter().all(|offer| help.contains(offer)), "{help}");
