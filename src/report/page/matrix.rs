@@ -117,7 +117,7 @@ impl<'a> Evidence<'a> {
                 td.requirement { (subject) }
                 td.wide {
                     ul {
-                        @for it in &self.rules { li { (badge(it.outcome)) " rule: " a href={ "#r-" (it.id) } { (it.name) } } }
+                        @for it in &self.rules { li { (badge(it.outcome)) " rule: " a href={ "#r-" (it.id) } { (it.name) } @if !it.exceptions.is_empty() { " " (gap(&counted(it.exceptions.len(), "exception"))) } } }
                         (items(&others))
                         @for it in &self.left_out { li { (gap("left out")) " " (it.name) } }
                         @if passed.len() <= UNFOLDED { (items(&passed)) }
