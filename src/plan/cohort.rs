@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use gaitrig_text::Problem;
 use glob::{MatchOptions, Pattern};
+use walkdir::WalkDir;
 
 use super::library::{beside, folder_of};
 use crate::feature::{self, Scenario};
@@ -79,7 +80,7 @@ pub(super) fn motion_step(scenario: &Scenario) -> Option<(usize, Given)> {
     })
 }
 
-/// `glob` leaves a leading `./` out of what it finds.
+/// Without a leading `./`, which would end up in the scenarios' names.
 fn folder(scenario: &Scenario) -> &Path {
     let folder = folder_of(scenario);
     folder.strip_prefix(".").unwrap_or(folder)
@@ -87,26 +88,46 @@ fn folder(scenario: &Scenario) -> &Path {
 
 /// Sorted. A folder's name stands for all that is in it.
 fn matches(scenario: &Scenario, pattern: &str, most: usize) -> Result<Vec<PathBuf>, Problem> {
-    let is_folder = beside(scenario, pattern).is_dir();
     let own = pattern.replace('\\', "/");
-    let own = if is_folder { Path::new(&Pattern::escape(&own)).join("*") } else { own.into() };
-    let whole = Path::new(&Pattern::escape(&folder(scenario).to_string_lossy())).join(own);
+    let wildcard = own.find(['*', '?', '[']).filter(|_| !beside(scenario, pattern).is_dir());
+    let (base, rest) = match wildcard.or((!beside(scenario, pattern).is_dir()).then_some(own.len()))
+    {
+        Some(at) => own.split_at(own[..at].rfind('/').map_or(0, |slash| slash + 1)),
+        None => (own.as_str(), "*"),
+    };
+    let base = folder(scenario).join(base);
     // `*.c3d` must not pass over `WALK.C3D`. Hidden files are the system's, such as `._walk.c3d`.
     let options = MatchOptions {
         case_sensitive: false,
         require_literal_separator: true,
         require_literal_leading_dot: true,
     };
-    let found = glob::glob_with(&whole.to_string_lossy(), options).map_err(|error| {
+    let wanted = Pattern::new(rest).map_err(|error| {
         Problem::new(format!("this is not a pattern: {}", error.msg))
             .help("`*` is any part of a name, `?` any letter, and `**/` any folders; write `[[]` for a bracket")
     })?;
     let mut files = Vec::new();
-    for entry in found {
-        let path = entry.map_err(|error| {
-            Problem::new(format!("cannot read {}: {}", error.path().display(), error.error()))
-                .help("check its permissions")
-        })?;
+    let root = Path::new(".").join(&base);
+    let depth = if rest.contains("**") { usize::MAX } else { rest.split('/').count() };
+    let walk =
+        WalkDir::new(&root).min_depth(1).max_depth(depth).follow_links(true).sort_by_file_name();
+    for entry in walk {
+        let found = match &entry {
+            Ok(entry) => entry.path(),
+            Err(error) => error.path().unwrap_or(&root),
+        };
+        let inner = found.strip_prefix(&root).unwrap_or(found);
+        let (path, is_match) =
+            (base.join(inner), wanted.matches_with(&inner.to_string_lossy(), options));
+        match &entry {
+            // A folder that cannot be read may hold a match.
+            Err(error) if is_match || path.is_dir() => {
+                let problem = Problem::new(format!("cannot read {}: {error}", path.display()));
+                return Err(problem.help("check its permissions, and where it links to"));
+            }
+            _ if !is_match => continue,
+            _ => {}
+        }
         match path.is_dir() {
             // What is in it is matched as well.
             true if pattern.contains("**") => continue,

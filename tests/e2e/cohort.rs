@@ -96,3 +96,17 @@ fn a_motion_that_never_ends_needs_a_length() {
     let steps = "Given the motion \"level-walk\"\nWhen the rig runs to the end of the recording\nThen the knee angle stays below 120 deg";
     Project::with_steps(steps).gaitrig(["run"]).exits(2).says("never ends");
 }
+
+#[test]
+fn no_letter_case_or_encoding_hides_a_file() {
+    use std::os::unix::ffi::OsStrExt;
+    let project = lab("walks/*/walk.csv");
+    project.write("features/walks/one/walk.csv", walk_csv(1, 20.0));
+    project.write("features/walks/two/WALK.CSV", walk_csv(1, 28.0));
+    project.gaitrig(["run"]).exits(1).says("1 passed, 1 failed");
+
+    let project = lab("walks/*.csv");
+    let name = std::ffi::OsStr::from_bytes(b"features/walks/m\xfcller.csv");
+    std::fs::write(project.path(name), walk_csv(1, 20.0)).unwrap();
+    project.gaitrig(["run"]).exits(2).says("ller.csv");
+}

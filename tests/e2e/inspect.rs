@@ -82,3 +82,30 @@ fn it_never_overwrites_the_recording() {
     project.gaitrig(["inspect", "walk.mot", "--csv", "--out", "./walk.mot"]).exits(2);
     assert!(project.read("walk.mot").contains("endheader"));
 }
+
+#[rstest::rstest]
+#[case::in_newtons_per_kilogram(|_, load_pct| load_pct * 0.0981, "another unit")]
+#[case::never_unloaded_again(|time_s, load_pct: f64| if time_s > 2.0 { load_pct.max(6.0) } else { load_pct }, "misses steps")]
+fn a_foot_load_that_does_not_fit_the_walk_hides_no_step(
+    #[case] spoil: fn(f64, f64) -> f64,
+    #[case] says: &str,
+) {
+    let project = Project::new();
+    project.write("walk.toml", "format = 1\n[[segment]]\ngait = \"walking\"\nduration_s = 8\n");
+    let plain = project.gaitrig(["inspect", "walk.toml", "--csv"]).exits(0).stdout;
+    let (heading, rows) = plain.split_once('\n').unwrap();
+    let column = heading.split(',').position(|it| it == "foot_load_pct").unwrap();
+    let spoilt = rows.lines().map(|row| {
+        let mut cells: Vec<String> = row.split(',').map(String::from).collect();
+        cells[column] =
+            spoil(cells[0].parse().unwrap(), cells[column].parse().unwrap()).to_string();
+        cells.join(",") + "\n"
+    });
+    project.write("spoilt.csv", format!("{heading}\n{}", spoilt.collect::<String>()));
+    let said = project.gaitrig(["inspect", "spoilt.csv"]).exits(0).says(says).said;
+    // A stride at 1.1 m/s takes under 1.2 s.
+    let strikes = regex::Regex::new(r"(\d+) heel strike").unwrap().captures(&said).unwrap()[1]
+        .parse::<u32>()
+        .unwrap();
+    assert!(strikes >= 6, "{said}");
+}

@@ -155,6 +155,12 @@ impl Waiver {
         let Some(margin) = verdict.margin.filter(|_| verdict.outcome == Outcome::Failed) else {
             return Some(format!("has no margin to hold against its waiver's: {}", verdict.detail));
         };
+        if verdict.is_open_ended {
+            return Some(format!(
+                "was still waiting when the run ended, so no margin bounds it: {}",
+                verdict.detail
+            ));
+        }
         let (seen, allowed) = (show(margin, &verdict.unit), show(*stated, unit));
         match convert(*stated, unit, &verdict.unit) {
             Some(lowest) if margin >= lowest => None,

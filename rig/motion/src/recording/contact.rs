@@ -12,6 +12,8 @@ use crate::table::FootEvent;
 
 /// A stance that is shorter may be a flaw of the estimate.
 const SURE_STANCE_S: f64 = 0.3;
+/// Of body weight. An unaided step passes this.
+const LIGHT_STEP_PCT: f64 = 65.0;
 
 /// What a file says of the feet, besides its channels. Times and rows are the recording's.
 pub struct Evidence {
@@ -131,6 +133,17 @@ impl Contacts {
             Some(load) if is_from_plates(FootLoad) => {
                 !covers_every_step(load, &self.swings, rate_hz)
             }
+            Some(load) if has_recorded_leg && self.swings.len() > 1 => {
+                let peak_pct = range(load).map_or(0.0, |(_, highest)| highest);
+                if peak_pct > 0.0 && peak_pct < LIGHT_STEP_PCT {
+                    warn(&format!(
+                        "foot_load_pct never passes {peak_pct:.0} % of body weight in a walk: is it in another unit? (see `unit`)"
+                    ));
+                }
+                peak_pct > 0.0 && peak_pct < 4.0 * CONTACT_PCT
+                    || skips_a_step(load, &self.swings, rate_hz)
+                    || skips_a_swing(load, &self.swings, rate_hz)
+            }
             Some(load) => has_recorded_leg && skips_a_step(load, &self.swings, rate_hz),
         };
         let load = if is_partial { channels.remove(&FootLoad) } else { None };
@@ -197,6 +210,17 @@ fn covers_every_step(load_pct: &[f64], swings: &[Swing], rate_hz: f64) -> bool {
         ..-0.12 => load < 4.0 * CONTACT_PCT,
         0.15.. => (4.0 * CONTACT_PCT..300.0).contains(&load),
         _ => true,
+    })
+}
+
+/// Whether the foot stays loaded through a whole swing, as with a cell that has drifted.
+fn skips_a_swing(load_pct: &[f64], swings: &[Swing], rate_hz: f64) -> bool {
+    swings.iter().filter(|swing| swing.toe_off_s >= 0.0).any(|swing| {
+        let [start, end] =
+            [swing.toe_off_s, swing.strike_s].map(|time_s| (time_s * rate_hz) as usize);
+        load_pct
+            .get(start..end)
+            .is_some_and(|it| !it.is_empty() && it.iter().all(|load| *load > CONTACT_PCT))
     })
 }
 

@@ -74,6 +74,10 @@ impl Check for Always {
         }
     }
 
+    fn subject(&self) -> Option<&super::Series> {
+        Some(&self.0.series)
+    }
+
     fn reach(&self) -> Reach {
         self.1
     }

@@ -178,7 +178,10 @@ impl Search<'_> {
                 "the window or the run ends before the deadline at {deadline}"
             )));
         };
-        Ok(Verdict::new(arrival <= deadline, arrival.min(deadline), detail)
-            .with_time_margin(allowed_ms, taken_ms))
+        let verdict = Verdict::new(arrival <= deadline, arrival.min(deadline), detail);
+        Ok(Verdict {
+            is_open_ended: arrival >= ticks,
+            ..verdict.with_time_margin(allowed_ms, taken_ms)
+        })
     }
 }

@@ -73,6 +73,8 @@ impl Check for AtMost {
         };
         let verdict =
             Verdict::new(too_long.is_none(), too_long.map_or(from, |_| from + allowed_ms), detail);
+        let is_open_ended = stretches.last().is_some_and(|it| it.end == values.len());
+        let verdict = Verdict { is_open_ended, ..verdict };
         Ok(bound.draw(verdict.with_time_margin(*allowed_ms, longest.len() as u32)))
     }
 

@@ -60,6 +60,11 @@ pub trait Check: std::fmt::Debug {
 
     fn reach(&self) -> Reach;
 
+    /// The one signal that it is about, if it is about one.
+    fn subject(&self) -> Option<&Series> {
+        None
+    }
+
     fn needs(&self) -> Needs<'_> {
         Needs::Rows
     }

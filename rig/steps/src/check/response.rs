@@ -90,7 +90,8 @@ impl Check for Response {
                     .with_time_margin(*within_ticks, wait_ms)
             }
         };
-        Ok(bound.draw(verdict))
+        let is_open_ended = first_late.is_some() && answered_until == values.len();
+        Ok(bound.draw(Verdict { is_open_ended, ..verdict }))
     }
 
     fn needs(&self) -> Needs<'_> {

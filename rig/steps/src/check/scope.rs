@@ -1,7 +1,7 @@
 //! Gives a check its samples, once or for each stride or phase, and says what a pass on
 //! them cannot show.
 
-use gaitrig_trace::{Marker, MarkerKind, TICKS_PER_S, Trace, seconds};
+use gaitrig_trace::{Marker, MarkerKind, Source, TICKS_PER_S, Trace, is_absent, seconds};
 
 use super::spans::Span;
 use super::{Check, Clause, Judged, Reach, Reader, Window, gait};
@@ -29,7 +29,8 @@ pub(super) fn judge(reader: &Reader, clauses: &[Clause], check: &dyn Check) -> J
     }
     let unshown = (window.shortfall.clone())
         .or_else(|| too_few_samples(clauses, check.reach(), &window))
-        .or_else(|| cut_short(reader, check, &in_time));
+        .or_else(|| cut_short(reader, check, &in_time))
+        .or_else(|| unjudged_strides(reader, clauses, check, &in_time, &mut verdict.detail));
     Ok(unshown.map_or(verdict, Verdict::not_exercised))
 }
 
@@ -104,6 +105,42 @@ fn too_few_samples(clauses: &[Clause], reach: Reach, window: &Window) -> Option<
     is_too_few.then(|| {
         "the window has only single samples, and this check is about a stretch of time".to_owned()
     })
+}
+
+/// The wearer's signals have no value in some strides. A pass says how many those are, and shows
+/// nothing if it claims every stride, or if they are all that follow a fault or a press.
+fn unjudged_strides(
+    reader: &Reader,
+    clauses: &[Clause],
+    check: &dyn Check,
+    in_time: &Window,
+    detail: &mut String,
+) -> Option<String> {
+    let series = check.subject().filter(|it| it.signal.source == Source::Wearer)?;
+    let values = series.samples(reader).ok()?;
+    let has_a_value = |span: &Span| values[span.clone()].iter().any(|it| !is_absent(*it));
+    let mut strides = gait::strides(reader.moments(MarkerKind::HeelStrike));
+    strides.retain(|stride| in_time.covers(stride));
+    let unjudged: Vec<&Span> = strides.iter().filter(|stride| !has_a_value(stride)).collect();
+    let (first, last) = (show_tick(unjudged.first()?.start as u32), unjudged.last()?);
+    let told = format!(
+        "{series} has no value in {} of {} strides, the first from {first}",
+        unjudged.len(),
+        strides.len()
+    );
+    let is_unseen = |marker: &Marker| {
+        let after = marker.tick as usize..in_time.last() as usize + 1;
+        matches!(marker.kind, MarkerKind::Fault | MarkerKind::EmergencyStop)
+            && after.start < last.end
+            && !has_a_value(&after)
+    };
+    if clauses.iter().any(|it| matches!(it, Clause::InEveryStride))
+        || reader.markers.iter().any(is_unseen)
+    {
+        return Some(told);
+    }
+    *detail += &format!("; {told}");
+    None
 }
 
 /// An event that the end of the run or of the power cut short cannot show that nothing follows from it.

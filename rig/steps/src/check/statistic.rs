@@ -92,6 +92,10 @@ impl Check for Statistic {
         Needs::AllRows
     }
 
+    fn subject(&self) -> Option<&Series> {
+        Some(&self.series)
+    }
+
     fn reach(&self) -> Reach {
         self.reach
     }

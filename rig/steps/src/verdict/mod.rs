@@ -18,6 +18,10 @@ pub struct Verdict {
     pub at_s: Option<f64>,
     /// The margin as a share of the limit's scale, so that margins in different units compare.
     pub relative_margin: Option<f64>,
+    /// The margin is of something that had not come, or was not over, when the run ended. A longer
+    /// run could make it any amount worse.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_open_ended: bool,
     /// What was seen, in a sentence.
     pub detail: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -54,6 +58,7 @@ impl Verdict {
             unit: String::new(),
             at_s: None,
             relative_margin: None,
+            is_open_ended: false,
             detail: reason.into(),
             picture: None,
         }

@@ -234,3 +234,35 @@ fn each_power_on_can_be_a_run_of_its_own(#[case] step: &str, #[case] outcome: Ou
     ]);
     assert_eq!(judge(step, &trace).outcome, outcome);
 }
+
+#[rstest]
+#[case::said("during swing, the toe stays above 0 mm", 250, Passed)]
+#[case::every_stride("in every stride, the toe stays above 0 mm", 250, NotExercised)]
+#[case::none_after_the_fault("during swing, the toe stays above 0 mm", 700, NotExercised)]
+fn a_stride_with_no_value_is_never_left_out_in_silence(
+    #[case] step: &str,
+    #[case] fault_tick: u32,
+    #[case] outcome: Outcome,
+) {
+    let mut trace = example();
+    trace.markers.retain(|it| it.kind != MarkerKind::Fault || it.tick == fault_tick);
+    trace.channels.push(steps(
+        Signal::quantity("toe", Source::Wearer, "mm"),
+        &[(0, ABSENT), (400, 9.0), (600, ABSENT)],
+    ));
+    let verdict = judge(step, &trace);
+    assert_eq!((verdict.outcome, verdict.detail.contains("in 1 of 2 strides")), (outcome, true));
+}
+
+#[rstest]
+#[case("the state becomes \"lockout\" within 5 ms of the fault", false)]
+#[case("the state becomes \"stopped\" within 5 ms of the fault", true)]
+#[case("the state is \"stopped\" within 5 ms of the fault", true)]
+#[case("the state is never \"lockout\" for longer than 200 ms", true)]
+fn a_margin_that_only_the_end_of_the_run_bounds_says_so(
+    #[case] step: &str,
+    #[case] is_open_ended: bool,
+) {
+    let verdict = judge(step, &example());
+    assert_eq!((verdict.outcome, verdict.is_open_ended), (Failed, is_open_ended));
+}
