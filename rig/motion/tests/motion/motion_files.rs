@@ -56,7 +56,8 @@ fn a_segment_that_starts_late_still_stumbles() {
 fn newtons_need_a_mass() {
     let mapping = r#"channels.foot_load_pct = { column = "time_s", offset = 392.266, unit = "N" }"#;
     assert_refused(load(plain(), mapping), "body_mass_kg");
-    let motion = load(plain(), &format!("body_mass_kg = 80\n{mapping}")).unwrap();
+    // Less than a stride, or a load that never leaves the foot would give way to the modelled one.
+    let motion = load(plain(), &format!("body_mass_kg = 80\nto_s = 0.6\n{mapping}")).unwrap();
     assert_eq!(play(&motion)[0].foot_load_pct, 50.0);
 }
 
