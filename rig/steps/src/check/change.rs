@@ -90,6 +90,10 @@ impl Check for InAll {
         Needs::AllRows
     }
 
+    fn subject(&self) -> Option<&Series> {
+        Some(&self.0)
+    }
+
     fn reach(&self) -> Reach {
         Reach::Count
     }

@@ -80,6 +80,10 @@ impl Check for Count {
         Needs::AllRows
     }
 
+    fn subject(&self) -> Option<&Series> {
+        Some(&self.series)
+    }
+
     fn reach(&self) -> Reach {
         Reach::Count
     }

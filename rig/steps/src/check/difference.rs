@@ -94,6 +94,10 @@ impl Check for Difference {
         Needs::AllRows
     }
 
+    fn subject(&self) -> Option<&Series> {
+        Some(&self.error)
+    }
+
     fn reach(&self) -> Reach {
         self.reach
     }

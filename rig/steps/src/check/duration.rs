@@ -82,6 +82,10 @@ impl Check for AtMost {
         Needs::Deadline(None)
     }
 
+    fn subject(&self) -> Option<&super::Series> {
+        Some(&self.0.series)
+    }
+
     fn reach(&self) -> Reach {
         Reach::Stays
     }
@@ -107,6 +111,10 @@ impl Check for AtLeast {
 
     fn needs(&self) -> Needs<'_> {
         Needs::Stretch
+    }
+
+    fn subject(&self) -> Option<&super::Series> {
+        Some(&self.0.0.series)
     }
 
     fn reach(&self) -> Reach {

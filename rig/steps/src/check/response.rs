@@ -98,6 +98,10 @@ impl Check for Response {
         Needs::Deadline(self.anchor.as_ref())
     }
 
+    fn subject(&self) -> Option<&super::Series> {
+        Some(&self.bound.series)
+    }
+
     fn reach(&self) -> Reach {
         Reach::Samples
     }

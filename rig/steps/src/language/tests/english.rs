@@ -239,6 +239,10 @@ fn each_power_on_can_be_a_run_of_its_own(#[case] step: &str, #[case] outcome: Ou
 #[case::said("during swing, the toe stays above 0 mm", 250, Passed)]
 #[case::every_stride("in every stride, the toe stays above 0 mm", 250, NotExercised)]
 #[case::none_after_the_fault("during swing, the toe stays above 0 mm", 700, NotExercised)]
+#[case::a_duration("the toe is never below 0 mm for longer than 5 ms", 700, NotExercised)]
+#[case::a_deadline("during swing, the toe is above 0 mm within 5 ms", 700, NotExercised)]
+#[case::a_count("the toe becomes below 0 mm at most 0 times", 700, NotExercised)]
+#[case::a_spread("the toe changes by less than 5 mm in all", 700, NotExercised)]
 fn a_stride_with_no_value_is_never_left_out_in_silence(
     #[case] step: &str,
     #[case] fault_tick: u32,
