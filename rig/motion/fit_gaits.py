@@ -26,6 +26,8 @@ ASCENT_TASK, DESCENT_TASK = (51, 7), (54, 8)
 SLOWEST_M_S, FASTEST_M_S = 0.5, 1.8
 # A step counter needs the slowest walk to pass 1.2 g too. No recording here is that slow.
 STRIKE_PEAK_G = 1.32
+# The sole lies flat in this part of a stride of Bovi's slowest walk, in %.
+SLOWEST_COLUMN, FLAT_FOOT = 33, slice(15, 25)
 
 HEADER = """\
 # Printed by fit_gaits.py. Do not edit.
@@ -34,7 +36,7 @@ HEADER = """\
 # cadence, loads, moments); M. Pipino 2019 (thigh acceleration, shank gyroscope); the stair trials
 # published with nimblephysics and AddBiomechanics (stair angles); Werling et al. (the stumble).
 #
-# foot_load_pct and knee_moment_nm_kg are sine series over stance, and the stumble's curves are sine
+# foot_load_pct and the moments are sine series over stance, and the stumble's curves are sine
 # series over one stride. The rest are Fourier series: the mean, then cosine and sine by harmonic.
 format = 1
 """
@@ -73,21 +75,28 @@ def bovi(book: xlrd.Book, task: tuple[int, int]) -> tuple[float, Gait]:
     """The speed and the gait of one task."""
     column, row = task
 
-    def curve(sheet: str, block: int) -> Curve:
+    def curve(sheet: str, block: int, column: int = column) -> Curve:
         first = 2 + 101 * block
         return np.array(book.sheet_by_name(sheet).col_values(column, first, first + 101))
 
     parameters = book.sheet_by_name("Parameters")
     cadence, stride_m = (parameters.cell_value(first + row, 11) for first in (12, 21))
     toe_off = book.sheet_by_name("Cycle Events").cell_value(5, 19 + 2 * row) / 100
+    hip, knee, ankle = (curve("Joint Rotations", block) for block in (3, 6, 7))
+    # Bovi's foot is a line through markers, 21 deg steeper than the sole: the shank's angle from
+    # the vertical and the ankle's add up to that while the sole lies flat.
+    slow_ankle, slow_shank = (curve("Joint Rotations", block, SLOWEST_COLUMN) for block in (7, 10))
+    ankle -= np.mean((slow_ankle + slow_shank)[FLAT_FOOT])
     return stride_m * cadence / 120, {
         "cadence_per_min": np.array(cadence),
         "toe_off": np.array(toe_off),
-        "hip_deg": fourier(stride(curve("Joint Rotations", 3), 0, 100), 5),
-        "knee_deg": fourier(stride(curve("Joint Rotations", 6), 0, 100), 6),
+        "hip_deg": fourier(stride(hip, 0, 100), 5),
+        "knee_deg": fourier(stride(knee, 0, 100), 6),
+        "ankle_deg": fourier(stride(ankle, 0, 100), 8),
         # The vertical force is in the second block, which the workbook calls medio-lateral.
         "foot_load_pct": sines(100 * curve("Ground Reaction Forces", 1)[:100], toe_off, 8),
         "knee_moment_nm_kg": sines(curve("Joint Moments", 2)[:100], toe_off, 6),
+        "ankle_moment_nm_kg": sines(curve("Joint Moments", 4)[:100], toe_off, 8),
     }
 
 
@@ -160,6 +169,10 @@ def stairs(path: Path, gait: Gait, slowest: Gait) -> Gait:
         hip = 0.75 * marker[side + "ASI"] + 0.25 * marker[side + "PSI"] - [0, 0.08, 0]
         limbs = (marker[side + "KNE"] - hip, marker[side + "ANK"] - marker[side + "KNE"])
         thigh, shank = (np.degrees(np.arctan2(limb[:, 0], -limb[:, 1])) for limb in limbs)
+        foot = marker[side + "TOE"] - marker[side + "HEE"]
+        pitch = np.degrees(np.arctan2(foot[:, 1], foot[:, 0]))
+        # The heel is lowest where the sole lies flat.
+        ankle = pitch - np.percentile(pitch, 80) - shank
         toe_m_s = 100 * np.linalg.norm(np.gradient(marker[side + "TOE"], axis=0), axis=1)
         strikes, lifts = rises(-toe_m_s, -0.45), rises(toe_m_s, 0.45)
         for start, end in zip(strikes, strikes[1:]):
@@ -170,12 +183,13 @@ def stairs(path: Path, gait: Gait, slowest: Gait) -> Gait:
                 and min(knee[: int(start)].max(), knee[int(start) : int(end)].max()) > 84
             ):
                 toe_off = (lifts[lifts > start + 50][0] - start) / (end - start)
-                strides.append((toe_off, stride(thigh, start, end), stride(knee, start, end)))
-    toe_off, hip_deg, knee_deg = (np.mean(values, axis=0) for values in zip(*strides))
+                strides.append((toe_off, *(stride(it, start, end) for it in (thigh, knee, ankle))))
+    toe_off, hip_deg, knee_deg, ankle_deg = (np.mean(values, axis=0) for values in zip(*strides))
     gait = gait | {
         "toe_off": toe_off,
         "hip_deg": fourier(hip_deg, 5),
         "knee_deg": fourier(knee_deg, 6),
+        "ankle_deg": fourier(ankle_deg, 8),
     }
     # No recording here has an IMU on stairs: a slow walk's jolts, on this thigh's share of gravity.
     gravity, level_gravity = (np.cos(np.radians(evaluate(g["hip_deg"]))) for g in (gait, slowest))
@@ -198,6 +212,7 @@ def stumble(root: Path) -> Gait:
         "sound_knee_deg": "knee_angle_l",
         "hip_deg": "hip_flexion_r",
         "knee_deg": "knee_angle_r",
+        "ankle_deg": "ankle_angle_r",
     }
     strides = np.array(
         [[stride(table[c], *ends) for c in columns.values()] for ends in zip(strikes, strikes[1:])]

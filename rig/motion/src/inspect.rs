@@ -202,5 +202,7 @@ fn plain_row(sample: &Sample) -> [f32; Channel::ALL.len()] {
         sample.shank_gyro_dps,
         sample.foot_load_pct,
         sample.knee_moment_nm_kg,
+        sample.recorded_ankle_deg,
+        sample.ankle_moment_nm_kg,
     ]
 }

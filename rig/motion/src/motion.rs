@@ -122,6 +122,11 @@ impl Motion {
         !self.derived().iter().any(|name| name == Channel::RecordedKnee.name())
     }
 
+    /// Likewise for its ankle. Where it is not known, the samples hold the modelled walk's.
+    pub fn has_recorded_ankle(&self) -> bool {
+        !self.derived().iter().any(|name| name == Channel::RecordedAnkle.name())
+    }
+
     /// The channels that a recording lacked, which were worked out from the others.
     pub fn derived(&self) -> &[String] {
         &self.origin.derived

@@ -295,6 +295,7 @@ impl Iterator for Player {
             sound_knee_dps: rate(Channel::SoundKnee),
             recorded_hip_deg: now[Channel::RecordedHip] as f32,
             recorded_knee_deg: now[Channel::RecordedKnee] as f32,
+            recorded_ankle_deg: now[Channel::RecordedAnkle] as f32,
             thigh_gyro_dps: rate(Channel::RecordedHip),
             thigh_dps2: thigh_dps2 as f32,
             thigh_accel_g: now[Channel::ThighAccel] as f32,
@@ -302,6 +303,7 @@ impl Iterator for Player {
             shank_gyro_dps: now[Channel::ShankGyro] as f32,
             foot_load_pct: now[Channel::FootLoad].max(0.0) as f32,
             knee_moment_nm_kg: now[Channel::KneeMoment] as f32,
+            ankle_moment_nm_kg: now[Channel::AnkleMoment] as f32,
             event,
         })
     }

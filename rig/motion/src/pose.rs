@@ -18,10 +18,12 @@ pub enum Channel {
     ShankGyro,
     FootLoad,
     KneeMoment,
+    RecordedAnkle,
+    AnkleMoment,
 }
 
 impl Channel {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::SoundHip,
         Self::SoundKnee,
         Self::RecordedHip,
@@ -30,7 +32,12 @@ impl Channel {
         Self::ShankGyro,
         Self::FootLoad,
         Self::KneeMoment,
+        Self::RecordedAnkle,
+        Self::AnkleMoment,
     ];
+    /// These are read last, and nothing else depends on them.
+    pub const ANKLE: [Self; 2] = [Self::RecordedAnkle, Self::AnkleMoment];
+    /// Of the hips and the knees.
     pub const ANGLES: [Self; 4] =
         [Self::SoundHip, Self::SoundKnee, Self::RecordedHip, Self::RecordedKnee];
 
@@ -44,6 +51,8 @@ impl Channel {
             Self::ShankGyro => "shank_gyro_dps",
             Self::FootLoad => "foot_load_pct",
             Self::KneeMoment => "knee_moment_nm_kg",
+            Self::RecordedAnkle => "recorded_ankle_deg",
+            Self::AnkleMoment => "ankle_moment_nm_kg",
         }
     }
 }
@@ -51,13 +60,15 @@ impl Channel {
 /// Every channel at one instant, and last the recorded hip without a recording's noise, which
 /// would swamp its second derivative.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Pose(pub [f64; 9]);
+pub struct Pose(pub [f64; Channel::ALL.len() + 1]);
 
 impl Pose {
-    pub const SMOOTH_HIP: usize = 8;
+    pub const SMOOTH_HIP: usize = Channel::ALL.len();
 
     pub fn is_angle(index: usize) -> bool {
-        index < Channel::ANGLES.len() || index == Self::SMOOTH_HIP
+        index < Channel::ANGLES.len()
+            || index == Channel::RecordedAnkle as usize
+            || index == Self::SMOOTH_HIP
     }
 
     /// `self + gain × other`.

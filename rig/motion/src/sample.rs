@@ -18,6 +18,8 @@ pub struct Sample {
     /// Stands for the thigh's angle from the vertical.
     pub recorded_hip_deg: f32,
     pub recorded_knee_deg: f32,
+    /// Dorsiflexion is positive, and standing is 0.
+    pub recorded_ankle_deg: f32,
     /// Positive when the thigh swings forwards.
     pub thigh_gyro_dps: f32,
     /// The thigh's angular acceleration, which swings the shank.
@@ -33,5 +35,7 @@ pub struct Sample {
     /// The moment that the knee must supply, per kg of body mass: positive when the load tries to
     /// flex it.
     pub knee_moment_nm_kg: f32,
+    /// Likewise for the ankle: positive when the load tries to dorsiflex it.
+    pub ankle_moment_nm_kg: f32,
     pub event: Option<GaitEvent>,
 }

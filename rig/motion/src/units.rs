@@ -21,7 +21,7 @@ impl Quantity {
             Channel::ThighAccel => Self::Acceleration,
             Channel::ShankGyro => Self::AngularRate,
             Channel::FootLoad => Self::Load,
-            Channel::KneeMoment => Self::Moment,
+            Channel::KneeMoment | Channel::AnkleMoment => Self::Moment,
             _ => Self::Angle,
         }
     }

@@ -37,10 +37,12 @@ struct Series {
     toe_off: f64,
     hip_deg: Vec<f64>,
     knee_deg: Vec<f64>,
+    ankle_deg: Vec<f64>,
     thigh_accel_g: Vec<f64>,
     shank_gyro_dps: Vec<f64>,
     foot_load_pct: Vec<f64>,
     knee_moment_nm_kg: Vec<f64>,
+    ankle_moment_nm_kg: Vec<f64>,
 }
 
 /// What one stumble adds to a stride.
@@ -51,6 +53,7 @@ struct Stumble {
     sound_knee_deg: Vec<f64>,
     hip_deg: Vec<f64>,
     knee_deg: Vec<f64>,
+    ankle_deg: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -139,6 +142,8 @@ impl Series {
             fourier(&self.shank_gyro_dps, own),
             sines(&self.foot_load_pct, angles.stance),
             sines(&self.knee_moment_nm_kg, angles.stance),
+            fourier(&self.ankle_deg, own),
+            sines(&self.ankle_moment_nm_kg, angles.stance),
             fourier(&self.hip_deg, own),
         ])
     }
@@ -163,7 +168,8 @@ fn sines(series: &[f64], angle: (f64, f64)) -> f64 {
 /// What a stumble adds to the angles. It starts and ends at rest.
 fn stumble(phase: f64) -> Pose {
     static CURVE: LazyLock<Curve> = LazyLock::new(|| {
-        let Stumble { sound_hip_deg, sound_knee_deg, hip_deg, knee_deg, .. } = &FITTED.stumble;
+        let Stumble { sound_hip_deg, sound_knee_deg, hip_deg, knee_deg, ankle_deg, .. } =
+            &FITTED.stumble;
         Curve::following(ROWS, |phase| {
             let fade = ease((phase.min(1.0 - phase) - 0.01) / 0.2);
             let change = |series: &[f64]| fade * sines(series, libm::sincos(PI * phase));
@@ -177,6 +183,8 @@ fn stumble(phase: f64) -> Pose {
                 0.0,
                 0.0,
                 0.0,
+                change(ankle_deg),
+                0.0,
                 hip,
             ])
         })
@@ -184,8 +192,8 @@ fn stumble(phase: f64) -> Pose {
     CURVE.at(phase * ROWS as f64)
 }
 
-/// Upright and still, with half the weight on each foot.
-pub const STANDING: Pose = Pose([0.0, 1.0, 0.0, 1.0, 1.0, 0.0, 50.0, 0.0, 0.0]);
+/// Upright and still, with half the weight on each foot, 45 mm ahead of its ankle.
+pub const STANDING: Pose = Pose([0.0, 1.0, 0.0, 1.0, 1.0, 0.0, 50.0, 0.0, 0.0, 0.22, 0.0]);
 
 /// Quiet standing: both legs lean together, and the weight shifts between them.
 pub fn sway(tick: i64) -> Pose {
@@ -198,7 +206,10 @@ pub fn sway(tick: i64) -> Pose {
             let turns_per_s = TAU * TICKS_PER_S / PERIOD_TICKS as f64;
             let shank_dps = turns_per_s * (0.2 * 3.0 * slow_slope + 0.15 * 7.0 * quick_slope);
             let (load_pct, moment) = (3.0 * wave(2.0).0, 0.01 * slow);
-            let change = [hip, knee, hip, knee, 0.0, shank_dps, load_pct, moment, hip];
+            // The sole stays flat, and the load stays in its place.
+            let (ankle, at_ankle) = (knee - hip, STANDING[Channel::AnkleMoment] * load_pct / 50.0);
+            let change =
+                [hip, knee, hip, knee, 0.0, shank_dps, load_pct, moment, ankle, at_ankle, hip];
             STANDING.plus(1.0, &Pose(change))
         })
     });

@@ -10,8 +10,8 @@ use crate::pose::{Channel, Pose, TICKS_PER_S, ease};
 /// Keeps this stream apart from the others that a run's seed starts.
 const STREAM: u64 = u64::from_le_bytes(*b"strides ");
 const PACE_SD: f64 = 0.02;
-/// Of each channel's size.
-const GAIN_SD: Pose = Pose([0.025, 0.02, 0.025, 0.02, 0.02, 0.02, 0.015, 0.04, 0.0]);
+/// Of each channel's size, up to the ankle's angle. One more draw would change every later stride.
+const GAIN_SD: [f64; 9] = [0.025, 0.02, 0.025, 0.02, 0.02, 0.02, 0.015, 0.04, 0.025];
 
 /// Shares by which a stride is quicker and larger than the model's.
 #[derive(Clone, Copy, Debug, Default)]
@@ -117,6 +117,9 @@ impl Walker {
             let uniform = |_| f64::from(self.random.next_u32()) / f64::from(u32::MAX);
             (0..3).map(uniform).sum::<f64>() * 2.0 - 3.0
         };
-        Variation { pace: PACE_SD * bell(), gains: Pose(GAIN_SD.0.map(|sd| sd * bell())) }
+        let (pace, mut gains) = (PACE_SD * bell(), Pose::default());
+        gains.0.iter_mut().zip(GAIN_SD).for_each(|(gain, sd)| *gain = sd * bell());
+        gains[Channel::AnkleMoment] = gains[Channel::FootLoad];
+        Variation { pace, gains }
     }
 }

@@ -142,7 +142,7 @@ fn plain(table: &Table, settings: &Settings, remarks: &mut Remarks) -> Result<Ch
     let is_wanted = |channel: &Channel| {
         let is_sound = matches!(channel, Channel::SoundHip | Channel::SoundKnee);
         let is_absent = is_sound && settings.sound_leg == Some(SoundLeg::Absent);
-        !is_absent && !settings.channels.contains_key(channel)
+        !is_absent && !Channel::ANKLE.contains(channel) && !settings.channels.contains_key(channel)
     };
     for channel in Channel::ALL.into_iter().filter(is_wanted) {
         let unit = Quantity::of(channel).units().next().map(|unit| unit.name());

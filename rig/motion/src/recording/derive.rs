@@ -110,11 +110,12 @@ fn load(swings: &[Swing], rows: usize, rate_hz: f64) -> Vec<f64> {
 
 fn fill_from_model(channels: &mut Channels, swings: &[Swing], rows: usize, rate_hz: f64) {
     let poses: Vec<Pose> = modelled(swings, rows, rate_hz).map(|(_, pose)| pose).collect();
+    // The pace changes at each event, which would leave a kink.
+    let smooth = |angle: Channel| {
+        low_pass(&poses.iter().map(|pose| pose[angle]).collect::<Vec<_>>(), rate_hz, 8.0)
+    };
     for angle in Channel::ANGLES {
-        // The pace changes at each event, which would leave a kink.
-        let smooth =
-            || low_pass(&poses.iter().map(|pose| pose[angle]).collect::<Vec<_>>(), rate_hz, 8.0);
-        channels.entry(angle).or_insert_with(smooth);
+        channels.entry(angle).or_insert_with(|| smooth(angle));
     }
     let [hip, knee, load] =
         [RecordedHip, RecordedKnee, FootLoad].map(|channel| channels[&channel].clone());
@@ -122,6 +123,7 @@ fn fill_from_model(channels: &mut Channels, swings: &[Swing], rows: usize, rate_
         let shank_deg: Vec<f64> = hip.iter().zip(&knee).map(|(hip, knee)| hip - knee).collect();
         derivative(&low_pass(&shank_deg, rate_hz, 15.0), rate_hz)
     });
+    channels.entry(RecordedAnkle).or_insert_with(|| smooth(RecordedAnkle));
     // Angles do not show the jolts of walking, so those are the model's.
     channels.entry(ThighAccel).or_insert_with(|| {
         let gravity = |hip_deg: f64| libm::cos(hip_deg.to_radians());
@@ -134,6 +136,11 @@ fn fill_from_model(channels: &mut Channels, swings: &[Swing], rows: usize, rate_
     channels.entry(KneeMoment).or_insert_with(|| {
         let lever = |knee_deg: f64| MOMENT_NM_KG * libm::sin(knee_deg.to_radians() / 2.0);
         knee.iter().zip(&load).map(|(&knee, load)| load.max(0.0) / 100.0 * lever(knee)).collect()
+    });
+    // The load stands where the modelled walk has it under the foot, at that point of the stance.
+    channels.entry(AnkleMoment).or_insert_with(|| {
+        let lever = |pose: &Pose| pose[AnkleMoment] / pose[FootLoad].max(2.0 * CONTACT_PCT);
+        poses.iter().zip(&load).map(|(pose, load)| load.max(0.0) * lever(pose)).collect()
     });
 }
 

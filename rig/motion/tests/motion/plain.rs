@@ -48,7 +48,14 @@ fn it_is_resampled_smoothly() {
     assert!((highest(&play(&motion)[500..2500], |sample| sample.thigh_dps2) - 869.0).abs() < 5.0);
     assert_eq!(
         motion.derived(),
-        ["thigh_accel_g", "shank_gyro_dps", "foot_load_pct", "knee_moment_nm_kg"]
+        [
+            "thigh_accel_g",
+            "shank_gyro_dps",
+            "foot_load_pct",
+            "knee_moment_nm_kg",
+            "recorded_ankle_deg",
+            "ankle_moment_nm_kg"
+        ]
     );
 }
 

@@ -129,7 +129,10 @@ fn plug_in_gait(strikes_s: &'static [f64]) -> Vec<u8> {
 #[test]
 fn plug_in_gaits_kinetics_count_where_they_are() {
     let every = load(plug_in_gait(&[-0.4, 0.6, 1.6, 2.6]), "").unwrap();
-    assert_eq!(every.derived(), ["thigh_accel_g", "shank_gyro_dps"]);
+    assert_eq!(
+        every.derived(),
+        ["thigh_accel_g", "shank_gyro_dps", "recorded_ankle_deg", "ankle_moment_nm_kg"]
+    );
     let one = load(plug_in_gait(&[1.6]), "").unwrap();
     assert_has_the_second_step(&one);
     let is_measured = |motion: &Motion, tick: usize| play(motion)[tick].knee_moment_nm_kg == 0.77;
