@@ -100,27 +100,27 @@ pub struct TickReport {
 impl TickReport {
     #[inline]
     pub(crate) fn write(&self, writer: &mut Writer) {
-        let flags = u8::from(self.frame_accepted)
-            | u8::from(self.write_refused) << 1
-            | u8::from(self.timing.overran) << 2
-            | u8::from(self.timing.starved) << 3;
         let (on, duty_counts) = match self.command.drive {
             Drive::Brake => (0, 0),
             Drive::On { duty_counts } => (1, duty_counts),
         };
-        writer.put(&[flags, on]).put(&duty_counts.to_le_bytes());
-        writer.put(&self.timing.tick_cycles.to_le_bytes());
-        writer.put(&self.timing.period_cycles.to_le_bytes());
-        let Telemetry { counts, length } = self.command.telemetry;
-        let bytes = counts.map(i16::to_le_bytes);
-        writer.put(bytes.get(..length.into()).unwrap_or_default().as_flattened());
+        writer.put(&[flags(self.frame_accepted, self.write_refused, &self.timing), on]);
+        writer.put(&duty_counts.to_le_bytes());
+        write_ending(&self.timing, &self.command.telemetry, writer);
     }
 
     #[inline]
     pub(crate) fn read(reader: &mut Reader) -> Option<Self> {
-        let flags = reader.u8()?;
+        let (flags, on, duty_counts) = (reader.u8()?, reader.flag()?, reader.i16()?);
+        let mut report = Self::read_ending(flags, reader)?;
+        report.command.drive = if on { Drive::On { duty_counts } } else { Drive::Brake };
+        Some(report)
+    }
+
+    /// Reads what [`write_ending`] wrote, into a report that brakes.
+    #[inline]
+    pub(crate) fn read_ending(flags: u8, reader: &mut Reader) -> Option<Self> {
         let flag = |bit: u8| flags >> bit & 1 == 1;
-        let (on, duty_counts) = (reader.flag()?, reader.i16()?);
         let timing = Timing {
             tick_cycles: reader.u32()?,
             period_cycles: reader.u32()?,
@@ -133,8 +133,24 @@ impl TickReport {
         for (to, from) in telemetry.counts.get_mut(..pairs.len())?.iter_mut().zip(pairs) {
             *to = i16::from_le_bytes(*from);
         }
-        let drive = if on { Drive::On { duty_counts } } else { Drive::Brake };
-        let command = Command { drive, telemetry };
+        let command = Command { drive: Drive::Brake, telemetry };
         Some(Self { frame_accepted: flag(0), write_refused: flag(1), timing, command })
     }
+}
+
+/// The first byte of a report in either version.
+#[inline]
+pub(crate) fn flags(frame_accepted: bool, write_refused: bool, timing: &Timing) -> u8 {
+    u8::from(frame_accepted)
+        | u8::from(write_refused) << 1
+        | u8::from(timing.overran) << 2
+        | u8::from(timing.starved) << 3
+}
+
+/// What follows the commands in either version.
+#[inline]
+pub(crate) fn write_ending(timing: &Timing, telemetry: &Telemetry, writer: &mut Writer) {
+    writer.put(&timing.tick_cycles.to_le_bytes()).put(&timing.period_cycles.to_le_bytes());
+    let bytes = telemetry.counts.map(i16::to_le_bytes);
+    writer.put(bytes.get(..telemetry.length.into()).unwrap_or_default().as_flattened());
 }

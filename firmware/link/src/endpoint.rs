@@ -1,8 +1,11 @@
-//! The target's side of the protocol, around any [`Firmware`].
+//! The target's side of version 1, around any [`Firmware`].
 
+use crate::conversation::{Conversation, Dialect};
+use crate::message::kind;
+use crate::v2::Report;
 use crate::{
-    Command, Decoder, Frame, Identity, Packet, ParameterInfo, ParameterWrite, Reply, Request,
-    Sensors, SignalInfo, Table, TickReport, Timing, VERSION,
+    Command, Decoder, Frame, Identity, Packet, ParameterWrite, Reply, Request, Sensors, TickReport,
+    Timing, VERSION,
 };
 
 /// A telemetry signal: a quantity of `scale` units per count, or an index into `labels`.
@@ -59,7 +62,7 @@ pub struct TickInput {
 
 /// What the platform must do about a frame.
 #[derive(Clone, Debug)]
-pub enum Step {
+pub enum Step<T = TickInput> {
     Ignore,
     /// No run is under way any more: brake, and send this.
     Reply(Frame),
@@ -70,7 +73,7 @@ pub enum Step {
         ticks: u32,
     },
     /// Pass this to [`Endpoint::tick`], and send its report.
-    Tick(TickInput),
+    Tick(T),
     /// Brake, and send [`Reply::Stopped`] under this sequence number.
     Stop {
         sequence: u16,
@@ -79,66 +82,25 @@ pub enum Step {
 
 /// Answers the host's requests on behalf of `F`.
 #[derive(Clone, Debug)]
-pub struct Endpoint<F> {
-    firmware: F,
-    platform: Platform,
-    /// The sequence number of the next tick, while a run is under way.
-    next_tick: Option<u16>,
-}
+pub struct Endpoint<F>(Conversation<Version1<F>>);
 
 impl<F: Firmware> Endpoint<F> {
     pub const fn new(firmware: F, platform: Platform) -> Self {
-        Self { firmware, platform, next_tick: None }
+        Self(Conversation::new(Version1(firmware), platform))
     }
 
     /// Serves `input` in lockstep, for a platform that measures nothing.
     #[inline]
-    pub fn serve(&mut self, decoder: &mut Decoder, mut input: &[u8], mut send: impl FnMut(&[u8])) {
-        while let Some(packet) = decoder.feed(&mut input) {
-            let frame = match self.accept(packet) {
-                Step::Ignore => continue,
-                Step::Reply(reply) | Step::Start { reply, .. } => reply,
-                Step::Tick(tick) => Reply::Report(self.tick(&tick)).encode(tick.sequence),
-                Step::Stop { sequence } => Reply::Stopped { stack_bytes: 0 }.encode(sequence),
-            };
-            send(frame.as_bytes());
-        }
+    pub fn serve(&mut self, decoder: &mut Decoder, input: &[u8], send: impl FnMut(&[u8])) {
+        self.0.serve(decoder, input, send, |conversation, tick| {
+            Reply::Report(run(conversation, tick)).encode(tick.sequence)
+        });
     }
 
     /// Takes what one delimiter ended.
     #[inline]
     pub fn accept(&mut self, packet: Option<Packet>) -> Step {
-        let request = packet.and_then(|packet| Some((packet.sequence, Request::decode(packet)?)));
-        match (request, self.next_tick) {
-            (Some((sequence, Request::Hello { nonce, .. })), _) => {
-                self.next_tick = None;
-                self.firmware.reset();
-                Step::Reply(Reply::Identity(self.identity(nonce)).encode(sequence))
-            }
-            (Some((sequence, Request::Stop)), _) => {
-                self.next_tick = None;
-                Step::Stop { sequence }
-            }
-            (request, Some(sequence)) => {
-                self.next_tick = Some(sequence.wrapping_add(1));
-                Step::Tick(match request {
-                    Some((sent, Request::Tick { sensors, write })) if sent == sequence => {
-                        TickInput { sequence, sensors: Some(sensors), write }
-                    }
-                    _ => TickInput { sequence, sensors: None, write: None },
-                })
-            }
-            (Some((sequence, Request::Start { paced, ticks })), None)
-                if !paced || self.platform.queue_ticks > 0 =>
-            {
-                self.next_tick = Some(0);
-                Step::Start { reply: Reply::Done.encode(sequence), paced, ticks }
-            }
-            (Some((sequence, request)), None) => {
-                Step::Reply(self.answer(request).unwrap_or(Reply::Refused).encode(sequence))
-            }
-            (None, None) => Step::Ignore,
-        }
+        self.0.accept(packet)
     }
 
     /// What [`Self::accept`] makes of the next tick's frame if it is intact, for a host in the same
@@ -149,77 +111,81 @@ impl<F: Firmware> Endpoint<F> {
         sensors: Sensors,
         write: Option<ParameterWrite>,
     ) -> Option<TickInput> {
-        let sequence = self.next_tick?;
-        self.next_tick = Some(sequence.wrapping_add(1));
-        Some(TickInput { sequence, sensors: Some(sensors), write })
+        Some(TickInput { sequence: self.0.count_tick()?, sensors: Some(sensors), write })
     }
 
     /// Runs the firmware for one tick. The platform fills in the report's timing.
     #[inline]
     pub fn tick(&mut self, input: &TickInput) -> TickReport {
-        let write_refused =
-            input.write.is_some_and(|write| self.set(write.index, 0, write.value).is_none());
-        TickReport {
-            frame_accepted: input.sensors.is_some(),
-            write_refused,
-            timing: Timing::default(),
-            command: self.firmware.tick(input.sensors.as_ref()),
-        }
+        run(&mut self.0, input)
     }
 
-    fn identity(&self, nonce: u64) -> Identity<'static> {
-        Identity {
-            version: VERSION,
-            nonce,
-            build_id: self.platform.build_id,
-            clock_hz: self.platform.clock_hz,
-            queue_ticks: self.platform.queue_ticks,
-            signal_count: F::SIGNALS.len() as u8,
-            parameter_count: F::PARAMETERS.len() as u8,
-            name: F::NAME,
-        }
+    /// Runs the next tick on the counts of [`Sensors::INPUTS`], as their frame would. `None` if no
+    /// run is under way, or the counts are too few or too many.
+    #[inline]
+    pub fn tick_unframed(
+        &mut self,
+        counts: &[i32],
+        write: Option<ParameterWrite>,
+    ) -> Option<Report> {
+        let input = self.accept_unframed(Sensors::from_counts(counts.try_into().ok()?), write)?;
+        Some(self.tick(&input).into())
+    }
+}
+
+#[inline]
+fn run<F: Firmware>(conversation: &mut Conversation<Version1<F>>, input: &TickInput) -> TickReport {
+    TickReport {
+        frame_accepted: input.sensors.is_some(),
+        write_refused: conversation.refuses(input.write),
+        timing: Timing::default(),
+        command: conversation.dialect.0.tick(input.sensors.as_ref()),
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Version1<F>(F);
+
+impl<F: Firmware> Dialect for Version1<F> {
+    type Tick = TickInput;
+
+    const VERSION: u16 = VERSION;
+    const NAME: &'static str = F::NAME;
+    const SIGNALS: &'static [Signal] = F::SIGNALS;
+    const PARAMETERS: &'static [Parameter] = F::PARAMETERS;
+
+    fn reset(&mut self) {
+        self.0.reset();
     }
 
-    fn answer(&mut self, request: Request) -> Option<Reply<'static>> {
-        match request {
-            Request::Describe { table: Table::Signals, index } => {
-                let Signal { name, unit, scale, labels } = *F::SIGNALS.get(usize::from(index))?;
-                Some(Reply::Signal(SignalInfo {
-                    scale,
-                    label_count: labels.len() as u8,
-                    name,
-                    unit,
-                }))
-            }
-            Request::Describe { table: Table::Parameters, index } => {
-                let Parameter { name, unit, lowest, highest, elements, labels } =
-                    *F::PARAMETERS.get(usize::from(index))?;
-                let label_count = labels.len() as u8;
-                let info = ParameterInfo { lowest, highest, elements, label_count, name, unit };
-                Some(Reply::Parameter(info))
-            }
-            Request::Label { table, index, label } => {
-                let labels = match table {
-                    Table::Signals => F::SIGNALS.get(usize::from(index))?.labels,
-                    Table::Parameters => F::PARAMETERS.get(usize::from(index))?.labels,
-                };
-                labels.get(usize::from(label)).copied().map(Reply::Label)
-            }
-            Request::Set { index, first_element, values } => {
-                for (offset, value) in values.0.iter().enumerate() {
-                    let element = first_element.checked_add(offset as u16)?;
-                    self.set(index, element, f32::from_le_bytes(*value))?;
-                }
-                Some(Reply::Done)
+    fn set_parameter(&mut self, index: u8, element: u16, value: f32) {
+        self.0.set_parameter(index, element, value);
+    }
+
+    fn introduce(identity: Identity, sequence: u16) -> Frame {
+        Reply::Identity(identity).encode(sequence)
+    }
+
+    fn answer(&mut self, _: Packet) -> Option<Frame> {
+        None
+    }
+
+    fn start(&mut self) -> bool {
+        true
+    }
+
+    #[inline]
+    fn read_tick(&self, sequence: u16, payload: &[u8]) -> Option<TickInput> {
+        match Request::decode(Packet { kind: kind::TICK, sequence, payload })? {
+            Request::Tick { sensors, write } => {
+                Some(TickInput { sequence, sensors: Some(sensors), write })
             }
             _ => None,
         }
     }
 
-    fn set(&mut self, index: u8, element: u16, value: f32) -> Option<()> {
-        let parameter = F::PARAMETERS.get(usize::from(index))?;
-        let in_range = (parameter.lowest..=parameter.highest).contains(&value);
-        (in_range && element < parameter.elements)
-            .then(|| self.firmware.set_parameter(index, element, value))
+    #[inline]
+    fn lost_tick(sequence: u16) -> TickInput {
+        TickInput { sequence, sensors: None, write: None }
     }
 }

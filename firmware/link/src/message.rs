@@ -1,14 +1,14 @@
 //! The requests and replies, and their layout in a frame.
 
 use crate::frame::{Frame, Packet, Reader, Writer};
-use crate::{Sensors, TickReport};
+use crate::{Sensors, TickReport, VERSION};
 
 /// The most values that one [`Request::Set`] carries.
 pub const MAX_VALUES: usize = 24;
 
 const NO_WRITE: u8 = 0xFF;
 
-mod kind {
+pub(crate) mod kind {
     pub const HELLO: u8 = 0x01;
     pub const DESCRIBE: u8 = 0x02;
     pub const LABEL: u8 = 0x03;
@@ -16,6 +16,9 @@ mod kind {
     pub const START: u8 = 0x05;
     pub const TICK: u8 = 0x06;
     pub const STOP: u8 = 0x07;
+    pub const RATE: u8 = 0x08;
+    pub const CHANNEL: u8 = 0x09;
+    pub const JOINT: u8 = 0x0A;
 
     pub const IDENTITY: u8 = 0x81;
     pub const SIGNAL: u8 = 0x82;
@@ -25,6 +28,9 @@ mod kind {
     pub const REPORT: u8 = 0x86;
     pub const STOPPED: u8 = 0x87;
     pub const REFUSED: u8 = 0x88;
+    pub const INPUT: u8 = 0x89;
+    pub const OUTPUT: u8 = 0x8A;
+    pub const COMMANDS: u8 = 0x8B;
 }
 
 /// Which of the firmware's two declarations a request is about.
@@ -43,6 +49,21 @@ pub struct Values<'a>(pub &'a [[u8; 4]]);
 pub struct ParameterWrite {
     pub index: u8,
     pub value: f32,
+}
+
+impl ParameterWrite {
+    #[inline]
+    pub(crate) fn write(write: Option<Self>, writer: &mut Writer) -> &mut Writer {
+        let write = write.unwrap_or(Self { index: NO_WRITE, value: 0.0 });
+        writer.put(&[write.index]).put(&write.value.to_le_bytes())
+    }
+
+    /// `Some(None)` for a tick that writes nothing.
+    #[inline]
+    pub(crate) fn read(reader: &mut Reader) -> Option<Option<Self>> {
+        let write = Self { index: reader.u8()?, value: reader.f32()? };
+        Some((write.index != NO_WRITE).then_some(write))
+    }
 }
 
 /// What the host sends.
@@ -97,6 +118,32 @@ pub struct Identity<'a> {
     pub name: &'a str,
 }
 
+impl<'a> Identity<'a> {
+    pub(crate) fn write<'w>(&self, writer: &'w mut Writer) -> &'w mut Writer {
+        writer
+            .put(&self.version.to_le_bytes())
+            .put(&self.nonce.to_le_bytes())
+            .put(&self.build_id)
+            .put(&self.clock_hz.to_le_bytes())
+            .put(&self.queue_ticks.to_le_bytes())
+            .put(&[self.signal_count, self.parameter_count])
+            .text(self.name)
+    }
+
+    pub(crate) fn read(reader: &mut Reader<'a>) -> Option<Self> {
+        Some(Self {
+            version: reader.u16()?,
+            nonce: u64::from_le_bytes(reader.take()?),
+            build_id: reader.take()?,
+            clock_hz: reader.u32()?,
+            queue_ticks: reader.u16()?,
+            signal_count: reader.u8()?,
+            parameter_count: reader.u8()?,
+            name: reader.text()?,
+        })
+    }
+}
+
 /// The declaration of a telemetry signal, less the text of its labels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SignalInfo<'a> {
@@ -149,8 +196,7 @@ impl<'a> Request<'a> {
             Self::Start { paced, ticks } => writer.put(&[paced.into()]).put(&ticks.to_le_bytes()),
             Self::Tick { ref sensors, write } => {
                 sensors.write(&mut writer);
-                let write = write.unwrap_or(ParameterWrite { index: NO_WRITE, value: 0.0 });
-                writer.put(&[write.index]).put(&write.value.to_le_bytes())
+                ParameterWrite::write(write, &mut writer)
             }
             Self::Stop => &mut writer,
         };
@@ -191,8 +237,7 @@ impl<'a> Request<'a> {
             kind::START => Self::Start { paced: reader.flag()?, ticks: reader.u32()? },
             kind::TICK => {
                 let sensors = Sensors::read(reader)?;
-                let write = ParameterWrite { index: reader.u8()?, value: reader.f32()? };
-                Self::Tick { sensors, write: (write.index != NO_WRITE).then_some(write) }
+                Self::Tick { sensors, write: ParameterWrite::read(reader)? }
             }
             kind::STOP => Self::Stop,
             _ => return None,
@@ -210,14 +255,7 @@ impl<'a> Reply<'a> {
     pub fn encode(&self, sequence: u16) -> Frame {
         let mut writer = Writer::new(self.kind(), sequence);
         match self {
-            Self::Identity(identity) => writer
-                .put(&identity.version.to_le_bytes())
-                .put(&identity.nonce.to_le_bytes())
-                .put(&identity.build_id)
-                .put(&identity.clock_hz.to_le_bytes())
-                .put(&identity.queue_ticks.to_le_bytes())
-                .put(&[identity.signal_count, identity.parameter_count])
-                .text(identity.name),
+            Self::Identity(identity) => identity.write(&mut writer),
             Self::Signal(signal) => writer
                 .put(&signal.scale.to_le_bytes())
                 .put(&[signal.label_count])
@@ -260,16 +298,14 @@ impl<'a> Reply<'a> {
     pub fn decode(packet: Packet<'a>) -> Option<Self> {
         let reader = &mut Reader(packet.payload);
         let reply = match packet.kind {
-            kind::IDENTITY => Self::Identity(Identity {
-                version: reader.u16()?,
-                nonce: u64::from_le_bytes(reader.take()?),
-                build_id: reader.take()?,
-                clock_hz: reader.u32()?,
-                queue_ticks: reader.u16()?,
-                signal_count: reader.u8()?,
-                parameter_count: reader.u8()?,
-                name: reader.text()?,
-            }),
+            kind::IDENTITY => {
+                let identity = Identity::read(reader)?;
+                // Later versions add fields, and a host must still learn which version it met.
+                if identity.version > VERSION {
+                    reader.0 = &[];
+                }
+                Self::Identity(identity)
+            }
             kind::SIGNAL => Self::Signal(SignalInfo {
                 scale: reader.f32()?,
                 label_count: reader.u8()?,

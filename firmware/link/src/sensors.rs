@@ -1,6 +1,7 @@
 //! What the firmware's sensors read in one tick, as raw counts. Flexion is positive.
 
 use crate::frame::{Reader, Writer};
+use crate::v2::Width;
 
 const WIRE_BYTES: usize = 52;
 
@@ -54,6 +55,75 @@ pub struct Sensors {
 }
 
 impl Sensors {
+    /// These fields as inputs of version 2: the channels of `re40-knee`, in the order of the wire.
+    pub const INPUTS: [(&'static str, Width); 29] = [
+        ("encoder", Width::U16),
+        ("joint sensor", Width::U16),
+        ("thigh IMU identity", Width::U8),
+        ("thigh IMU sample count", Width::U8),
+        ("thigh IMU acceleration x", Width::I16),
+        ("thigh IMU acceleration y", Width::I16),
+        ("thigh IMU acceleration z", Width::I16),
+        ("thigh IMU gyroscope x", Width::I16),
+        ("thigh IMU gyroscope y", Width::I16),
+        ("thigh IMU gyroscope z", Width::I16),
+        ("shank IMU identity", Width::U8),
+        ("shank IMU sample count", Width::U8),
+        ("shank IMU acceleration x", Width::I16),
+        ("shank IMU acceleration y", Width::I16),
+        ("shank IMU acceleration z", Width::I16),
+        ("shank IMU gyroscope x", Width::I16),
+        ("shank IMU gyroscope y", Width::I16),
+        ("shank IMU gyroscope z", Width::I16),
+        ("hip goniometer a", Width::U16),
+        ("hip goniometer b", Width::U16),
+        ("hip goniometer gyroscope", Width::U16),
+        ("knee goniometer a", Width::U16),
+        ("knee goniometer b", Width::U16),
+        ("knee goniometer gyroscope", Width::U16),
+        ("current sensor", Width::U16),
+        ("supply", Width::U16),
+        ("load cell", Width::U16),
+        ("stop button", Width::U8),
+        ("request", Width::U8),
+    ];
+
+    /// The joint that version 1 drives.
+    pub const OUTPUT: &'static str = "knee";
+
+    /// From the counts of [`Self::INPUTS`], each cut to its width.
+    #[inline]
+    pub fn from_counts(counts: &[i32; Self::INPUTS.len()]) -> Self {
+        let mut counts = counts.iter().copied();
+        let mut next = || counts.next().unwrap_or_default();
+        let (encoder_counts, joint_counts) = (next() as u16, next() as u16);
+        let mut imu = || Imu {
+            who_am_i: next() as u8,
+            sample_count: next() as u8,
+            accel_counts: [next() as i16, next() as i16, next() as i16],
+            gyro_counts: [next() as i16, next() as i16, next() as i16],
+        };
+        let (thigh_imu, shank_imu) = (imu(), imu());
+        let mut goniometer = || Goniometer {
+            pot_a_counts: next() as u16,
+            pot_b_counts: next() as u16,
+            gyro_counts: next() as u16,
+        };
+        Self {
+            encoder_counts,
+            joint_counts,
+            thigh_imu,
+            shank_imu,
+            hip_goniometer: goniometer(),
+            knee_goniometer: goniometer(),
+            current_counts: next() as u16,
+            supply_counts: next() as u16,
+            load_counts: next() as u16,
+            stop_pressed: next() as u8 != 0,
+            request: next() as u8,
+        }
+    }
+
     #[inline]
     pub(crate) fn write(&self, writer: &mut Writer) {
         writer.put(&self.encoder_counts.to_le_bytes()).put(&self.joint_counts.to_le_bytes());

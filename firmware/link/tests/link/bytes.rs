@@ -5,10 +5,10 @@
 
 use gaitrig_link::*;
 
-const SEQUENCE: u16 = 0x1234;
-const NONCE: u64 = 0x0807_0605_0403_0201;
+pub const SEQUENCE: u16 = 0x1234;
+pub const NONCE: u64 = 0x0807_0605_0403_0201;
 
-const SENSORS: Sensors = Sensors {
+pub const SENSORS: Sensors = Sensors {
     encoder_counts: 65000,
     joint_counts: 2100,
     thigh_imu: Imu {
@@ -33,7 +33,7 @@ const SENSORS: Sensors = Sensors {
 };
 
 /// Checks that `frame` is `expected_hex`, and hands its packet to `check`.
-fn pin(frame: &Frame, expected_hex: &str, check: impl FnOnce(Packet)) {
+pub fn pin(frame: &Frame, expected_hex: &str, check: impl FnOnce(Packet)) {
     let hex: String = frame.as_bytes().iter().map(|byte| format!("{byte:02x}")).collect();
     assert_eq!(hex, expected_hex);
     let mut decoder = Decoder::new();
@@ -43,7 +43,7 @@ fn pin(frame: &Frame, expected_hex: &str, check: impl FnOnce(Packet)) {
 }
 
 /// Whether `decodes` takes the packet with a byte added, or with one removed.
-fn takes_another_length(packet: Packet, decodes: impl Fn(Packet) -> bool) -> bool {
+pub fn takes_another_length(packet: Packet, decodes: impl Fn(Packet) -> bool) -> bool {
     let longer = [packet.payload, &[1]].concat();
     let shorter = packet.payload.split_last().map(|(_, payload)| payload);
     shorter.into_iter().chain([&longer[..]]).any(|payload| decodes(Packet { payload, ..packet }))

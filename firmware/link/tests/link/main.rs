@@ -1,6 +1,8 @@
 //! The link's tests, as one program.
 
 mod bytes;
+mod bytes_v2;
 mod c_header;
 mod endpoint;
+mod endpoint_v2;
 mod framing;
