@@ -66,7 +66,7 @@ impl Firmware for Mirror {
 }
 
 /// A frame that is often right and often nearly so, or plain garbage.
-fn chunk() -> impl Strategy<Value = Vec<u8>> {
+pub fn chunk() -> impl Strategy<Value = Vec<u8>> {
     let small = |count| vec(0..3_u8, count);
     let value = || (-2.0..10.0_f32).prop_map(|value| value.to_le_bytes().to_vec());
     let tick = (vec(any::<u8>(), 50), small(2), prop_oneof![Just(0xFF), 0..2_u8], value());
@@ -78,26 +78,34 @@ fn chunk() -> impl Strategy<Value = Vec<u8>> {
         4 => (Just(5), vec(0..2_u8, 5)),
         6 => (Just(6), tick.prop_map(|(a, b, index, it)| [a, b, vec![index], it].concat())),
         2 => (Just(7), small(0)),
-        2 => (0..9_u8, vec(0..2_u8, 0..12)),
+        2 => (0..12_u8, vec(0..2_u8, 0..12)),
     ];
     let frame = (message, 0..2_u16)
         .prop_map(|((kind, payload), sequence)| reference_frame(&(kind, sequence, payload)));
     prop_oneof![20 => frame, 1 => vec(any::<u8>(), 0..300)]
 }
 
-#[test]
-fn the_c_header_answers_as_the_rust_endpoint_does() {
+/// Compiles `NAME.c`, and holds its replies against those of `serve`. Gives the kinds of reply, and
+/// how many ticks were accepted.
+pub fn compare(
+    name: &str,
+    chunks: impl Strategy<Value = Vec<Vec<u8>>>,
+    serve: impl FnOnce(&[u8], &mut dyn FnMut(&[u8])),
+) -> (Vec<u8>, usize) {
     let crate_folder = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join("mirror");
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     let compiler = Process::new("cc")
         .args(["-std=c99", "-O2", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror", "-I"])
-        .args([crate_folder.join("../c-example"), crate_folder.join("tests/link/mirror.c")])
+        .args([
+            crate_folder.join("../c-example"),
+            crate_folder.join(format!("tests/link/{name}.c")),
+        ])
         .arg("-o")
         .arg(&program)
         .status();
     assert!(compiler.unwrap().success());
 
-    let chunks = vec(chunk(), 10_000).new_tree(&mut TestRunner::deterministic()).unwrap();
+    let chunks = chunks.new_tree(&mut TestRunner::deterministic()).unwrap();
     let requests = chunks.current().concat();
     let requests_path = program.with_extension("in");
     fs::write(&requests_path, &requests).unwrap();
@@ -106,15 +114,24 @@ fn the_c_header_answers_as_the_rust_endpoint_does() {
 
     let mut from_c = output.stdout.split_inclusive(|byte| *byte == 0);
     let (mut kinds, mut accepted_ticks) = (std::collections::BTreeSet::new(), 0);
-    let mut endpoint = Endpoint::new(Mirror::default(), Platform::default());
-    endpoint.serve(&mut Decoder::new(), &requests, |mut reply| {
+    serve(&requests, &mut |mut reply| {
         assert_eq!(from_c.next(), Some(reply));
         if let Some(Some(packet)) = Decoder::new().feed(&mut reply) {
             kinds.insert(packet.kind);
-            accepted_ticks += usize::from(packet.kind == 0x86 && packet.payload[0] & 1 == 1);
+            accepted_ticks +=
+                usize::from(v2::Report::decode(packet).is_some_and(|it| it.frame_accepted));
         }
     });
     assert_eq!(from_c.next(), None);
-    assert_eq!(kinds, (0x81..=0x88).collect(), "the stream must draw every kind of reply");
+    (kinds.into_iter().collect(), accepted_ticks)
+}
+
+#[test]
+fn the_c_header_answers_as_the_rust_endpoint_does() {
+    let mut endpoint = Endpoint::new(Mirror::default(), Platform::default());
+    let (kinds, accepted_ticks) = compare("mirror", vec(chunk(), 10_000), |requests, send| {
+        endpoint.serve(&mut Decoder::new(), requests, send);
+    });
+    assert_eq!(kinds, Vec::from_iter(0x81..=0x88), "the stream must draw every kind of reply");
     assert!(accepted_ticks > 50, "only {accepted_ticks} ticks were accepted");
 }
