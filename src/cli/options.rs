@@ -22,7 +22,7 @@ pub struct TargetOptions {
     /// Where the firmware runs [default: sim]
     #[arg(long, value_name = "TARGET", ignore_case = true)]
     pub target: Option<TargetName>,
-    /// The program for exec, or the ELF for emu and board
+    /// The program or Python script for exec, or the ELF for emu and board
     #[arg(long, value_name = "FILE")]
     pub firmware: Option<PathBuf>,
     /// The rig file for board
@@ -34,7 +34,11 @@ impl TargetOptions {
     /// In lockstep. Refuses to run the built-in firmware in place of one that the project names.
     pub fn choice(&self, project: &Project) -> Result<TargetChoice, Problem> {
         let config = &project.config;
-        let name = self.target.or(config.target).unwrap_or_default();
+        // Only exec can run a Python script.
+        let script = self.firmware.as_ref().or(config.firmware.as_ref());
+        let is_python = script.is_some_and(|path| path.extension().is_some_and(|it| it == "py"));
+        let implied = is_python.then_some(TargetName::Exec);
+        let name = self.target.or(config.target).or(implied).unwrap_or_default();
         let unused = [("firmware", &config.firmware), ("rig", &config.rig)];
         if let Some((key, _)) = unused.into_iter().find(|(_, path)| path.is_some())
             && (name, self.target) == (TargetName::Sim, None)

@@ -6,6 +6,7 @@ mod firmware;
 mod install;
 mod models;
 mod mutants;
+mod python;
 mod shell;
 mod suite;
 mod targets;
@@ -22,12 +23,14 @@ fn main() -> ExitCode {
     let outcome = match arguments.split_first() {
         Some((task, arguments)) if task == "firmware" => firmware::run(arguments),
         Some((task, arguments)) if task == "test" => test::run(arguments),
+        Some((task, [])) if task == "python" => python::check(),
+        Some((task, arguments)) if task == "wheel" => python::wheel(arguments),
         Some((task, arguments)) if task == "bench" => bench::run(arguments),
         Some((task, arguments)) if task == "models" => models::run(arguments),
         Some((task, arguments)) if task == "mutants" => mutants::run(arguments),
         Some((task, arguments)) if task == "defects" => defects::run(arguments),
         _ => {
-            Err("usage: cargo xtask test [--full] | bench | firmware | models | mutants | defects"
+            Err("usage: cargo xtask test [--full] | python | wheel [--dev] | bench | firmware | models | mutants | defects"
                 .into())
         }
     };

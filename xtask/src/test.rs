@@ -3,7 +3,7 @@
 use std::env;
 
 use crate::shell::{self, Result, cargo};
-use crate::{install, targets, tools};
+use crate::{install, python, targets, tools};
 
 pub fn run(arguments: &[String]) -> Result<()> {
     let is_full = match arguments {
@@ -26,6 +26,7 @@ pub fn run(arguments: &[String]) -> Result<()> {
         None => &mut test,
     };
     shell::run(&mut test)?;
+    python::check()?;
     targets::compare(&image, is_full)?;
     install::check()?;
     if env::var_os("GAITRIG_RECORDINGS").is_none() {

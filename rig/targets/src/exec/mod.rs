@@ -1,9 +1,12 @@
 //! The `exec` target: any program that speaks the link on its standard input and output.
 
 mod program;
+mod python;
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
 
 use gaitrig_bench::{Target, TargetError};
 use gaitrig_text::Problem;
@@ -11,18 +14,36 @@ use rustix::io::Errno;
 
 use crate::Launcher;
 use program::Program;
+use python::Python;
 
+#[derive(Clone)]
 pub(crate) struct ExecLauncher {
     path: PathBuf,
+    python: Option<Arc<Python>>,
 }
 
 impl ExecLauncher {
     /// Starts the program once, since only the system can say whether it will run.
     pub fn open(given_path: &Path) -> Result<Self, Problem> {
+        let refuse = |error| refusal(given_path, &error);
         // A bare name means the file here, never one of that name on the PATH.
-        let start = std::path::absolute(given_path)
-            .and_then(|path| Program::start(&path).map(|_| Self { path }));
-        start.map_err(|error| refusal(given_path, &error))
+        let path = std::path::absolute(given_path).map_err(refuse)?;
+        let python = Python::for_script(&path).map_err(refuse)?.map(Arc::new);
+        let launcher = Self { path, python };
+        let Err(error) = launcher.start() else { return Ok(launcher) };
+        Err(match launcher.python.as_ref().and_then(|it| it.interpreter.as_ref()) {
+            Some(python) => Problem::new(format!("cannot start {}: {error}", python.display()))
+                .in_file(given_path)
+                .help("install Python 3.10 or later, or set GAITRIG_PYTHON to the one to use"),
+            None => refuse(error),
+        })
+    }
+
+    fn start(&self) -> io::Result<Program> {
+        Program::start(match &self.python {
+            Some(python) => python.command(&self.path),
+            None => Command::new(&self.path),
+        })
     }
 }
 
@@ -38,13 +59,13 @@ fn refusal(path: &Path, error: &io::Error) -> Problem {
 
 impl Launcher for ExecLauncher {
     fn launch(&self) -> Result<Box<dyn Target>, TargetError> {
-        Ok(Box::new(Exec { path: self.path.clone(), program: None }))
+        Ok(Box::new(Exec { launcher: self.clone(), program: None }))
     }
 }
 
 /// Each scenario gets a fresh process, as a board gets a reset.
 struct Exec {
-    path: PathBuf,
+    launcher: ExecLauncher,
     program: Option<Program>,
 }
 
@@ -69,8 +90,8 @@ impl Exec {
 impl Target for Exec {
     fn reset(&mut self) -> Result<(), TargetError> {
         self.finish();
-        let program = Program::start(&self.path).map_err(|error| {
-            TargetError::Rig(format!("cannot start {}: {error}", self.path.display()))
+        let program = self.launcher.start().map_err(|error| {
+            TargetError::Rig(format!("cannot start {}: {error}", self.launcher.path.display()))
         })?;
         self.program = Some(program);
         Ok(())

@@ -1,7 +1,6 @@
 //! One running program and its three pipes. A tick costs a write, a poll and a read.
 
 use std::io::{self, PipeReader, PipeWriter, Read, Write};
-use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -35,14 +34,14 @@ pub(super) struct Program {
 }
 
 impl Program {
-    pub fn start(path: &Path) -> io::Result<Self> {
+    pub fn start(mut command: Command) -> io::Result<Self> {
         let (their_stdin, stdin) = io::pipe()?;
         let (stdout, their_stdout) = io::pipe()?;
         let (stderr, their_stderr) = io::pipe()?;
         ioctl_fionbio(&stdin, true)?;
         ioctl_fionbio(&stderr, true)?;
         let group = ProcessGroup::spawn(
-            Command::new(path).stdin(their_stdin).stdout(their_stdout).stderr(their_stderr),
+            command.stdin(their_stdin).stdout(their_stdout).stderr(their_stderr),
         )?;
         Ok(Self {
             group,
