@@ -8,6 +8,7 @@ A stride runs from one heel strike (phase 0) to the next (phase 1).
 """
 
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -110,7 +111,7 @@ def pipino(root: Path) -> tuple[float, Curve, Curve]:
         contacts = rises(column["Ext2_1"], 0.15 * column["Ext2_1"].max())
         swings = find_peaks(gyro, height=250, distance=50)[0]
         strikes = [contacts[contacts > swing][0] for swing in swings]
-        for start, end in zip(strikes, strikes[1:]):
+        for start, end in pairwise(strikes):
             curves = (stride(signal, start, end) for signal in (accel, gyro))
             strides.append((12000 / (end - start), *curves))
     cadence, accel, gyro = (np.mean(values, axis=0) for values in zip(*strides))
@@ -175,7 +176,7 @@ def stairs(path: Path, gait: Gait, slowest: Gait) -> Gait:
         ankle = pitch - np.percentile(pitch, 80) - shank
         toe_m_s = 100 * np.linalg.norm(np.gradient(marker[side + "TOE"], axis=0), axis=1)
         strikes, lifts = rises(-toe_m_s, -0.45), rises(toe_m_s, 0.45)
-        for start, end in zip(strikes, strikes[1:]):
+        for start, end in pairwise(strikes):
             # Only strides whose swing clears a stair, as did the swing before.
             knee = thigh - shank
             if (
@@ -215,7 +216,7 @@ def stumble(root: Path) -> Gait:
         "ankle_deg": "ankle_angle_r",
     }
     strides = np.array(
-        [[stride(table[c], *ends) for c in columns.values()] for ends in zip(strikes, strikes[1:])]
+        [[stride(table[c], *ends) for c in columns.values()] for ends in pairwise(strikes)]
     )
     changes = strides - np.median(strides, axis=0)
     worst = np.argmax(np.abs(changes).sum(axis=(1, 2)))

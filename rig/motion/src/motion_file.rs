@@ -90,6 +90,9 @@ fn check(settings: &Settings, is_last: bool) -> Result<(), Problem> {
         }
         _ => {}
     }
+    if settings.markers.as_ref().is_some_and(|it| it.foot.is_some() && it.recorded.is_none()) {
+        return refuse("the `foot` is the recorded leg's", "name its `recorded` markers too");
+    }
     let is_forever = matches!(settings.repeat, Some(Repeat::Forever(_)));
     if (is_forever || gait.is_some() && duration_s.is_none()) && !is_last {
         let help = "give it a `duration_s`, or a number for `repeat`";

@@ -33,6 +33,8 @@ pub struct MarkerNames {
     pub hip: Vec<String>,
     pub knee: Vec<String>,
     pub ankle: Vec<String>,
+    pub heel: Vec<String>,
+    pub toe: Vec<String>,
     pub pelvis_front: Vec<String>,
     pub pelvis_back: Vec<String>,
     pub sacrum: Vec<String>,
@@ -45,6 +47,7 @@ pub struct MarkerNames {
 pub struct AngleNames {
     pub hip: Vec<String>,
     pub knee: Vec<String>,
+    pub ankle: Vec<String>,
     pub unit: Option<String>,
     #[serde(default)]
     pub is_signed: bool,
@@ -93,9 +96,10 @@ mod tests {
 
     #[test]
     fn no_spelling_has_two_meanings() {
-        let MarkerNames { hip, knee, ankle, pelvis_front, pelvis_back, other_hip, .. } =
-            &NAMES.markers;
-        let markers = [hip, knee, ankle, pelvis_front, pelvis_back, other_hip];
+        let MarkerNames {
+            hip, knee, ankle, heel, toe, pelvis_front, pelvis_back, other_hip, ..
+        } = &NAMES.markers;
+        let markers = [hip, knee, ankle, heel, toe, pelvis_front, pelvis_back, other_hip];
         for lists in [&markers[..], &[&NAMES.events.strike, &NAMES.events.off]] {
             let mut meanings = BTreeMap::new();
             for (list, names) in lists.iter().enumerate() {

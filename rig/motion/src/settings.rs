@@ -159,6 +159,8 @@ pub enum Repeat {
 pub struct Markers {
     pub sound: [String; 3],
     pub recorded: Option<[String; 3]>,
+    /// The recorded side's heel and toe.
+    pub foot: Option<[String; 2]>,
 }
 
 /// A channel is `column × sign × scale + offset`, in `unit`.

@@ -1,4 +1,4 @@
-//! Hip and knee angles that a lab worked out, found by the names that labs give them.
+//! Joints' angles that a lab worked out, found by the names that labs give them.
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
@@ -6,11 +6,12 @@ use std::f64::consts::TAU;
 use gaitrig_text::Problem;
 
 use super::anatomy::CLEAR_FLEXION_DEG;
-use super::conventions::{Found, named};
+use super::ankle::{Reading, Source};
+use super::conventions::{self, Found, named};
 use super::points::AXES;
 use super::signal::{bulk, range};
 use super::{Remarks, anatomy};
-use crate::names::{AngleNames, spellings};
+use crate::names::{AngleNames, NAMES, spellings};
 use crate::pose::Channel;
 use crate::settings::{Settings, Side, Sign};
 use crate::table::{Column, Table, key};
@@ -50,10 +51,7 @@ pub fn read(
     let mut found = Found { is_signed: names.is_signed, ..Found::default() };
     let mut is_unit_stated = unit.is_some() || settings.angle_unit.is_some();
     for (channel, joint) in Channel::ANGLES.into_iter().zip(&joints) {
-        let Some(column) = joint.get(if joint.len() == 1 { 0 } else { axis }).copied().flatten()
-        else {
-            continue;
-        };
+        let Some(column) = flexion(joint, axis) else { continue };
         is_unit_stated |= column.unit.is_some() || key(column.label()).ends_with("deg");
         let values = named(table, channel, &column.name, unit.or(Some("deg")), settings, remarks)?;
         let Some(mut values) = values else { continue };
@@ -78,7 +76,35 @@ pub fn read(
     if settings.knee_flexion == Some(Sign::Negative) {
         anatomy::negate_knees(&mut found.channels);
     }
+    let reading = ankle(table, &labels, names, (side.other(), axis), settings).transpose();
+    found.ankle.extend(reading.map(|reading| (Channel::RecordedAnkle, reading)));
     Ok(Some(found))
+}
+
+/// Under the name that goes with `names`, or else another lab's. It turns about the knee's axis.
+fn ankle(
+    table: &Table,
+    labels: &BTreeMap<String, &str>,
+    names: &AngleNames,
+    (side, axis): (Side, usize),
+    settings: &Settings,
+) -> Result<Option<Reading>, Problem> {
+    for names in [names].into_iter().chain(NAMES.angles.iter().filter(|it| !it.may_be_markers)) {
+        let joint = joint(table, labels, &spellings(&names.ankle, side))?;
+        let Some(column) = flexion(&joint, axis) else { continue };
+        let unit = table.angle_unit.or(names.unit.as_deref()).or(Some("deg"));
+        let source = Source::Lab { is_signed: names.is_signed };
+        let reading =
+            conventions::ankle(table, Channel::RecordedAnkle, &column.name, unit, source, settings);
+        let mut reading = reading.transpose()?;
+        reading.iter_mut().for_each(|reading| zeros_to_gaps(&joint, &mut reading.values));
+        return Ok(reading);
+    }
+    Ok(None)
+}
+
+fn flexion<'a>(joint: &Joint<'a>, axis: usize) -> Option<&'a Column> {
+    *joint.get(if joint.len() == 1 { 0 } else { axis })?
 }
 
 /// Empty if the file has no such angle.

@@ -1,7 +1,10 @@
 //! Columns that need no mapping, because their names say what they are.
 
+use std::collections::BTreeMap;
+
 use gaitrig_text::Problem;
 
+use super::ankle::{Reading, Source};
 use super::signal::range;
 use super::{Channels, Remarks, anatomy, angles, mapping, markers};
 use crate::formats::TIME_COLUMNS;
@@ -20,6 +23,8 @@ pub struct Found {
     pub from_force_plates: Vec<Channel>,
     /// If it is known.
     pub sound_side: Option<Side>,
+    /// What the file has of the ankle, or why that cannot be read.
+    pub ankle: BTreeMap<Channel, Result<Reading, Problem>>,
 }
 
 impl Default for Found {
@@ -29,6 +34,7 @@ impl Default for Found {
             is_signed: true,
             from_force_plates: Vec::new(),
             sound_side: None,
+            ankle: BTreeMap::new(),
         }
     }
 }
@@ -58,6 +64,11 @@ pub fn recognise(
         .from_force_plates
         .retain(|channel| !plain.contains_key(channel) && !settings.channels.contains_key(channel));
     found.channels.extend(plain);
+    for channel in Channel::ANKLE {
+        let unit = Quantity::of(channel).units().next().map(|unit| unit.name());
+        let reading = ankle(table, channel, channel.name(), unit, Source::User, settings);
+        found.ankle.extend(reading.map(|reading| (channel, reading)));
+    }
     found.channels.retain(|channel, _| !settings.channels.contains_key(channel));
     Ok(found)
 }
@@ -73,6 +84,13 @@ fn by_usual_names(
     {
         let Some(mut found) = legs(table, side, settings, remarks)? else { continue };
         plug_in_gait_kinetics(table, side.other(), &mut found, settings, remarks)?;
+        if !found.from_force_plates.is_empty() {
+            let name = format!("{}AnkleMoment.X", side.other().letter());
+            let source = Source::Lab { is_signed: true };
+            let reading =
+                ankle(table, Channel::AnkleMoment, &name, Some("Nmm/kg"), source, settings);
+            found.ankle.extend(reading.map(|reading| (Channel::AnkleMoment, reading)));
+        }
         if settings.sound_side.is_none() {
             let side = side.name();
             remarks
@@ -102,7 +120,14 @@ fn legs(
         }
         Ok(None)
     };
-    if let Some(found) = angles(false, remarks)? {
+    if let Some(mut found) = angles(false, remarks)? {
+        if found.ankle.is_empty()
+            && found.channels.contains_key(&Channel::RecordedKnee)
+            && let Ok(markers::Reading::Legs(marked)) =
+                markers::usual(table, side, settings, &mut Remarks::default())
+        {
+            found.ankle = marked.ankle;
+        }
         return Ok(Some(found));
     }
     match markers::usual(table, side, settings, remarks)? {
@@ -131,10 +156,30 @@ pub fn named(
         remarks.warnings.push(format!("the column {name} is empty"));
         return Ok(None);
     }
-    let is_set = settings.angle_unit.is_some() && Channel::ANGLES.contains(&channel);
+    let is_set = settings.angle_unit.is_some() && Quantity::of(channel) == Quantity::Angle;
     let mapping =
         Mapping::named(name).with_unit(column.unit.as_deref().or(usual_unit).filter(|_| !is_set));
     Ok(Some(mapping::channel(table, channel, &mapping, settings, remarks)?.values))
+}
+
+/// As [`named`], for a channel of the ankle.
+pub fn ankle(
+    table: &Table,
+    channel: Channel,
+    name: &str,
+    usual_unit: Option<&str>,
+    source: Source,
+    settings: &Settings,
+) -> Option<Result<Reading, Problem>> {
+    let values = named(table, channel, name, usual_unit, settings, &mut Remarks::default());
+    let name = table.find(name).ok().flatten().map_or(name, |column| column.label()).to_owned();
+    Some(values.transpose()?.map(|mut values| {
+        // A lab leaves the moment empty off its plates.
+        if channel == Channel::AnkleMoment && source != Source::User {
+            values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
+        }
+        Reading { name, values, source }
+    }))
 }
 
 fn plain(table: &Table, settings: &Settings, remarks: &mut Remarks) -> Result<Channels, Problem> {

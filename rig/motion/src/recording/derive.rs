@@ -3,8 +3,10 @@
 //! The events are always the foot load's crossings. So the plain CSV, which has a column for the
 //! load and none for events, holds all of a motion.
 
+use std::ops::Range;
+
 use super::contact::{self, Evidence};
-use super::signal::{derivative, low_pass};
+use super::signal::{self, derivative, low_pass};
 use super::swings::{self, Place, Swing};
 use super::{Channels, Recording};
 use crate::GaitEvent;
@@ -16,9 +18,9 @@ use crate::pose::{CONTACT_PCT, Pose, ease};
 /// that far behind the knee. It gives Bovi's peaks on the level and on stairs within a tenth.
 const MOMENT_NM_KG: f64 = 2.5;
 
-pub fn complete(recording: &mut Recording, evidence: &Evidence) {
-    // Far below any sensor's noise, and short to print.
-    let round = |value: &mut f64| *value = (*value * 1e6).round() / 1e6 + 0.0;
+/// Gives the rows of the stances that force plates caught, unless the load is measured throughout.
+pub fn complete(recording: &mut Recording, evidence: &Evidence) -> Vec<Range<usize>> {
+    let round = |value: &mut f64| *value = signal::round(*value);
     recording.channels.values_mut().flatten().for_each(round);
     let (rows, rate_hz) = (recording.rows(), recording.rate_hz);
     let Recording { channels, derived, partly_measured, remarks, .. } = recording;
@@ -59,6 +61,7 @@ pub fn complete(recording: &mut Recording, evidence: &Evidence) {
         partly_measured.push(KneeMoment);
     }
     recording.events = events(&swings, &recording.channels[&ShankGyro], rate_hz);
+    contacts.caught.into_iter().map(|caught| caught.rows).collect()
 }
 
 /// Gives whether any angle was missing.

@@ -8,7 +8,7 @@ use super::signal::{hermite, runs, slope};
 use super::{Channels, Remarks};
 use crate::settings::Settings;
 
-const USUAL_MAX_GAP_S: f64 = 0.1;
+pub const USUAL_MAX_GAP_S: f64 = 0.1;
 
 /// Leaves two or more samples and no NaN. Gives the time in the file of what is now the first.
 pub fn close(

@@ -1,9 +1,12 @@
-//! Hip and knee angles from markers, in the plane of walking.
+//! Joints' angles from markers, in the plane of walking.
 //!
 //! Only directions and ratios of lengths are used, so the markers' unit does not matter.
 
+use std::ops::Range;
+
 use gaitrig_text::Problem;
 
+use super::ankle::{self, Source};
 use super::conventions::Found;
 use super::points::{self, Points};
 use super::{Remarks, held, signal};
@@ -25,6 +28,8 @@ const STRAY_SHARE: f64 = 0.35;
 /// In shares of a limb's length: how far it stretches from a held marker, or that jumps back.
 const HELD_STRETCH: f64 = 0.15;
 const HELD_JUMP: f64 = 0.05;
+/// In shanks: from the ankle to the ball of a child's foot, and from the heel to the tip of a shoe.
+const FOOT_LENGTHS: Range<f64> = 0.15..1.0;
 
 pub enum Reading {
     Legs(Found),
@@ -51,7 +56,11 @@ pub fn mapped(
     let sound = named_leg(table, &names.sound)?;
     let recorded = names.recorded.as_ref().map(|names| named_leg(table, names)).transpose()?;
     check_both(table, &sound, recorded.as_ref())?;
-    angles(table, sound, recorded, settings, remarks)
+    for name in names.foot.iter().flatten() {
+        points::columns(table, name)?;
+    }
+    let foot = names.foot.as_ref().map(|[heel, toe]| [heel.as_str(), toe]);
+    angles(table, sound, recorded, foot, settings, remarks)
 }
 
 pub fn usual(
@@ -75,8 +84,11 @@ pub fn usual(
     let (Some(sound), recorded) = (leg(side)?, leg(side.other())?) else {
         return Ok(Reading::Absent);
     };
+    let sided = |names| points.sided(names, side.other());
+    let heel = sided(&NAMES.markers.heel).or_else(|| sided(&NAMES.markers.ankle));
+    let foot = heel.zip(sided(&NAMES.markers.toe)).map(<[&str; 2]>::from);
     match check_both(table, &sound, recorded.as_ref()) {
-        Ok(()) => angles(table, sound, recorded, settings, remarks).map(Reading::Legs),
+        Ok(()) => angles(table, sound, recorded, foot, settings, remarks).map(Reading::Legs),
         Err(problem) => Ok(Reading::NotALeg(problem)),
     }
 }
@@ -85,6 +97,7 @@ fn angles(
     table: &Table,
     mut sound: Leg,
     mut recorded: Option<Leg>,
+    foot: Option<[&str; 2]>,
     settings: &Settings,
     remarks: &mut Remarks,
 ) -> Result<Found, Problem> {
@@ -92,6 +105,9 @@ fn angles(
     let up = up(table, &sound, settings, remarks)?;
     let forwards = forwards(&sound, recorded.as_ref(), up);
     let mut found = Found::default();
+    if let Some((leg, foot)) = recorded.as_ref().zip(foot) {
+        found.ankle.insert(Channel::RecordedAnkle, ankle(table, leg, foot, up, &forwards));
+    }
     for (leg, channels) in [Some(sound), recorded].iter().flatten().zip(Channel::ANGLES.chunks(2)) {
         let shank = usual_length(&lengths(&leg.knee, &leg.ankle));
         let drop = if leg.back.is_some() { HIP_BELOW * shank } else { 0.0 };
@@ -112,6 +128,33 @@ fn angles(
         ));
     }
     Ok(found)
+}
+
+/// The angle from the shank to a line along the foot, from its heel to its toe.
+fn ankle(
+    table: &Table,
+    leg: &Leg,
+    [heel, toe]: [&str; 2],
+    up: Point,
+    forwards: &Track,
+) -> Result<ankle::Reading, Problem> {
+    let name = format!("{heel}, {toe}");
+    let (heel, toe) = (track(table, heel)?, track(table, toe)?);
+    let limbs = [lengths(&heel, &toe), lengths(&leg.ankle, &toe)];
+    let usual = limbs.each_ref().map(|lengths| usual_length(lengths));
+    let shank = usual_length(&lengths(&leg.knee, &leg.ankle));
+    if !usual.iter().all(|length| FOOT_LENGTHS.contains(&(length / shank))) {
+        return Err(Problem::new(format!("{name} are not the recorded foot's markers")));
+    }
+    let angles = (0..table.rows()).map(|row| {
+        let strays = (0..2).any(|limb| (limbs[limb][row] / usual[limb] - 1.0).abs() > STRAY_SHARE);
+        let (shank, foot) = (minus(leg.ankle[row], leg.knee[row]), minus(toe[row], heel[row]));
+        let shank_deg = libm::atan2(dot(shank, forwards[row]), -dot(shank, up)).to_degrees();
+        let pitch_deg = libm::atan2(dot(foot, up), dot(foot, forwards[row])).to_degrees();
+        (if strays { f64::NAN } else { pitch_deg - shank_deg }, shank_deg)
+    });
+    let (values, shank_deg) = angles.unzip();
+    Ok(ankle::Reading { name, values, source: Source::Markers { shank_deg } })
 }
 
 fn track(table: &Table, name: &str) -> Result<Track, Problem> {

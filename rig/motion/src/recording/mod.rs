@@ -2,6 +2,7 @@
 
 mod anatomy;
 mod angles;
+mod ankle;
 mod clock;
 mod contact;
 mod conventions;
@@ -19,6 +20,7 @@ mod swings;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use ankle::{Reading, Source};
 pub use clock::Clock;
 use contact::Evidence;
 use gaitrig_text::Problem;
@@ -133,6 +135,17 @@ impl Recording {
             channels.insert(channel, values);
         }
 
+        let mut ankle = found.ankle;
+        for reading in ankle.values_mut() {
+            *reading =
+                reading.clone().map(|it| it.retimed(|values| clock.resample(values, &clock)));
+        }
+        for channel in Channel::ANKLE {
+            let (name, source) = (channel.name().to_owned(), Source::User);
+            let mapped = channels.remove(&channel).map(|values| Reading { name, values, source });
+            ankle.extend(mapped.map(|reading| (channel, Ok(reading))));
+        }
+
         let start_s =
             make_believable(&mut channels, found.is_signed, clock.rate_hz, settings, &mut remarks)
                 .map_err(|problem| problem.in_file(&table.path))?;
@@ -142,6 +155,7 @@ impl Recording {
                 .notes
                 .push(format!("events that are neither a foot strike nor a foot off: {labels}"));
         }
+        quality::smooth_spiking_angles(&mut channels, clock.rate_hz, &mut remarks);
         let mut recording = Self {
             format: table.format.clone(),
             rate_hz: clock.rate_hz,
@@ -152,7 +166,6 @@ impl Recording {
             remarks,
             files,
         };
-        quality::smooth_spiking_angles(&mut recording);
         let (first_row, rows) = ((start_s * clock.rate_hz).round() as usize, recording.rows());
         let played = |plate: &Vec<f64>| clock.resample(plate, &clock)[first_row..][..rows].to_vec();
         let events = table
@@ -169,7 +182,13 @@ impl Recording {
             plates_n: table.plates_n.iter().map(played).collect(),
             body_mass_kg: settings.body_mass_kg.or(table.body_mass_kg),
         };
-        derive::complete(&mut recording, &evidence);
+        let caught = derive::complete(&mut recording, &evidence);
+        for (channel, reading) in ankle {
+            let reading =
+                reading.map(|it| it.retimed(|values| values[first_row..][..rows].to_vec()));
+            ankle::settle(&mut recording, (channel, reading), &caught, start_s, settings)
+                .map_err(|problem| problem.in_file(&table.path))?;
+        }
         quality::warn(&mut recording);
         Ok(recording)
     }
@@ -223,8 +242,11 @@ fn require_channels(
         Some(SoundLeg::Absent) if missing.len() < sound.len() => table
             .problem("the sound leg is said to be absent, but an angle of it is mapped")
             .help("remove `sound_leg`, or the mapping"),
-        Some(SoundLeg::Absent) if !Channel::ALL.iter().any(has) => table
-            .problem("no channel is mapped")
+        Some(SoundLeg::Absent) if !Channel::ALL.iter().any(|it| has(it) && !Channel::ANKLE.contains(it)) => table
+            .problem(match Channel::ANKLE.iter().any(has) {
+                true => "only the ankle is mapped, which does not show the steps",
+                false => "no channel is mapped",
+            })
             .help("name the columns under `[segment.channels]`, such as `shank_gyro_dps = \"Gyr_Z\"`"),
         Some(SoundLeg::Absent) => return Ok(()),
         _ if missing.is_empty() => return Ok(()),

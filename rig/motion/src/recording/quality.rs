@@ -6,7 +6,7 @@ use gaitrig_text::Problem;
 
 use super::gaps::bridge;
 use super::signal::{range, runs};
-use super::{Channels, Recording};
+use super::{Channels, Recording, Remarks};
 use crate::pose::Channel;
 use crate::units::Quantity;
 
@@ -62,7 +62,7 @@ fn clipping(channel: Channel, values: &[f64]) -> Option<String> {
     }
     let near = (highest - lowest) / 100.0;
     // A foot in the air is at its lowest load for good reason.
-    let rests = matches!(channel, Channel::FootLoad | Channel::KneeMoment);
+    let rests = matches!(channel, Channel::FootLoad | Channel::KneeMoment | Channel::AnkleMoment);
     [highest, lowest].into_iter().take(if rests { 1 } else { 2 }).find_map(|limit| {
         let is_abrupt = |row: usize| row > 0 && (values[row - 1] - limit).abs() > near / 2.0;
         let flats = runs(values.len(), |row| values[row] == limit);
@@ -104,13 +104,14 @@ fn describe_spikes(stretches: &[Range<usize>], rate_hz: f64) -> Option<String> {
 }
 
 /// No leg jumps like a mislabelled marker, and the plant would take it for a blow.
-pub fn smooth_spiking_angles(recording: &mut Recording) {
-    let Recording { channels, remarks, rate_hz, .. } = recording;
-    for (&channel, values) in channels.range_mut(..=Channel::RecordedKnee) {
-        let mut stretches = spike_rows(channel, values, *rate_hz);
-        stretches.retain(|rows| rows.len() as f64 <= LONGEST_SPIKE_S * *rate_hz);
+pub fn smooth_spiking_angles(channels: &mut Channels, rate_hz: f64, remarks: &mut Remarks) {
+    for (&channel, values) in
+        channels.iter_mut().filter(|(it, _)| Quantity::of(**it) == Quantity::Angle)
+    {
+        let mut stretches = spike_rows(channel, values, rate_hz);
+        stretches.retain(|rows| rows.len() as f64 <= LONGEST_SPIKE_S * rate_hz);
         stretches.iter().for_each(|rows| bridge(values, rows));
-        let found = describe_spikes(&stretches, *rate_hz);
+        let found = describe_spikes(&stretches, rate_hz);
         remarks
             .warnings
             .extend(found.map(|found| format!("{} was smoothed over {found}", channel.name())));

@@ -35,6 +35,11 @@ pub fn runs(length: usize, holds: impl Fn(usize) -> bool) -> impl Iterator<Item 
     })
 }
 
+/// Far below any sensor's noise, and short to print.
+pub fn round(value: f64) -> f64 {
+    (value * 1e6).round() / 1e6 + 0.0
+}
+
 pub fn slope(from: (f64, f64), to: (f64, f64)) -> f64 {
     (to.1 - from.1) / (to.0 - from.0)
 }

@@ -1,5 +1,6 @@
 //! The crate through its public API. One binary, since linking is most of a test's cost.
 
+mod ankle;
 mod c3d;
 mod damaged;
 mod files;

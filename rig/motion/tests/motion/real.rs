@@ -12,6 +12,8 @@ const TREADMILL: &str = "gaitalytics/treadmill_events.c3d";
 const SCHREIBER: &str = "schreiber/2014001_C1_01.c3d";
 const OVERGROUND: &str = "biomechzoo/HC031A06.c3d";
 
+const RAMP: &str = "stratar/Ramp_Up_DEG.mot";
+
 const BATH: &str = r#"rate_hz = 250
     sound_leg = "absent"
     channels.shank_gyro_dps = { column = "Right_Shank_Gy", unit = "rad/s", sign = -1 }"#;
@@ -195,6 +197,70 @@ fn c3d_points_are_as_c3dio_reads_them(#[values(TREADMILL, OVERGROUND)] file: &st
     }
 }
 
+/// The widest ranges are model-labelled, from the curves.
+#[rstest]
+#[case(TREADMILL, "", 45.0)]
+#[case(OVERGROUND, "", 45.0)]
+#[case(SCHREIBER, "", 45.0)]
+#[case("wpi/subject_05_walk_01.csv", "", 45.0)]
+#[case("camargo/levelground_ccw_fast_01_01_ik.mot", "from_s = 2", 55.0)]
+#[case("stanford/S01DE510_results_ik.mot", "", 65.0)]
+#[case("opensim/normal.mot", "", 45.0)]
+#[case("opensim/subject01_walk1_ik.mot", "", 45.0)]
+#[case("leuven/markers_StairUp3.trc", "", 65.0)]
+#[case("leuven/stairdown_markers.trc", "", 65.0)]
+#[case("stratar/stairs_down_DEG.mot", "", 80.0)]
+#[case(RAMP, "channels.recorded_ankle_deg = { column = \"ankle_angle_r\", offset = -25 }", 65.0)]
+#[case("boudali/sub1_Ustairs_canes1.trc", "", 65.0)]
+#[ignore = "needs GAITRIG_RECORDINGS"]
+fn its_ankle_is_found(#[case] file: &str, #[case] settings: &str, #[case] widest_deg: f32) {
+    let motion = real(file, settings).unwrap();
+    assert!(motion.has_recorded_ankle(), "{:#?}", motion.notes());
+    assert!(!motion.notes().concat().contains("at push-off"), "{:#?}", motion.notes());
+    let samples = play(&motion);
+    let [up, down] = [1.0, -1.0].map(|sign| highest(&samples, |it| sign * it.recorded_ankle_deg));
+    assert!((20.0..widest_deg).contains(&(up + down)) && up > 5.0, "{up} to {}", -down);
+}
+
+#[test]
+#[ignore = "needs GAITRIG_RECORDINGS"]
+fn an_ankle_that_stands_at_31_deg_is_not_believed() {
+    let motion = real(RAMP, "").unwrap();
+    assert!(!motion.has_recorded_ankle());
+    assert_noted(&motion, "mostly near 31");
+}
+
+#[rstest]
+#[ignore = "needs GAITRIG_RECORDINGS"]
+fn an_ankle_from_markers_is_near_the_labs(#[values(TREADMILL, OVERGROUND)] file: &str) {
+    let markers = r#"[segment.markers]
+        sound = ["LASI", "LKNE", "LANK"]
+        recorded = ["RASI", "RKNE", "RANK"]
+        foot = ["RHEE", "RTOE"]"#;
+    let [lab, own] = ["", markers].map(|settings| play(&real(file, settings).unwrap()));
+    assert_eq!(lab.len(), own.len());
+    let misses = lab.iter().zip(&own).map(|(a, b)| a.recorded_ankle_deg - b.recorded_ankle_deg);
+    let rms = (misses.map(|miss| miss * miss).sum::<f32>() / lab.len() as f32).sqrt();
+    println!("RMS difference: {rms:.1}");
+    assert!(rms < 5.0);
+}
+
+#[rstest]
+#[ignore = "needs GAITRIG_RECORDINGS"]
+fn a_derived_ankle_moment_is_near_the_labs(#[values(TREADMILL, OVERGROUND)] file: &str) {
+    let mut csv = Vec::new();
+    inspect(&path(file)).unwrap().write_csv(&mut csv).unwrap();
+    let csv = String::from_utf8(csv).unwrap();
+    assert!(csv.contains("ankle_moment_nm_kg"));
+    let lab = play(&real(file, "").unwrap());
+    let derived = play(&load(csv.replace("ankle_moment", "other"), "").unwrap());
+    let misses = lab.iter().zip(&derived).map(|(a, b)| a.ankle_moment_nm_kg - b.ankle_moment_nm_kg);
+    let misses: Vec<f32> = misses.filter(|miss| miss.abs() > 1e-4).collect();
+    let rms = (misses.iter().map(|miss| miss * miss).sum::<f32>() / misses.len() as f32).sqrt();
+    println!("RMS difference: {rms:.2}");
+    assert!(rms < 0.3 && (1.0..1.8).contains(&highest(&lab, |it| it.ankle_moment_nm_kg)));
+}
+
 /// A mean stride in 100 points, less its mean.
 fn shape(samples: &[Sample], value: fn(&Sample) -> f32) -> Vec<f32> {
     let strikes = ticks_of(samples, GaitEvent::HeelStrike);
@@ -211,6 +277,7 @@ fn shape(samples: &[Sample], value: fn(&Sample) -> f32) -> Vec<f32> {
 #[rstest]
 #[case::hip(|sample: &Sample| sample.recorded_hip_deg, 3.0)]
 #[case::knee(|sample: &Sample| sample.recorded_knee_deg, 5.0)]
+#[case::ankle(|sample: &Sample| sample.recorded_ankle_deg, 4.0)]
 #[case::shank(|sample: &Sample| sample.shank_gyro_dps, 50.0)]
 #[ignore = "needs GAITRIG_RECORDINGS"]
 fn the_model_is_like_a_walk_that_it_was_not_fitted_to(
