@@ -1,4 +1,4 @@
-//! `cargo xtask firmware`: builds the STM32F407 image, the same bytes in any folder.
+//! `cargo xtask firmware`: builds an STM32F407 image, the same bytes in any folder.
 
 use std::env;
 use std::error::Error;
@@ -9,9 +9,12 @@ use std::process::{Command, ExitCode, Stdio};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const USAGE: &str = "usage: cargo xtask firmware [--examples] [--debian] [--reproduce]";
+const USAGE: &str =
+    "usage: cargo xtask firmware [--production] [--examples] [--debian] [--reproduce]";
 const TARGET: &str = "thumbv7em-none-eabihf";
-const IMAGE: &str = "gaitrig-stm32f407";
+/// Folders of `firmware/`. The first image has the link, and the second has drivers instead.
+const LINKED: &str = "stm32f407";
+const PRODUCTION: &str = "production";
 const DEBIAN_PACKAGES: [&str; 3] = ["rustc-web", "cargo-web", "rust-web-src"];
 const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
 const DEBIAN_CARGO: &str = "/usr/bin/cargo";
@@ -26,19 +29,22 @@ enum Toolchain {
     Debian,
 }
 
-/// Prints the image's path as the last line. `--examples` also builds the images that tests use,
-/// into `examples/` beside it. `--reproduce` builds a copy of the sources too, and compares.
+/// Prints the image's path as the last line. `--production` is for the image with drivers and no
+/// link. `--examples` also builds the images that tests use, into `examples/` beside it.
+/// `--reproduce` builds a copy of the sources too, and compares.
 pub fn run(arguments: &[String]) -> Result<()> {
-    let known = ["--examples", "--debian", "--reproduce"];
+    let known = ["--production", "--examples", "--debian", "--reproduce"];
     if let Some(unknown) = arguments.iter().find(|argument| !known.contains(&argument.as_str())) {
         return Err(format!("unknown argument {unknown:?}\n{USAGE}").into());
     }
-    let [examples, debian, reproduce] = known.map(|flag| arguments.iter().any(|it| it == flag));
+    let [production, examples, debian, reproduce] =
+        known.map(|flag| arguments.iter().any(|it| it == flag));
     let toolchain = if !debian && has_target() { Toolchain::Rustup } else { debian_toolchain()? };
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().ok_or("xtask has no parent")?;
-    let image = build(root, toolchain, examples)?;
+    let package = if production { PRODUCTION } else { LINKED };
+    let image = build(root, package, toolchain, examples)?;
     if reproduce {
-        check_reproducible(root, toolchain, &image)?;
+        check_reproducible(root, package, toolchain, &image)?;
     }
     println!("{}", image.display());
     Ok(())
@@ -104,7 +110,7 @@ fn debian_toolchain() -> Result<Toolchain> {
     })
 }
 
-fn build(root: &Path, toolchain: Toolchain, examples: bool) -> Result<PathBuf> {
+fn build(root: &Path, name: &str, toolchain: Toolchain, examples: bool) -> Result<PathBuf> {
     let (mut cargo, rustc, out) = match toolchain {
         Toolchain::Rustup => (Command::new("cargo"), "rustc", root.join("target/firmware")),
         Toolchain::Debian => {
@@ -120,7 +126,7 @@ fn build(root: &Path, toolchain: Toolchain, examples: bool) -> Result<PathBuf> {
             cargo.env_remove(name);
         }
     }
-    let package = root.join("firmware/stm32f407");
+    let package = root.join("firmware").join(name);
     // On a cold machine this makes the registry's folder, which the remappings must name.
     let fetch = ["fetch", "--locked", "--target", TARGET];
     succeeds(
@@ -144,7 +150,7 @@ fn build(root: &Path, toolchain: Toolchain, examples: bool) -> Result<PathBuf> {
     if !succeeds(&mut cargo) {
         return Err("the firmware did not build".into());
     }
-    Ok(out.join(TARGET).join("release").join(IMAGE))
+    Ok(out.join(TARGET).join("release").join(format!("gaitrig-{name}")))
 }
 
 /// Flags that keep this machine's folders out of the debug information.
@@ -164,10 +170,15 @@ fn path_remappings(root: &Path, rustc: &str) -> Vec<String> {
         .collect()
 }
 
-fn check_reproducible(root: &Path, toolchain: Toolchain, image: &Path) -> Result<()> {
+fn check_reproducible(
+    root: &Path,
+    package: &str,
+    toolchain: Toolchain,
+    image: &Path,
+) -> Result<()> {
     let copy = env::temp_dir().join(format!("gaitrig-reproduce-{}", std::process::id()));
-    let rebuilt =
-        copy_sources(root, &copy).and_then(|()| Ok(fs::read(build(&copy, toolchain, false)?)?));
+    let rebuilt = copy_sources(root, &copy)
+        .and_then(|()| Ok(fs::read(build(&copy, package, toolchain, false)?)?));
     fs::remove_dir_all(&copy)?;
     if rebuilt? != fs::read(image)? {
         return Err(format!("a build in {} gave another image", copy.display()).into());

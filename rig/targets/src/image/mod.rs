@@ -4,6 +4,8 @@ mod architecture;
 mod fault;
 mod source;
 mod unwind;
+#[allow(dead_code, unused_imports)]
+pub(crate) mod watch;
 
 use std::ops::Range;
 use std::path::Path;
