@@ -2,7 +2,7 @@
 
 #[cfg(test)]
 #[path = "../../tests/images/mod.rs"]
-mod images;
+pub(crate) mod images;
 pub(crate) mod machine;
 mod target;
 

@@ -1,4 +1,5 @@
-//! The expected values are those that the sources in `tests/watched` give their statics.
+//! The expected values are those that `tests/watched` and the production image's example of that
+//! name give their statics.
 
 use std::process::Command;
 use std::sync::LazyLock;
@@ -10,8 +11,12 @@ use rstest::rstest;
 
 use super::*;
 use crate::Footprint;
+use crate::emu::images;
 
 static C: LazyLock<Image> = LazyLock::new(|| compiled("-g -O2"));
+static RUST: LazyLock<Image> = LazyLock::new(|| {
+    Image::read(&images::production().with_file_name("examples").join("watched")).unwrap()
+});
 
 fn image(elf: Vec<u8>) -> Image {
     let footprint = Footprint { flash_bytes: 0, ram_bytes: 0 };
@@ -187,4 +192,44 @@ fn damage_gives_an_error_or_a_place_in_memory() {
         }
     }
     assert!(errors > 2000, "{errors}");
+}
+
+#[test]
+fn rust_is_read_through_its_wrappers() {
+    let expected: &[(&str, &[f64])] = &[
+        ("LEG.flag", &[9.0]),
+        ("watched::LEG.gains", &[0.5, 1.5, 2.5, -3.5]),
+        ("crate::LEG.gains[1][1]", &[-3.5]),
+        ("LEG.phase", &[0.0]),
+        ("LEG.mode", &[1.0]),
+        ("LEG.mode.Walking.speed", &[1.25]),
+        ("LEG.mode.Walking.phase", &[2.0]),
+        ("LEG.mode.Fault", &[f64::NAN]),
+        ("LEG.pair.0", &[-7.0]),
+        ("LEG.pair.1", &[1_099_511_627_776.0]),
+        ("ABSENT", &[f64::NAN]),
+        ("COUNTS", &[1.0, -2.0, 3.0]),
+        ("COUNTS[1]", &[-2.0]),
+        ("LATE", &[1.0]),
+        ("ON", &[1.0]),
+        ("knee::TWIN", &[1.0]),
+        ("ankle::TWIN", &[2.0]),
+    ];
+    assert_values(&RUST, expected);
+    assert_eq!(variable(&RUST, "LEG.phase").unwrap().labels(), ["Failed", "Swing", "Stance"]);
+    let mode = variable(&RUST, "LEG.mode").unwrap();
+    assert_eq!(mode.labels(), ["Off", "Walking", "Fault"]);
+    assert!(mode.write(0, 2.0, memory(&RUST)).unwrap_err().contains("enum with data"));
+    assert_eq!(variable(&RUST, "LATE").unwrap().write(0, 0.0, |_| 0).unwrap().1, [0xFE]);
+    assert!(RUST.function("step").is_ok() && RUST.function("step") == RUST.function("Leg::step"));
+}
+
+#[rstest]
+#[case("LEG.name", "is a pointer")]
+#[case("LEG.flog", "did you mean \"flag\"?")]
+#[case("TWIN", "\"watched::knee::TWIN\"")]
+#[case("UNUSED", "optimised away")]
+fn a_wrong_rust_path_is_explained(#[case] path: &str, #[case] words: &str) {
+    let message = variable(&RUST, path).unwrap_err();
+    assert!(message.contains(words), "{message}");
 }
