@@ -10,6 +10,7 @@ A stride runs from one heel strike (phase 0) to the next (phase 1).
 import sys
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import openpyxl
@@ -17,7 +18,7 @@ import xlrd
 from numpy.typing import NDArray
 from scipy.signal import find_peaks
 
-Curve = NDArray[np.float64]
+Curve = NDArray[np.floating[Any]]
 Gait = dict[str, Curve]
 
 PHASE = np.arange(100) / 100
@@ -65,7 +66,7 @@ def sines(curve: Curve, end: float, terms: int) -> Curve:
 def stride(signal: Curve, start: float, end: float) -> Curve:
     """One stride, less the ramp that would keep its ends apart."""
     values = np.interp(np.linspace(start, end, 101), np.arange(len(signal)), signal)
-    return values[:100] - (values[100] - values[0]) * (PHASE - 0.5)
+    return values[:100] - float(values[100] - values[0]) * (PHASE - 0.5)
 
 
 def rises(signal: Curve, level: float) -> Curve:
@@ -137,7 +138,7 @@ def gyroscope(real: Curve, slowing: float, gait: Gait) -> Curve:
 
 def strike_jolt(accel: Curve) -> Curve:
     """Four harmonics smooth the heel strike's impact away: this puts a part of it back."""
-    return (STRIKE_PEAK_G - accel[0]) * np.cos(np.pi * PHASE) ** 8
+    return float(STRIKE_PEAK_G - accel[0]) * np.cos(np.pi * PHASE) ** 8
 
 
 def level(root: Path, book: xlrd.Book) -> tuple[Gait, Gait, float]:
@@ -151,7 +152,7 @@ def level(root: Path, book: xlrd.Book) -> tuple[Gait, Gait, float]:
         lines = {name: np.polyfit(speeds, [g[name] for g in gaits], 1) for name in gaits[0]}
         gait = {name: np.polyval(line, speed) for name, line in lines.items()}
         gait["cadence_per_min"] = np.exp(log_cadence) * speed**exponent
-        slowing = imu_cadence / gait["cadence_per_min"]
+        slowing = imu_cadence / float(gait["cadence_per_min"])
         ends.append(gait | {"shank_gyro_dps": gyroscope(gyro, slowing, gait)})
         accels.append(1 + (evaluate(fourier(accel, 4)) - 1) / slowing)
     for gait, curve in zip(ends, accels):

@@ -75,7 +75,10 @@ fn summary(inspection: &Inspection) -> String {
     }
     if let (None, Some(rate_hz)) = (&inspection.problem, inspection.rate_hz) {
         let measured = inspection.channels.iter().filter(|series| !series.is_derived);
-        let shown = measured.filter(|series| series.name != "recorded_hip_deg").take(MAX_PLOTS);
+        let (ankle, others): (Vec<_>, Vec<_>) = measured
+            .filter(|series| series.name != "recorded_hip_deg")
+            .partition(|series| series.name == "recorded_ankle_deg");
+        let shown = others.into_iter().take(MAX_PLOTS).chain(ankle);
         lines.extend(shown.map(|series| format!("\n{}\n{}", series.name, plot(series, rate_hz))));
     }
     lines.join("\n")
