@@ -138,7 +138,7 @@ def gyroscope(real: Curve, slowing: float, gait: Gait) -> Curve:
 
 def strike_jolt(accel: Curve) -> Curve:
     """Four harmonics smooth the heel strike's impact away: this puts a part of it back."""
-    return float(STRIKE_PEAK_G - accel[0]) * np.cos(np.pi * PHASE) ** 8
+    return np.asarray((STRIKE_PEAK_G - accel[0]) * np.cos(np.pi * PHASE) ** 8)
 
 
 def level(root: Path, book: xlrd.Book) -> tuple[Gait, Gait, float]:
