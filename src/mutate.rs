@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use gaitrig_bench::{SABOTAGES, Sabotage};
+use gaitrig_bench::Sabotage;
 use gaitrig_text::{Format, Problem, read_bytes};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -76,8 +76,12 @@ impl Matrix {
             with_outcome(&candidates, None, Outcome::Passed)?.into_iter().collect();
         let (counted, not_counted): (Vec<&Case>, Vec<&Case>) =
             candidates.iter().partition(|case| passing.contains(&case.scenario.id));
-        let (applicable, not_applicable): (Vec<_>, Vec<_>) =
-            SABOTAGES.iter().partition(|it| it.applies_to(rig.declaration()));
+        let points = cases.iter().flat_map(|case| &case.points);
+        let mut names = BTreeSet::new();
+        let of_devices = points.flat_map(|point| &point.plan.stage.device().sabotages);
+        let (applicable, not_applicable): (Vec<&Sabotage>, Vec<_>) = of_devices
+            .filter(|it| names.insert(&it.name))
+            .partition(|it| it.applies_to(rig.declaration()));
         let mut sabotages = Vec::new();
         for sabotage in applicable {
             let caught_by = with_outcome(&counted, Some(sabotage), Outcome::Failed)?;

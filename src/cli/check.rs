@@ -46,7 +46,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     }
     let (trace, log) = read(args, &project)?;
     let mut notes = log.as_ref().map(|log| log.notes.clone()).unwrap_or_default();
-    let vocabulary = Vocabulary::of_trace(&trace);
+    let vocabulary = Vocabulary::of_trace(&trace, project.config.settings.device());
     let mut planned = Vec::new();
     for scenario in &scenarios {
         let is_misplaced = |step: &&Step| {
@@ -150,7 +150,9 @@ fn read(args: &Args, project: &Project) -> Result<(Trace, Option<Log>), Stop> {
     if is_mcap(&args.trace) {
         return Ok((Trace::load(&args.trace)?, None));
     }
-    let known = Rig::open_or_stop(&args.target.choice(project)?)?.vocabulary.signals;
+    let rig = Rig::open_or_stop(&args.target.choice(project)?)?;
+    let known =
+        Vocabulary::of_firmware(rig.declaration(), project.config.settings.device()).signals;
     let mut log = Log::read(&args.trace)?;
     log.signals_mut().for_each(|signal| add_absent_labels(signal, &known));
     Ok((log.trace(), Some(log)))

@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use console::style;
 
 use super::options::{SuiteOptions, WorkOptions, hours};
-use crate::explore::Explorer;
+use crate::explore::{Explorer, starts};
 use crate::feature::Shard;
 use crate::out::{withdraw_exploration, write_exploration};
 use crate::plan::{Library, Planner};
 use crate::report::EXPLORATION_FILE;
-use crate::results::{Exploration, Finding, Firmware, Outcome, cell_counts};
+use crate::results::{Exploration, Finding, Firmware, Outcome};
 use crate::run::{Rig, watch_for_signals};
 use crate::stop::Stop;
 use crate::terminal::{counted, look_of, plain, say, status};
@@ -49,11 +49,12 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let seed = args.work.seed(&project);
     let planner = Planner {
         project: &project,
-        vocabulary: &rig.vocabulary,
+        declaration: rig.declaration(),
         library: &Library::default(),
         seed,
     };
-    let (rules, name) = (counted(planner.rules()?.len(), "rule"), plain(&firmware.name));
+    let stage = starts(&planner)?.swap_remove(0).stage;
+    let (rules, name) = (counted(stage.rules.clone()?.len(), "rule"), plain(&firmware.name));
     say(format!("exploring {rules} for {} h on {}: {name}, seed {seed}", args.hours, target.name));
     let explorer = Explorer {
         rig: &rig,
@@ -114,7 +115,7 @@ fn summarise(done: &Exploration) {
             counted(done.refused_timelines, "timeline")
         ));
     }
-    let (filled, all) = cell_counts(&done.tried, &done.states);
+    let (filled, all) = done.events.cell_counts(&done.tried, &done.states);
     say(format!("tried: {filled} of {all} pairs of an event and a label of the firmware"));
     let title = look_of(done.outcome).bold().apply_to(done.outcome.name().to_uppercase());
     say(format!("{title}: {} in {}", counted(done.findings.len(), "failure"), done.effort()));

@@ -32,7 +32,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let rig = Rig::open_or_stop(&target)?;
     let planner = Planner {
         project: &project,
-        vocabulary: &rig.vocabulary,
+        declaration: rig.declaration(),
         library: &Library::default(),
         seed: default_seed(&project),
     };
@@ -43,13 +43,14 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         load_waivers(&project).map_err(|problem| errors.push(problem)).unwrap_or_default();
     warnings.extend(waivers.iter().filter_map(|waiver| waiver.too_wide(None, &project)));
     let (mut blind, mut shown) = (Vec::new(), BTreeSet::new());
-    errors.extend(planner.rules().err().into_iter().flatten());
+    let rules =
+        planner.main_stage(&scenarios).map_err(|it| vec![it]).and_then(|it| it.rules.clone());
+    let rules = rules.map_err(|found| errors.extend(found)).unwrap_or_default();
     errors.extend(crate::explore::starts(&planner).err().into_iter().flatten());
     for scenario in scenarios.iter().filter(|it| !it.is_start()) {
         warnings
             .extend(requirements.iter().flat_map(|requirements| untraced(scenario, requirements)));
         if scenario.is_rule() {
-            let rules = planner.rules().unwrap_or_default();
             let checks =
                 rules.iter().filter(|it| it.scenario.id == scenario.id).flat_map(|it| &it.checks);
             let named = requirements.iter().flat_map(|it| it.named_by(&scenario.tags));

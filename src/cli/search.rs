@@ -78,7 +78,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
 
     let planner = Planner {
         project: &project,
-        vocabulary: &rig.vocabulary,
+        declaration: rig.declaration(),
         library: &Library::default(),
         seed,
     };

@@ -1,14 +1,17 @@
 //! `gaitrig steps`.
 
+use std::path::Path;
+
 use console::style;
 
 use super::options::TargetOptions;
 use crate::language::reference::{self, Chapter};
-use crate::project::Project;
+use crate::project::{Project, device};
 use crate::results::Outcome;
 use crate::run::Rig;
 use crate::stop::Stop;
 use crate::terminal::{plain, say};
+use crate::words::Vocabulary;
 
 const INTRODUCTION: &str = "\
 `(a|b)` is a choice, `[a]` is optional and `{a}` is a slot. `{text}` and `{label}` stand in quotes.
@@ -19,6 +22,9 @@ In a `Given` or a `When`, any number can be `any value between … and …` or `
 pub struct Args {
     #[command(flatten)]
     target: TargetOptions,
+    /// List what this device offers, in place of the project's
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
     /// Print the reference as the manual has it
     #[arg(long)]
     markdown: bool,
@@ -27,9 +33,12 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let project = Project::find(&[])?;
     let rig = Rig::open_or_stop(&args.target.choice(&project)?)?;
+    let named = args.device.as_ref().map(|name| device::load(&project.root, Path::new(""), name));
+    let device = named.unwrap_or(Ok(project.config.settings.device()))?;
+    let vocabulary = Vocabulary::of_firmware(rig.declaration(), device);
     if args.markdown {
         say(
-            "# Step reference\n\n`gaitrig steps --markdown` prints this page; `gaitrig steps` prints it for your firmware.",
+            "# Step reference\n\n`gaitrig steps --markdown` prints this page; `gaitrig steps` prints it for your firmware and device.",
         );
         say("[Writing scenarios](scenarios.md) explains how checks are judged.\n");
     }
@@ -38,7 +47,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         "\nUnits that convert: {}. Any other works as the firmware spells it.",
         reference::units()
     ));
-    for chapter in reference::grammar().iter().chain(&reference::names(&rig.vocabulary)) {
+    for chapter in reference::grammar().iter().chain(&reference::names(&vocabulary)) {
         if args.markdown { as_markdown(chapter) } else { as_text(chapter) }
     }
     Ok(Outcome::Passed)

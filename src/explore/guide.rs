@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use gaitrig_bench::{Activity, Device};
+use gaitrig_bench::{Activity, Device, PartKind};
 use gaitrig_trace::Trace;
 
 use super::dice::Dice;
@@ -104,12 +104,15 @@ impl<'a> Guide<'a> {
         Self {
             planner,
             starts,
-            inventor: Inventor::new(planner),
+            inventor: Inventor::new(&starts[0].stage),
             dice,
             label_counts: states.iter().map(|it| it.labels.len()).collect(),
-            braked: states.iter().position(|it| it.name == "drive").and_then(|at| {
-                Some((at, states[at].labels.iter().position(|it| it == "brake")? as u16))
-            }),
+            braked: states
+                .iter()
+                .position(|it| it.name == starts[0].stage.device().joints[0].own("drive"))
+                .and_then(|at| {
+                    Some((at, states[at].labels.iter().position(|it| it == "brake")? as u16))
+                }),
             budget_ticks,
             spent_ticks: Default::default(),
             ways: BTreeMap::new(),
@@ -223,13 +226,13 @@ impl<'a> Guide<'a> {
     ) -> (f64, Happening) {
         let may_be_a_fault = story.fault_count() < MAX_FAULTS;
         let recovered = story.happenings.last().and_then(|it| match it.what {
-            What::Fault(fault) if it.for_ticks.is_some() => Some(fault.device),
+            What::Fault(fault) if it.for_ticks.is_some() => Some(fault.part),
             _ => None,
         });
         let relapsing = recovered.filter(|_| may_be_a_fault && self.dice.chance(RELAPSE_SHARE));
         let candidate = |guide: &mut Self| {
             let happening = match relapsing {
-                Some(device) => guide.inventor.failure(&mut guide.dice, tick, device),
+                Some(part) => guide.inventor.failure(&mut guide.dice, tick, part),
                 None => guide.inventor.happening(&mut guide.dice, tick, may_be_a_fault),
             };
             let combinations = guide.combinations(story, &happening, situation);
@@ -274,11 +277,11 @@ impl<'a> Guide<'a> {
         let uptime =
             UPTIMES.iter().rposition(|(_, waits)| happening.tick - powered_tick >= waits[0]);
         let uptime = (UPTIME, uptime.unwrap_or(0) as u16);
-        let (group, event) = keys(happening);
+        let (group, event) = keys(happening, self.inventor.device);
         let mut found = vec![((event, [uptime, NOTHING]), 0.5), ((group, [uptime, NOTHING]), 2.0)];
-        found.extend(
-            earlier().take(1).map(|it| ((group, [(EARLIER_EVENT, keys(it).0), NOTHING]), 0.1)),
-        );
+        found.extend(earlier().take(1).map(|it| {
+            ((group, [(EARLIER_EVENT, keys(it, self.inventor.device).0), NOTHING]), 0.1)
+        }));
         let labels = situation.iter().zip(&self.label_counts).enumerate();
         let labels: Vec<_> = labels
             .filter_map(|(state, (label, count))| {
@@ -340,18 +343,19 @@ impl<'a> Guide<'a> {
 }
 
 /// A number for the event's group, and one for the event itself. Both tell a glitch from what lasts.
-fn keys(happening: &Happening) -> (u16, u16) {
-    const DEVICES: u16 = Device::ALL.len() as u16;
+fn keys(happening: &Happening, device: &'static Device) -> (u16, u16) {
+    let parts = device.parts().len() as u16;
+    let supply = device.parts().position(|it| it.kind() == PartKind::Supply).unwrap_or(0) as u16;
     let (group, kind) = match happening.what {
-        What::Fault(fault) => (fault.device as u16, fault.kind as u16),
-        What::SupplyStep { .. } => (Device::Supply as u16, 14),
-        What::SupplyRamp { .. } => (Device::Supply as u16, 15),
-        What::Press => (DEVICES, 0),
-        What::PowerCycle => (DEVICES + 1, 0),
+        What::Fault(fault) => (fault.part.index() as u16, fault.kind as u16),
+        What::SupplyStep { .. } => (supply, 14),
+        What::SupplyRamp { .. } => (supply, 15),
+        What::Press => (parts, 0),
+        What::PowerCycle => (parts + 1, 0),
         What::Forcing { to_deg } => {
-            (DEVICES + 2, u16::from(to_deg > 0.0) + u16::from(to_deg > 100.0))
+            (parts + 2, u16::from(to_deg > 0.0) + u16::from(to_deg > 100.0))
         }
-        What::Request(activity) => (DEVICES + 3 + activity as u16, 0),
+        What::Request(activity) => (parts + 3 + activity as u16, 0),
     };
     let group = 2 * group + u16::from(happening.for_ticks.is_some_and(|it| it <= 10));
     (group, 256 + 16 * group + kind)

@@ -1,10 +1,10 @@
 //! Makes up one event.
 
-use gaitrig_bench::{Activity, Device, Fault, FaultKind, SETTINGS};
+use gaitrig_bench::{Activity, Device, Fault, FaultKind, Part, PartKind, Role};
 
 use super::dice::{Dice, two_digits};
 use super::story::{Happening, What};
-use crate::plan::Planner;
+use crate::plan::Stage;
 
 /// As shares of the usual supply.
 const SUPPLY_LEVELS: [f64; 9] = [0.0, 0.5, 0.6, 0.65, 0.7, 0.75, 0.8, 1.25, 1.4];
@@ -12,15 +12,16 @@ const SUPPLY_LEVELS: [f64; 9] = [0.0, 0.5, 0.6, 0.65, 0.7, 0.75, 0.8, 1.25, 1.4]
 const FORCED_DEG: [f64; 7] = [-30.0, -10.0, 0.0, 40.0, 90.0, 115.0, 140.0];
 
 pub struct Inventor {
+    pub device: &'static Device,
+    parts: Vec<Part>,
     supply_v: f64,
     /// Those that the firmware accepts.
     forced_deg: Vec<f64>,
 }
 
 impl Inventor {
-    pub fn new(planner: &Planner) -> Self {
-        let supply = SETTINGS.iter().find(|it| it.name == "supply voltage");
-        let forced = planner
+    pub fn new(stage: &Stage) -> Self {
+        let forced = stage
             .vocabulary
             .parameters
             .iter()
@@ -31,13 +32,15 @@ impl Inventor {
             })
         };
         Self {
-            supply_v: supply.map_or(0.0, |it| planner.project.config.settings.get(it)),
+            device: stage.device(),
+            parts: stage.device().parts().collect(),
+            supply_v: stage.settings.supply_v(),
             forced_deg: FORCED_DEG.into_iter().filter(is_accepted).collect(),
         }
     }
 
-    pub fn failure(&self, dice: &mut Dice, tick: u32, device: Device) -> Happening {
-        let what = self.fault(dice, device);
+    pub fn failure(&self, dice: &mut Dice, tick: u32, part: Part) -> Happening {
+        let what = self.fault(dice, part);
         let once = Happening { what, tick, for_ticks: None, every_ticks: None };
         if matches!(once.what, What::SupplyRamp { .. }) { once } else { lasting(dice, once) }
     }
@@ -45,23 +48,25 @@ impl Inventor {
     pub fn happening(&self, dice: &mut Dice, tick: u32, may_be_a_fault: bool) -> Happening {
         let once = |what| Happening { what, tick, for_ticks: None, every_ticks: None };
         if may_be_a_fault && dice.chance(0.68) {
-            let device = *dice.pick(&Device::ALL);
-            return self.failure(dice, tick, device);
+            let part = *dice.pick(&self.parts);
+            return self.failure(dice, tick, part);
         }
         match dice.within(0..7) {
-            0 => lasting(dice, once(What::Press)),
-            1 => {
-                Happening { for_ticks: Some(dice.spread_ticks(20..1000)), ..once(What::PowerCycle) }
-            }
+            0 if self.device.has(Role::StopButton) => lasting(dice, once(What::Press)),
             2 if !self.forced_deg.is_empty() => {
                 once(What::Forcing { to_deg: *dice.pick(&self.forced_deg) })
             }
-            _ => once(What::Request(*dice.pick(&Activity::ALL))),
+            2.. if self.device.has(Role::Selector) => {
+                once(What::Request(*dice.pick(&Activity::ALL)))
+            }
+            _ => {
+                Happening { for_ticks: Some(dice.spread_ticks(20..1000)), ..once(What::PowerCycle) }
+            }
         }
     }
 
-    fn fault(&self, dice: &mut Dice, device: Device) -> What {
-        if device == Device::Supply && self.supply_v > 0.0 && dice.chance(0.6) {
+    fn fault(&self, dice: &mut Dice, part: Part) -> What {
+        if part.kind() == PartKind::Supply && self.supply_v > 0.0 && dice.chance(0.6) {
             let (from_v, to_v) =
                 (self.supply_v, (self.supply_v * dice.pick(&SUPPLY_LEVELS) * 10.0).round() / 10.0);
             return match dice.chance(0.5) {
@@ -70,14 +75,14 @@ impl Inventor {
             };
         }
         // Silence is the fault that requirements speak of most.
-        let kind = if dice.chance(0.15) { FaultKind::Silent } else { *dice.pick(device.faults()) };
-        let size = Fault::sizing(device, kind).filter(|_| dice.chance(0.6)).map(|sizing| {
+        let kind = if dice.chance(0.15) { FaultKind::Silent } else { *dice.pick(part.faults()) };
+        let size = Fault::sizing(part, kind).filter(|_| dice.chance(0.6)).map(|sizing| {
             let sign = if sizing.lowest < 0.0 && dice.chance(0.5) { -1.0 } else { 1.0 };
             let size = two_digits(sign * sizing.default * dice.spread(0.1, 3.0))
                 .clamp(sizing.lowest, sizing.highest);
             if sizing.unit == "ms" { size.round() } else { size }
         });
-        What::Fault(Fault { device, kind, size })
+        What::Fault(Fault { part, kind, size })
     }
 }
 

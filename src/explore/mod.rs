@@ -19,10 +19,10 @@ use rayon::prelude::*;
 pub use start::{Inputs, starts};
 
 use crate::feature::Shard;
-use crate::plan::{Planner, Point, Rules};
+use crate::plan::{Planner, Point, Rules, Stage};
 use crate::project::{Requirements, TargetName};
 use crate::results::{
-    CheckResult, Exploration, Finding, Firmware, Meeting, Outcome, RuleMarks, State, Tried,
+    CheckResult, Events, Exploration, Finding, Firmware, Meeting, Outcome, RuleMarks, State, Tried,
 };
 use crate::run::{Attempt, Rig, Snapshots, attempt, rule_entries};
 use crate::stop::Stop;
@@ -60,8 +60,9 @@ impl Explorer<'_> {
         &self,
         mut on_round: impl FnMut(&mut Exploration) -> Result<(), Stop>,
     ) -> Result<Exploration, Stop> {
-        let (rules, starts) = (self.planner.rules()?, starts(self.planner)?);
-        let mut done = self.nothing_yet(&rules)?;
+        let starts = starts(self.planner)?;
+        let rules = starts[0].stage.rules.clone()?;
+        let mut done = self.nothing_yet(&rules, &starts[0].stage)?;
         let Shard { index, count } = self.shard.unwrap_or(Shard { index: 1, count: 1 });
         let budget_ticks = self.hours * 3600.0 * f64::from(TICKS_PER_S) / count as f64;
         let dice = Dice::new(self.planner.seed, index - 1);
@@ -127,7 +128,7 @@ impl Explorer<'_> {
         Ok(done)
     }
 
-    fn nothing_yet(&self, rules: &Rules) -> Result<Exploration, Problem> {
+    fn nothing_yet(&self, rules: &Rules, stage: &Stage) -> Result<Exploration, Problem> {
         if rules.is_empty() {
             let problem = Problem::new("this project has no rule to hold against the runs");
             return Err(problem.help("tag a scenario that has only `Then` steps with @always"));
@@ -147,7 +148,9 @@ impl Explorer<'_> {
             refused_timelines: 0,
             rules: rule_entries(rules, &Requirements::load(self.planner.project)?),
             findings: Vec::new(),
-            states: State::all_of(&self.rig.vocabulary.signals),
+            states: State::all_of(&stage.vocabulary.signals),
+            device: stage.device().name.clone(),
+            events: Events::of([stage.device()]),
             tried: Tried::new(),
         })
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use gaitrig_bench::{Activity, SETTINGS};
+use gaitrig_bench::Activity;
 use gaitrig_motion::Motion;
 use gaitrig_text::Problem;
 
@@ -11,8 +11,8 @@ use super::dice::Dice;
 use super::story::{Setting, Story};
 use crate::feature::{self, Dialect, Scenario, Step};
 use crate::language::{Arrangement, Given, parse_arrangement};
-use crate::plan::{Plan, Planner, with_cohorts};
-use crate::project::{FEATURES, SCENARIOS, bundled};
+use crate::plan::{self, Plan, Planner, Stage, with_cohorts};
+use crate::project::{FEATURES, SCENARIOS, bundled, device};
 use crate::words::NumberRange;
 use crate::words::units::show;
 
@@ -30,6 +30,8 @@ const FITTING_ACTIVITY_SHARE: f64 = 0.7;
 
 /// A scenario tagged `@explore`, whose `Given` steps state what may vary. What they leave open is chosen freely.
 pub struct Start {
+    /// The same for all starts.
+    pub stage: Arc<Stage>,
     scenario: Scenario,
     ranges: Vec<(usize, NumberRange)>,
     /// Every motion that a step could name.
@@ -41,12 +43,21 @@ pub fn starts(planner: &Planner) -> Result<Vec<Start>, Vec<Problem>> {
     let (mut scenarios, mut problems) =
         with_cohorts(feature::read_tagged(planner.project, feature::START_TAG));
     scenarios.retain(Scenario::is_start);
+    let (stage, device_step) = explored_stage(planner, &scenarios).map_err(|it| vec![it])?;
     if scenarios.is_empty() {
-        scenarios.push(usual(planner));
+        scenarios.push(usual(planner, &stage));
     }
     let mut starts = Vec::new();
-    for scenario in scenarios {
+    for mut scenario in scenarios {
+        if plan::device_step(&scenario).is_none() {
+            scenario.steps.splice(..0, device_step.clone());
+        }
+        if !Arc::ptr_eq(&stage, &planner.stage(&scenario).map_err(|it| vec![it])?) {
+            let problem = Problem::new("this start has another device than the others");
+            return Err(vec![scenario.problem(problem.help("explore one device in a project"))]);
+        }
         let start = Start {
+            stage: stage.clone(),
             ranges: scenario.ranges().map_err(|it| vec![it])?,
             scenario,
             motions: motions(planner),
@@ -62,6 +73,39 @@ pub fn starts(planner: &Planner) -> Result<Vec<Start>, Vec<Problem>> {
     if problems.is_empty() { Ok(starts) } else { Err(problems) }
 }
 
+/// The device that the starts name, or else that which the project's scenarios run on. With it, a
+/// step that names it from anywhere, unless it is the project's own.
+fn explored_stage(
+    planner: &Planner,
+    starts: &[Scenario],
+) -> Result<(Arc<Stage>, Option<Step>), Problem> {
+    let stage = match starts.iter().find(|it| plan::device_step(it).is_some()) {
+        Some(start) => planner.stage(start)?,
+        None => {
+            let mut whole = planner.project.clone();
+            whole.paths = whole.all_feature_files()?;
+            let (mut scenarios, _) = feature::read_all(&whole);
+            scenarios.retain(Scenario::is_runnable);
+            planner.main_stage(&scenarios)?
+        }
+    };
+    if planner.own_stage().is_ok_and(|own| Arc::ptr_eq(&own, &stage)) {
+        return Ok((stage, None));
+    }
+    let (device, root) = (stage.device(), &planner.project.root);
+    let name = match &device.files[0].path {
+        Some(path) if device::find(root, root, &device.name)?.as_ref() != Some(path) => {
+            path.canonicalize().unwrap_or_else(|_| path.clone()).display().to_string()
+        }
+        _ => device.name.clone(),
+    };
+    Ok((stage, Some(given(format!("the device \"{name}\"")))))
+}
+
+fn given(text: String) -> Step {
+    Step { keyword: "Given".to_owned(), text, line: 1, is_check: false, block: 0 }
+}
+
 /// The files on disk that a made-up run may play.
 #[derive(Default)]
 pub struct Inputs {
@@ -71,13 +115,13 @@ pub struct Inputs {
 
 impl Inputs {
     pub fn of(planner: &Planner) -> Result<Self, Vec<Problem>> {
-        let (Planner { project, vocabulary, library, .. }, mut inputs) = (planner, Self::default());
+        let (Planner { project, library, .. }, mut inputs) = (planner, Self::default());
         for start in starts(planner)? {
             let plan = start.plan_at(0.0, planner)?;
             inputs.motions.push(plan.motion);
             inputs.all.extend(plan.inputs);
             let names_motion = |step: &Step| {
-                let given = parse_arrangement(&step.text, vocabulary);
+                let given = parse_arrangement(&step.text, &start.stage.vocabulary);
                 matches!(given, Ok(Arrangement::Given(Given::Motion(_) | Given::Recording(_))))
             };
             let free =
@@ -91,21 +135,22 @@ impl Inputs {
     }
 }
 
-fn usual(planner: &Planner) -> Scenario {
-    let step = |(name, stray_pct): &(&str, f64)| {
-        let setting = SETTINGS.iter().find(|it| it.name == *name)?;
-        let ends = [-stray_pct, *stray_pct]
-            .map(|pct| planner.project.config.settings.get(setting) * (1.0 + pct / 100.0));
+fn usual(planner: &Planner, stage: &Stage) -> Scenario {
+    let device = stage.device();
+    let of_each_joint = |&(name, stray_pct): &(&str, f64)| {
+        let own = device.joints.iter().map(|joint| joint.own(name));
+        let mut names: Vec<String> = [name.to_owned()].into_iter().chain(own).collect();
+        names.dedup();
+        names.into_iter().map(move |name| (name, stray_pct))
+    };
+    let step = |(name, stray_pct): (String, f64)| {
+        let setting = device.setting(&name)?;
+        let ends =
+            [-stray_pct, stray_pct].map(|pct| stage.settings.get(setting) * (1.0 + pct / 100.0));
         let [lowest, highest] =
             ends.map(|end| show(end.clamp(setting.lowest, setting.highest), setting.unit));
-        let text = format!("the {name} is any value between {lowest} and {highest}");
-        (lowest != highest).then(|| Step {
-            keyword: "Given".to_owned(),
-            text,
-            line: 1,
-            is_check: false,
-            block: 0,
-        })
+        (lowest != highest)
+            .then(|| given(format!("the {name} is any value between {lowest} and {highest}")))
     };
     let name = "the usual tolerances".to_owned();
     Scenario {
@@ -119,7 +164,7 @@ fn usual(planner: &Planner) -> Scenario {
         earlier_namesakes: 0,
         dialect: Dialect::english(),
         tags: Vec::new(),
-        steps: TOLERANCES_PCT.iter().filter_map(step).collect(),
+        steps: TOLERANCES_PCT.iter().flat_map(of_each_joint).filter_map(step).collect(),
         cohort: None,
     }
 }
@@ -148,7 +193,7 @@ impl Start {
     fn plan_at(&self, share: f64, planner: &Planner) -> Result<Plan, Vec<Problem>> {
         let steps = self.steps_at(|| share);
         for step in &steps {
-            match parse_arrangement(&step.text, planner.vocabulary) {
+            match parse_arrangement(&step.text, &self.stage.vocabulary) {
                 Err(flaw) => return Err(vec![self.scenario.flaw(step, flaw)]),
                 Ok(Arrangement::Event(_) | Arrangement::Given(Given::Length { .. })) => {
                     let problem = Problem::new(
@@ -171,7 +216,7 @@ impl Start {
     }
 
     fn setting_of(&self, steps: Vec<Step>, dice: &mut Dice, planner: &Planner) -> Setting {
-        let Planner { project, vocabulary, library, .. } = planner;
+        let (Planner { project, library, .. }, vocabulary) = (planner, &self.stage.vocabulary);
         let (mut needed, mut optional, mut givens) = (Vec::new(), Vec::new(), Vec::new());
         // A later step overrides an earlier one of the background.
         for step in steps.iter().rev() {
@@ -183,7 +228,11 @@ impl Start {
             }
             let is_needed = matches!(
                 given,
-                Given::Motion(_) | Given::Recording(_) | Given::Seed(_) | Given::Exemption { .. }
+                Given::Device(_)
+                    | Given::Motion(_)
+                    | Given::Recording(_)
+                    | Given::Seed(_)
+                    | Given::Exemption { .. }
             );
             if is_needed { &mut needed } else { &mut optional }
                 .insert(0, self.findable(step, &given));
@@ -237,7 +286,11 @@ impl Start {
 
     /// The step, with any path from its feature file's folder made whole, so that it can be moved.
     fn findable(&self, step: &Step, given: &Given) -> String {
-        let (Given::Motion(name) | Given::Recording(name) | Given::Model(name)) = given else {
+        let (Given::Device(name)
+        | Given::Motion(name)
+        | Given::Recording(name)
+        | Given::Model(name)) = given
+        else {
             return step.text.clone();
         };
         let path =

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gaitrig_bench::{Activity, Device, Fault};
+use gaitrig_bench::{Activity, Fault};
 
 use crate::feature::{Scenario, Step};
 use crate::words::units::{show, show_tick};
@@ -48,13 +48,8 @@ pub enum What {
 }
 
 impl What {
-    /// The device that it makes fail.
-    pub fn device(self) -> Option<Device> {
-        match self {
-            Self::Fault(fault) => Some(fault.device),
-            Self::SupplyStep { .. } | Self::SupplyRamp { .. } => Some(Device::Supply),
-            _ => None,
-        }
+    pub fn is_a_fault(self) -> bool {
+        matches!(self, Self::Fault(_) | Self::SupplyStep { .. } | Self::SupplyRamp { .. })
     }
 }
 
@@ -72,12 +67,12 @@ impl Happening {
         let lasting =
             lasting + &self.every_ticks.map(|it| format!(" every {it} ms")).unwrap_or_default();
         match self.what {
-            What::Fault(Fault { device, kind, size }) => {
-                let sized = size.zip(Fault::sizing(device, kind));
+            What::Fault(Fault { part, kind, size }) => {
+                let sized = size.zip(Fault::sizing(part, kind));
                 let size = sized
                     .map(|(size, sizing)| format!(" by {}", show(size, sizing.unit)))
                     .unwrap_or_default();
-                format!("the {} is {}{size} from {at}{lasting}", device.name(), kind.name())
+                format!("the {} is {}{size} from {at}{lasting}", part.name(), kind.name())
             }
             What::SupplyStep { to_v } => format!("the supply goes to {to_v} V at {at}{lasting}"),
             What::SupplyRamp { from_v, to_v, over_ticks } => {
@@ -107,7 +102,7 @@ impl Story {
     }
 
     pub fn fault_count(&self) -> usize {
-        self.happenings.iter().filter(|it| it.what.device().is_some()).count()
+        self.happenings.iter().filter(|it| it.what.is_a_fault()).count()
     }
 
     pub fn add(&mut self, happening: Happening) {

@@ -84,11 +84,11 @@ pub fn plan(order: &Order, whole: &Project) -> Result<Result<Planned, String>, S
     });
     let problems = problems.into_iter().chain(left_out).collect();
     let suite = Suite::plan(whole, scenarios, problems, &rig, order.seed)?;
-    let suite_hash = suite.hash(whole)?;
-    let (vocabulary, library) = (&rig.vocabulary, &Library::default());
+    let suite_hash = suite.hash()?;
+    let (declaration, library) = (rig.declaration(), &Library::default());
     let explored = match suite.rules.is_empty() || order.explore_hours == 0.0 {
         true => Inputs::default(),
-        false => Inputs::of(&Planner { project: whole, vocabulary, library, seed: order.seed })?,
+        false => Inputs::of(&Planner { project: whole, declaration, library, seed: order.seed })?,
     };
     Ok(Ok(Planned { explored, suite, suite_hash, requirements, firmware, caveats: rig.caveats() }))
 }

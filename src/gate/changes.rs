@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use gaitrig_bench::{SETTINGS, Settings};
+use gaitrig_bench::Settings;
 use gaitrig_text::{Problem, decode};
 use serde_json::Value;
 use similar::{Algorithm, DiffTag, capture_diff_slices};
@@ -129,7 +129,8 @@ fn written(
 }
 
 fn shown(settings: &Settings) -> BTreeMap<String, String> {
-    SETTINGS.iter().map(|it| (it.name.to_owned(), exact(settings.get(it), it.unit))).collect()
+    let all = settings.device().settings().iter();
+    all.map(|it| (it.name.clone(), exact(settings.get(it), it.unit))).collect()
 }
 
 /// Not rounded, which could hide a change.

@@ -7,7 +7,7 @@ use super::admit::Planned;
 use crate::explore::Explorer;
 use crate::out::write_exploration;
 use crate::plan::{Library, Planner};
-use crate::results::{Exploration, cell_counts};
+use crate::results::Exploration;
 use crate::run::Rig;
 use crate::stop::Stop;
 use crate::terminal::{counted, plain, say};
@@ -27,7 +27,7 @@ pub fn run(order: &Order, planned: &Planned, bundle: &Path) -> Result<Option<Exp
         rig: &rig,
         planner: &Planner {
             project: &order.project,
-            vocabulary: &rig.vocabulary,
+            declaration: rig.declaration(),
             library: &Library::default(),
             seed: order.seed,
         },
@@ -65,11 +65,12 @@ pub fn sentence(exploration: Option<&Exploration>, order: &Order) -> String {
         };
         return format!("Nothing was explored, as {why}.");
     };
-    let (filled, all) = cell_counts(&it.tried, &it.states);
+    let (filled, all) = it.events.cell_counts(&it.tried, &it.states);
     format!(
-        "On a budget of {} h, exploring found {} in {}. It exercised {} of {}, and tried {filled} of \
+        "On a budget of {} h, exploring on the device \"{}\" found {} in {}. It exercised {} of {}, and tried {filled} of \
          {all} pairs of an event and a label of the firmware.",
         it.hours,
+        it.device,
         counted(it.findings.len(), "failure"),
         it.effort(),
         it.rules.iter().filter(|rule| rule.runs_exercised > 0).count(),

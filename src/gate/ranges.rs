@@ -38,7 +38,7 @@ impl Searched {
             rig: &rig,
             planner: &Planner {
                 project: &order.project,
-                vocabulary: &rig.vocabulary,
+                declaration: rig.declaration(),
                 library: &Library::default(),
                 seed: order.seed,
             },

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::Path;
 
-use gaitrig_bench::SETTINGS;
 use gaitrig_text::{Format, write_atomically};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -145,7 +144,8 @@ impl Record<'_> {
             "caveats": self.caveats(),
             "rig_file": self.named(Role::Rig).next(),
             "recordings": self.named(Role::Recording).collect::<Vec<_>>(),
-            "settings": SETTINGS.iter().map(|it| {
+            "device": settings.device().name,
+            "settings": settings.device().settings().iter().map(|it| {
                 json!({ "name": it.name, "value": settings.get(it), "unit": it.unit })
             }).collect::<Vec<_>>(),
         })

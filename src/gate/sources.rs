@@ -189,15 +189,17 @@ impl Sources {
     }
 }
 
-/// Writes the motions and models that are part of gaitrig, which a scenario may name as well.
+/// Writes the motions, models and devices that are part of gaitrig, which a scenario may name as well.
 pub fn copy_built_in(bundle: &Path) -> io::Result<()> {
-    for folder in ["", "models"] {
-        for name in bundled::names(folder) {
-            let inner = Path::new(folder).join(format!("{name}.toml"));
-            let text = bundled::file(&inner).map_or("", |file| file.text);
-            let copy = bundle.join(BUILT_IN).join(SCENARIOS).join(&inner);
-            write_atomically(&copy, |file| file.write_all(text.as_bytes()))?;
-        }
+    let in_folder = |folder: &'static str| {
+        let path = move |name| Path::new(folder).join(format!("{name}.toml"));
+        bundled::names(folder).into_iter().filter_map(move |name| bundled::file(&path(name)))
+    };
+    for file in
+        ["", "models"].into_iter().flat_map(in_folder).chain(bundled::devices().iter().copied())
+    {
+        let copy = bundle.join(BUILT_IN).join(SCENARIOS).join(file.path);
+        write_atomically(&copy, |copy| copy.write_all(file.text.as_bytes()))?;
     }
     Ok(())
 }

@@ -59,8 +59,8 @@ fn member(scenario: &Scenario, index: usize, file: &Path) -> Result<Scenario, Pr
     Ok(member)
 }
 
-/// The steps that name a motion need nothing of the firmware.
-fn given(text: &str) -> Option<Given> {
+/// The steps that name a motion or a device need nothing of the firmware.
+pub(super) fn given(text: &str) -> Option<Given> {
     match parse_arrangement(text, &Vocabulary::default()) {
         Ok(Arrangement::Given(given)) => Some(given),
         _ => None,

@@ -1,21 +1,24 @@
 //! Reads a scenario's steps into a plan, and finds everything that is wrong with them.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use gaitrig_bench::Declaration;
+use gaitrig_bench::signals::{RECORDED_ANKLE, RECORDED_KNEE};
 use gaitrig_text::Problem;
 
 use super::library::Loaded;
-use super::{Library, Plan, PlannedCheck, Rules, model, plan_checks, rules};
+use super::{Library, Plan, PlannedCheck, Stage, model, plan_checks, rules};
 use crate::feature::{Scenario, Step};
 use crate::language::{Arrangement, Given, parse_arrangement};
 use crate::project::Project;
+use crate::words::MAX_TICKS;
 use crate::words::units::{show, show_tick};
-use crate::words::{MAX_TICKS, Vocabulary};
 
 /// What the plans of one command share.
 pub struct Planner<'a> {
     pub project: &'a Project,
-    pub vocabulary: &'a Vocabulary,
+    pub declaration: &'a Declaration,
     pub library: &'a Library,
     pub seed: u64,
 }
@@ -24,28 +27,26 @@ pub struct Planner<'a> {
 type Givens<'a> = BTreeMap<String, (&'a Step, Given)>;
 
 impl Planner<'_> {
-    pub fn rules(&self) -> Result<Rules, Vec<Problem>> {
-        self.library.rules.get_or_init(|| rules::load(self.project, self.vocabulary)).clone()
-    }
-
     /// `scenario` has no ranges.
     pub fn plan(&self, scenario: &Scenario) -> Result<Plan, Vec<Problem>> {
-        self.plan_with(scenario, plan_checks(scenario, self.vocabulary, self.project))
+        let stage = self.stage(scenario).map_err(|it| vec![it])?;
+        self.plan_with(scenario, &stage, plan_checks(scenario, &stage.vocabulary, self.project))
     }
 
     /// For a run that only the rules judge.
     pub fn plan_without_checks(&self, scenario: &Scenario) -> Result<Plan, Vec<Problem>> {
-        self.plan_with(scenario, Ok(Vec::new()))
+        self.plan_with(scenario, &self.stage(scenario).map_err(|it| vec![it])?, Ok(Vec::new()))
     }
 
     fn plan_with(
         &self,
         scenario: &Scenario,
+        stage: &Arc<Stage>,
         checks: Result<Vec<PlannedCheck>, Vec<Problem>>,
     ) -> Result<Plan, Vec<Problem>> {
         let (mut givens, mut actions, mut problems) = (Givens::new(), Vec::new(), Vec::new());
         for step in scenario.steps.iter().filter(|step| !step.is_check) {
-            match parse_arrangement(&step.text, self.vocabulary) {
+            match parse_arrangement(&step.text, &stage.vocabulary) {
                 Ok(Arrangement::Event(action)) => actions.push((step.clone(), action)),
                 Ok(Arrangement::Given(given)) => {
                     problems.extend(record(&mut givens, step, given, scenario))
@@ -56,17 +57,20 @@ impl Planner<'_> {
         // After a step that could not be read, "no motion" would only be an echo.
         let all_read = problems.is_empty();
         let checks = checks.map_err(|it| problems.extend(it));
-        let plan = self.arrange(scenario, &givens, all_read, &mut problems);
+        let plan = self.arrange(scenario, stage, &givens, all_read, &mut problems);
         let (Some(mut plan), Ok(checks)) = (plan, checks) else { return Err(problems) };
-        let needs_recorded_knee = |check: &&PlannedCheck| {
-            check.judgement.signals.iter().any(|it| it == "recorded knee angle")
-        };
-        for check in
-            checks.iter().filter(needs_recorded_knee).filter(|_| !plan.motion.has_recorded_knee())
-        {
-            let problem = Problem::new("this motion has no recorded knee angle")
-                .help("use a recording of both legs");
-            problems.push(at_step(scenario, &check.step, problem));
+        let recorded = [
+            (RECORDED_KNEE, plan.motion.has_recorded_knee()),
+            (RECORDED_ANKLE, plan.motion.has_recorded_ankle()),
+        ];
+        for (signal, _) in recorded.iter().filter(|(_, is_there)| !is_there) {
+            for check in
+                checks.iter().filter(|it| it.judgement.signals.iter().any(|it| it == signal))
+            {
+                let problem = Problem::new(format!("this motion has no {signal}"))
+                    .help("use a recording of both legs that has this joint");
+                problems.push(at_step(scenario, &check.step, problem));
+            }
         }
         plan.deciding_lines.extend(actions.iter().map(|(step, _)| step.line));
         (plan.actions, plan.checks) = (actions, checks);
@@ -77,6 +81,7 @@ impl Planner<'_> {
     fn arrange(
         &self,
         scenario: &Scenario,
+        stage: &Arc<Stage>,
         givens: &Givens,
         all_read: bool,
         problems: &mut Vec<Problem>,
@@ -86,13 +91,16 @@ impl Planner<'_> {
         ordered.sort_by_key(|(step, given)| {
             (!matches!(given, Given::Model(_)), step.block, step.line)
         });
-        let (mut own_seed, mut settings) = (None, self.project.config.settings.clone());
+        let (mut own_seed, mut settings) = (None, stage.settings.clone());
         let (mut motion, mut speed, mut length) = (None, None, None);
-        let (mut parameters, mut inputs, mut bundled) = (Vec::new(), Vec::new(), Vec::new());
-        let (rules, mut exemptions) = (self.rules().map_err(|it| problems.extend(it)), Vec::new());
+        let (mut parameters, mut inputs, mut bundled) =
+            (Vec::new(), Vec::from_iter(stage.inputs()), Vec::from_iter(stage.bundled()));
+        let (rules, mut exemptions) =
+            (stage.rules.clone().map_err(|it| problems.extend(it)), Vec::new());
         for (step, given) in ordered {
             let mut complain = |problem: Problem| problems.push(from_step(scenario, step, problem));
             match given {
+                Given::Device(_) => {}
                 Given::Motion(name) => {
                     motion = Some((
                         name,
@@ -113,7 +121,7 @@ impl Planner<'_> {
                     motion = Some((pattern, Err(())))
                 }
                 Given::Model(name) => {
-                    match model::load(self.project, scenario, name, self.vocabulary) {
+                    match model::load(self.project, scenario, name, &stage.vocabulary) {
                         Ok(mut model) => {
                             parameters.append(&mut model.parameters);
                             inputs.extend(model.file);
@@ -161,6 +169,7 @@ impl Planner<'_> {
         bundled.extend(bundled_motion);
         let speed_m_s = speed.map(|(_, speed_m_s)| speed_m_s);
         Some(Plan {
+            stage: stage.clone(),
             motion,
             speed_m_s,
             seed: own_seed.unwrap_or(self.seed),
@@ -235,7 +244,7 @@ fn at_step(scenario: &Scenario, step: &Step, problem: Problem) -> Problem {
 }
 
 /// Points at the step, unless the problem lies in a file that the step names.
-fn from_step(scenario: &Scenario, step: &Step, problem: Problem) -> Problem {
+pub(super) fn from_step(scenario: &Scenario, step: &Step, problem: Problem) -> Problem {
     match problem.file() {
         Some(_) => problem.note(format!("named at {}:{}", scenario.shown_file, step.line)),
         None => at_step(scenario, step, problem),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use gaitrig_motion::{Motion, is_motion_file};
 use gaitrig_text::{MAX_TOML_BYTES, Problem, did_you_mean, read_text};
@@ -15,7 +15,7 @@ use crate::project::{Project, SCENARIOS, bundled, in_any_case};
 #[derive(Default)]
 pub struct Library {
     motions: Mutex<BTreeMap<PathBuf, Result<Loaded, Problem>>>,
-    pub(super) rules: OnceLock<Result<super::Rules, Vec<Problem>>>,
+    pub(super) stages: super::stage::Stages,
 }
 
 #[derive(Clone)]

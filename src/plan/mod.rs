@@ -9,6 +9,7 @@ mod library;
 mod model;
 mod rules;
 mod schedule;
+mod stage;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -22,6 +23,7 @@ pub use cohort::{read_scenarios, with_cohorts};
 pub use draft::Planner;
 pub use library::{Library, motion_file};
 pub use rules::{Rule, Rules};
+pub use stage::{Stage, device_step};
 
 use crate::feature::Step;
 use crate::language::TimedAction;
@@ -29,6 +31,7 @@ use crate::project::bundled;
 
 /// All that one run needs.
 pub struct Plan {
+    pub stage: Arc<Stage>,
     pub motion: Arc<Motion>,
     speed_m_s: Option<f64>,
     pub seed: u64,
@@ -45,9 +48,9 @@ pub struct Plan {
     pub rules: Rules,
     /// The index of each rule that it breaks on purpose, and the reason.
     pub exemptions: Vec<(usize, String)>,
-    /// The motion files, models and recordings on disk that it was made from.
+    /// The device files, motion files, models and recordings on disk that it was made from.
     pub inputs: Vec<PathBuf>,
-    /// The motions and models of gaitrig's own that it was made from.
+    /// The devices, motions and models of gaitrig's own that it was made from.
     pub bundled: Vec<bundled::File>,
 }
 

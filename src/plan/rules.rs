@@ -40,7 +40,14 @@ pub(super) fn load(project: &Project, vocabulary: &Vocabulary) -> Result<Rules, 
             Ok((checks, exceptions)) => {
                 rules.push(Rule { scenario: scenario.clone(), checks, exceptions })
             }
-            Err(found) => problems.extend(found),
+            Err(found) if vocabulary.device.is_usual() => problems.extend(found),
+            Err(found) => {
+                let why = format!(
+                    "a rule holds in every run, so also on the device \"{}\"",
+                    vocabulary.device.name
+                );
+                problems.extend(found.into_iter().map(|problem| problem.note(&why)));
+            }
         }
     }
     if problems.is_empty() { Ok(rules.into()) } else { Err(problems) }

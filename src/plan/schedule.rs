@@ -1,7 +1,7 @@
 //! Puts a plan's events on ticks. The motion does not depend on the knee, so its gait events are
 //! known before the run. An event that waits for a signal takes a run without it to place.
 
-use gaitrig_bench::{Action, Event, Repeat, SETTINGS};
+use gaitrig_bench::{Action, Event, Repeat};
 use gaitrig_motion::{GaitEvent, Playback};
 use gaitrig_trace::{Marker, MarkerKind, Trace};
 
@@ -126,8 +126,7 @@ impl Schedule<'_> {
             }
             _ => None,
         });
-        let setting = SETTINGS.iter().find(|it| it.name == "supply voltage");
-        set_by_step.or(setting.map(|it| self.plan.settings.get(it))).unwrap_or_default()
+        set_by_step.unwrap_or(self.plan.settings.supply_v())
     }
 }
 

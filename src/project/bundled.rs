@@ -1,11 +1,14 @@
 //! The suite, motions, models and snapshots that are compiled into the program.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
+use gaitrig_bench::BUNDLED;
 use include_dir::{Dir, include_dir};
 use tempfile::TempDir;
 
+use super::device::DEVICES;
 use super::{FEATURES, SCENARIOS};
 
 static FEATURE_FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/features");
@@ -17,7 +20,7 @@ pub fn file(path: &Path) -> Option<File> {
     Some(File { path: file.path(), text: file.contents_utf8()? })
 }
 
-/// A motion or a model.
+/// A motion, a model or a device.
 #[derive(Clone, Copy)]
 pub struct File {
     /// Below `scenarios/`.
@@ -30,6 +33,15 @@ impl File {
     pub fn name(&self) -> String {
         format!("(bundled) {SCENARIOS}/{}", self.path.display())
     }
+}
+
+pub fn devices() -> &'static [File] {
+    static PATHS: LazyLock<Vec<PathBuf>> =
+        LazyLock::new(|| BUNDLED.map(|(name, _)| format!("{DEVICES}/{name}.toml").into()).into());
+    static FILES: LazyLock<Vec<File>> = LazyLock::new(|| {
+        PATHS.iter().zip(BUNDLED).map(|(path, (_, text))| File { path, text }).collect()
+    });
+    &FILES
 }
 
 /// The names of the TOML files in a folder below `scenarios/`; `""` is that folder itself.

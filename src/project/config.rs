@@ -1,14 +1,14 @@
-//! `gaitrig.toml`: a project's defaults for the command line, and its rig's settings.
+//! `gaitrig.toml`: a project's defaults for the command line, its device, and that device's settings.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use gaitrig_bench::Settings;
+use gaitrig_bench::{Device, Settings};
 use gaitrig_text::{Format, MAX_TOML_BYTES, Problem, parse_toml, read_text};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{TargetName, own_file};
+use super::{TargetName, device, own_file};
 use crate::language::setting_value;
 
 pub const CONFIG_FILE: &str = "gaitrig.toml";
@@ -22,7 +22,11 @@ pub struct Config {
     pub target: Option<TargetName>,
     pub firmware: Option<PathBuf>,
     pub rig: Option<PathBuf>,
+    /// Of the project's device.
     pub settings: Settings,
+    /// As they were written, for a scenario that names another device.
+    written_settings: Vec<(String, Spanned<toml::Value>)>,
+    text: String,
 }
 
 #[derive(Deserialize)]
@@ -30,6 +34,7 @@ pub struct Config {
 struct Stored {
     #[serde(rename = "format")]
     _format: Option<u32>,
+    device: Option<Spanned<String>>,
     seed: Option<u64>,
     target: Option<TargetName>,
     firmware: Option<PathBuf>,
@@ -63,21 +68,50 @@ impl Config {
 
     fn parse(text: &str, root: &Path) -> Result<Self, Problem> {
         let stored: Stored = FORMAT.parse_toml(text)?;
-        let (mut settings, mut named) = (Settings::default(), BTreeSet::new());
-        for (name, value) in &stored.settings {
+        let load = |name: &Spanned<String>| {
+            device::load(root, root, name.get_ref()).map_err(|problem| match problem.file() {
+                Some(_) => problem,
+                None => problem.at_span(text, name.span()),
+            })
+        };
+        let device = stored.device.as_ref().map_or(Ok(Device::usual()), load)?;
+        let mut written_settings = Vec::from_iter(stored.settings);
+        written_settings.sort_by_key(|(_, value)| value.span().start);
+        let [firmware, rig] = [stored.firmware, stored.rig].map(|path| Some(root.join(path?)));
+        let mut config = Self {
+            file: Some(root.join(CONFIG_FILE)),
+            seed: stored.seed,
+            target: stored.target,
+            firmware,
+            rig,
+            settings: Settings::nominal(device),
+            written_settings,
+            text: text.to_owned(),
+        };
+        config.settings = config.settings_of(device)?;
+        Ok(config)
+    }
+
+    /// A device, with the project's `[settings]`.
+    pub fn settings_of(&self, device: &'static Device) -> Result<Settings, Problem> {
+        let (mut settings, mut named) = (Settings::nominal(device), BTreeSet::new());
+        for (name, value) in &self.written_settings {
+            let refuse = |message: String, help: String| {
+                let problem = Problem::new(message).at_span(&self.text, value.span()).help(help);
+                self.file.iter().fold(problem, Problem::in_file)
+            };
             let written =
                 value.get_ref().as_str().map_or_else(|| value.get_ref().to_string(), String::from);
-            let (setting, number) = setting_value(name, &written).map_err(|flaw| {
-                Problem::new(flaw.message).at_span(text, value.span()).help(flaw.help)
-            })?;
-            if !named.insert(setting.name) {
-                let problem = Problem::new(format!("the {} is set twice", setting.name));
-                return Err(problem.at_span(text, value.span()).help("keep one of the two"));
+            let (setting, number) = setting_value(device, name, &written)
+                .map_err(|flaw| refuse(flaw.message, flaw.help))?;
+            if !named.insert(&setting.name) {
+                return Err(refuse(
+                    format!("the {} is set twice", setting.name),
+                    "keep one of the two".into(),
+                ));
             }
             settings.set(setting, number);
         }
-        let [firmware, rig] = [stored.firmware, stored.rig].map(|path| Some(root.join(path?)));
-        let file = Some(root.join(CONFIG_FILE));
-        Ok(Self { file, seed: stored.seed, target: stored.target, firmware, rig, settings })
+        Ok(settings)
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod bundled;
 mod config;
+pub mod device;
 mod names;
 mod requirements;
 mod target;

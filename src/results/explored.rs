@@ -29,6 +29,8 @@ pub struct Exploration {
     pub rules: Vec<RuleResult>,
     pub findings: Vec<Finding>,
     pub states: Vec<State>,
+    pub device: String,
+    pub events: super::Events,
     pub tried: Tried,
 }
 

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 pub use explored::{Exploration, Finding};
 pub use load::{RESULTS, stays_inside, trace_name};
 pub use rules::{Exemption, RuleCheck, RuleException, RuleMarks, RulePlace, RuleResult};
-pub use tried::{Meeting, State, Tried, cell_counts, event_groups};
+pub use tried::{Events, Meeting, State, Tried};
 pub use wearing::{Gait, Wearing};
 
 pub use crate::feature::Member;
@@ -49,6 +49,8 @@ pub struct Results {
     /// What the labels of each [`Meeting`] are of.
     #[serde(default)]
     pub states: Vec<State>,
+    #[serde(default)]
+    pub events: Events,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -116,7 +118,7 @@ pub struct ScenarioResult {
     pub tests_device: Option<bool>,
     /// The `Given` and `When` steps as they ran.
     pub steps: Vec<String>,
-    /// Every motion file, recording and model that it played.
+    /// Every device file, motion file, recording and model that it played.
     #[serde(default)]
     pub played: Vec<Played>,
     /// Unknown for a log.
@@ -310,6 +312,7 @@ impl Results {
             left_out: Vec::new(),
             rules: Vec::new(),
             states: Vec::new(),
+            events: Events::default(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use gaitrig_bench::{Action, Activity, Device, Event};
+use gaitrig_bench::{Action, Activity, Device, Event, PartKind, Role};
 use gaitrig_trace::{Signal, Source, Trace};
 use serde::{Deserialize, Serialize};
 
@@ -100,23 +100,46 @@ fn request(activity: Activity) -> String {
     format!("request for {}", activity.name())
 }
 
-/// Every event that there is, in groups: a device's faults together, and any other alone.
-pub fn event_groups() -> Vec<(String, Vec<String>)> {
-    let others = [PRESS.to_owned()]
-        .into_iter()
-        .chain(Activity::ALL.map(request))
-        .chain([POWER_CYCLE, FORCING].map(String::from));
-    let faults = Device::ALL.map(|device| {
-        let names = device.faults().iter().map(|kind| format!("{} {}", device.name(), kind.name()));
-        let names = names.chain((device == Device::Supply).then(|| SUPPLY_CHANGE.to_owned()));
-        (format!("{} fault", device.name()), names.collect())
-    });
-    others.map(|name| (name.clone(), vec![name])).chain(faults).collect()
+/// Every event that there could be, in groups: a part's faults together, and any other alone.
+/// The default is the usual device's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Events(pub Vec<(String, Vec<String>)>);
+
+impl Default for Events {
+    fn default() -> Self {
+        Self::of([Device::usual()])
+    }
 }
 
-/// How many pairs of an event and a label have been tried, and how many there are.
-pub fn cell_counts(tried: &Tried, states: &[State]) -> (usize, usize) {
-    let events: usize = event_groups().iter().map(|(_, events)| events.len()).sum();
-    let filled = tried.values().flatten().flatten().filter(|count| **count > 0).count();
-    (filled, events * states.iter().map(|it| it.labels.len()).sum::<usize>())
+impl Events {
+    pub fn of(devices: impl IntoIterator<Item = &'static Device>) -> Self {
+        let mut groups = Vec::new();
+        for group in devices.into_iter().flat_map(groups_of) {
+            if !groups.contains(&group) {
+                groups.push(group);
+            }
+        }
+        Self(groups)
+    }
+
+    /// How many pairs of an event and a label have been tried, and how many there are.
+    pub fn cell_counts(&self, tried: &Tried, states: &[State]) -> (usize, usize) {
+        let events: usize = self.0.iter().map(|(_, events)| events.len()).sum();
+        let filled = tried.values().flatten().flatten().filter(|count| **count > 0).count();
+        (filled, events * states.iter().map(|it| it.labels.len()).sum::<usize>())
+    }
+}
+
+fn groups_of(device: &'static Device) -> impl Iterator<Item = (String, Vec<String>)> {
+    let presses = device.has(Role::StopButton).then(|| PRESS.to_owned());
+    let requests = Activity::ALL.map(request).into_iter().filter(|_| device.has(Role::Selector));
+    let others =
+        presses.into_iter().chain(requests).chain([POWER_CYCLE, FORCING].map(String::from));
+    let faults = device.parts().map(|part| {
+        let names = part.faults().iter().map(|kind| format!("{} {}", part.name(), kind.name()));
+        let names =
+            names.chain((part.kind() == PartKind::Supply).then(|| SUPPLY_CHANGE.to_owned()));
+        (format!("{} fault", part.name()), names.collect())
+    });
+    others.map(|name| (name.clone(), vec![name])).chain(faults)
 }

@@ -33,7 +33,7 @@ pub fn attempt(
     let run = |events, realtime| {
         let setup = Setup { events, sabotage, realtime, ..plan.setup() };
         let mut run = rig.run(&setup);
-        givens::record(&mut run.trace, plan, &setup, &rig.vocabulary);
+        givens::record(&mut run.trace, plan, &setup);
         run
     };
     let (events, mut reasons) = plan.events(Some(&|events| run(events, false).trace));

@@ -1,12 +1,13 @@
 //! Settings and parameters as signals of a run, for the checks that read them.
 
-use gaitrig_bench::{Action, Event, SETTINGS, Setup};
+use gaitrig_bench::{Action, Event, Setup};
 use gaitrig_trace::{ABSENT, Channel, MarkerKind, Signal, Trace};
 
 use crate::plan::Plan;
 use crate::words::Vocabulary;
 
-pub fn record(trace: &mut Trace, plan: &Plan, setup: &Setup, vocabulary: &Vocabulary) {
+pub fn record(trace: &mut Trace, plan: &Plan, setup: &Setup) {
+    let vocabulary = &plan.stage.vocabulary;
     for signal in vocabulary.givens.iter().filter(|it| plan.reads(&it.name)) {
         if trace.channel(&signal.name).is_none() {
             let values = values(signal, trace, setup, vocabulary);
@@ -17,7 +18,7 @@ pub fn record(trace: &mut Trace, plan: &Plan, setup: &Setup, vocabulary: &Vocabu
 
 fn values(signal: &Signal, trace: &Trace, setup: &Setup, vocabulary: &Vocabulary) -> Vec<f32> {
     let ticks = trace.ticks() as usize;
-    if let Some(setting) = SETTINGS.iter().find(|it| it.name == signal.name) {
+    if let Some(setting) = vocabulary.device.setting(&signal.name) {
         return vec![setup.settings.get(setting) as f32; ticks];
     }
     let is_it = |index: u8| vocabulary.parameters[usize::from(index)].name == signal.name;

@@ -28,7 +28,7 @@ pub use suite::{Suite, narrow, select};
 use crate::feature::{Selection, Shard};
 use crate::out::OutFolder;
 use crate::project::{Project, Requirements};
-use crate::results::{Outcome, Results, ScenarioResult, Scope, State};
+use crate::results::{Events, Outcome, Results, ScenarioResult, Scope, State};
 use crate::stop::Stop;
 use crate::terminal::Progress;
 
@@ -82,10 +82,10 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
     let suite = Suite::plan(project, scenarios, layout_problems, &rig, request.seed)?;
     results.caveats = rig.caveats();
     results.rules = rule_entries(&suite.rules, &results.requirements);
-    results.states = State::all_of(&rig.vocabulary.signals);
+    results.states = State::all_of(&suite.stage.vocabulary.signals);
+    results.events = Events::of(suite.stages().iter().map(|it| it.device()));
     results.left_out = suite.left_out(&results.requirements);
-    (results.scope.scenario_count, results.scope.suite_hash) =
-        (suite.cases.len(), suite.hash(project)?);
+    (results.scope.scenario_count, results.scope.suite_hash) = (suite.cases.len(), suite.hash()?);
     let cases: Vec<_> =
         suite.cases.into_iter().enumerate().filter(|(position, _)| in_shard(*position)).collect();
     if cases.is_empty() {

@@ -15,7 +15,6 @@ use crate::feature::Scenario;
 use crate::project::TargetName;
 use crate::results::Firmware;
 use crate::stop::Stop;
-use crate::words::Vocabulary;
 
 const MAX_FIRMWARE_BYTES: u64 = 2 << 30;
 
@@ -32,7 +31,6 @@ pub struct Rig {
     idle: Mutex<Vec<Box<dyn Target>>>,
     launcher: Box<dyn Launcher>,
     declaration: Declaration,
-    pub vocabulary: Vocabulary,
     realtime: bool,
 }
 
@@ -81,12 +79,10 @@ impl Rig {
             ));
             return Err(problem.help("leave out --realtime, or use the emu or board target"));
         }
-        let vocabulary = Vocabulary::of_firmware(&declaration);
         Ok(Ok(Self {
             idle: Mutex::new(vec![target]),
             launcher,
             declaration,
-            vocabulary,
             realtime: choice.realtime,
         }))
     }

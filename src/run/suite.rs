@@ -2,23 +2,37 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use gaitrig_bench::{SETTINGS, Settings};
+use gaitrig_bench::{Setting, Settings};
 use gaitrig_text::{Problem, read_bytes};
 use sha2::{Digest, Sha256};
 
 use super::Rig;
 use crate::feature::{Scenario, Selection};
-use crate::plan::{Case, Library, Planner, Rules, read_scenarios};
+use crate::plan::{Case, Library, Planner, Rules, Stage, read_scenarios};
 use crate::project::{Project, Requirements};
 use crate::results::LeftOut;
 
-/// Those that the first release lacked. They enter a suite's hash only if they are changed, so that
-/// its bundles still replay.
-const LATER_SETTINGS: [&str; 4] = ["following load", "shank length", "ankle height", "toe length"];
+/// What the first release hashed of the settings, in its order. Any other enters a suite's hash only
+/// if it is changed, so that its bundles still replay.
+#[rustfmt::skip]
+const FIRST_SETTINGS: [&str; 48] = [
+    "wearer mass", "load share", "over-centre angle", "over-centre span", "supply voltage", "winding resistance",
+    "winding inductance", "torque constant", "rotor inertia", "motor friction", "ambient temperature",
+    "initial winding temperature", "winding thermal resistance", "housing thermal resistance", "winding time constant",
+    "housing time constant", "gear ratio", "gear efficiency", "backlash", "gear inertia", "gear stiffness", "shank mass",
+    "shank centre", "shank inertia", "thigh length", "knee damping", "extension stop", "flexion stop", "stop stiffness",
+    "encoder resolution", "sensor noise", "sensor bias", "joint sensor noise", "joint sensor bias", "accelerometer noise",
+    "accelerometer bias", "IMU gyroscope noise", "IMU gyroscope bias", "potentiometer noise", "potentiometer bias",
+    "goniometer gyroscope noise", "goniometer gyroscope bias", "current sensor noise", "current sensor bias",
+    "supply sensor noise", "supply sensor bias", "load cell noise", "load cell bias",
+];
 
 pub struct Suite {
     pub cases: Vec<Case>,
+    /// That of the project's device, or of the first scenario's if none runs on that.
+    pub stage: Arc<Stage>,
     pub rules: Rules,
     /// The scenarios that this target cannot run, and why.
     left_out: Vec<(Scenario, &'static str)>,
@@ -63,9 +77,13 @@ impl Suite {
         seed: u64,
     ) -> Result<Self, Vec<Problem>> {
         let planner =
-            Planner { project, vocabulary: &rig.vocabulary, library: &Library::default(), seed };
-        let rules = planner.rules().map_err(|found| problems.extend(found)).unwrap_or_default();
-        let mut suite = Self { cases: Vec::new(), rules, left_out: Vec::new() };
+            Planner { project, declaration: rig.declaration(), library: &Library::default(), seed };
+        let stage = match planner.main_stage(&scenarios) {
+            Ok(stage) => stage,
+            Err(problem) => return Err([problems, vec![problem]].concat()),
+        };
+        let rules = stage.rules.clone().map_err(|found| problems.extend(found)).unwrap_or_default();
+        let mut suite = Self { cases: Vec::new(), stage, rules, left_out: Vec::new() };
         if problems.is_empty() && !scenarios.iter().any(Scenario::is_runnable) {
             let problem = Problem::new("no scenario selected: a rule has no run of its own");
             problems.push(
@@ -96,6 +114,17 @@ impl Suite {
         if problems.is_empty() { Ok(suite) } else { Err(problems) }
     }
 
+    /// One for each device that a scenario runs on.
+    pub fn stages(&self) -> Vec<&Arc<Stage>> {
+        let mut stages: Vec<&Arc<Stage>> = Vec::new();
+        for point in self.cases.iter().flat_map(|case| &case.points) {
+            if !stages.iter().any(|it| Arc::ptr_eq(it, &point.plan.stage)) {
+                stages.push(&point.plan.stage);
+            }
+        }
+        stages
+    }
+
     pub fn left_out(&self, requirements: &Requirements) -> Vec<LeftOut> {
         let entry = |(scenario, reason): &(Scenario, &str)| LeftOut {
             id: scenario.id.clone(),
@@ -108,7 +137,7 @@ impl Suite {
         self.left_out.iter().map(entry).collect()
     }
 
-    /// The motion files, models and recordings on disk that the scenarios read.
+    /// The device files, motion files, models and recordings on disk that the scenarios read.
     pub fn inputs(&self) -> BTreeSet<&PathBuf> {
         self.cases
             .iter()
@@ -125,7 +154,7 @@ impl Suite {
     }
 
     /// Equal for two checkouts that would run and judge the same things, wherever they lie.
-    pub fn hash(&self, project: &Project) -> Result<String, Problem> {
+    pub fn hash(&self) -> Result<String, Problem> {
         let mut hasher = Sha256::new();
         for scenario in
             self.cases.iter().map(|it| &it.scenario).chain(self.rules.iter().map(|it| &it.scenario))
@@ -138,13 +167,17 @@ impl Suite {
                 steps.join("\n")
             ));
         }
-        for setting in SETTINGS {
-            let value = project.config.settings.get(setting);
-            if !LATER_SETTINGS.contains(&setting.name) {
-                hasher.update(value.to_le_bytes());
-            } else if value != Settings::default().get(setting) {
-                hasher.update(format!("{}\0{value}\0", setting.name));
+        for stage in self.stages() {
+            let (device, settings) = (stage.device(), &stage.settings);
+            let first = FIRST_SETTINGS.iter().filter_map(|name| device.setting(name));
+            first.clone().for_each(|setting| hasher.update(settings.get(setting).to_le_bytes()));
+            let mut hashed = Settings::nominal(device);
+            first.for_each(|setting| hashed.set(setting, settings.get(setting)));
+            let is_changed = |it: &&Setting| settings.get(it) != hashed.get(it);
+            for setting in device.settings().iter().filter(is_changed) {
+                hasher.update(format!("{}\0{}\0", setting.name, settings.get(setting)));
             }
+            stage.bundled().for_each(|file| hasher.update(file.text));
         }
         let files = self
             .inputs()

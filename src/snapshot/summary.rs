@@ -51,8 +51,11 @@ fn changes(Channel { signal, values }: &Channel) -> impl Iterator<Item = Event> 
 }
 
 fn strides(trace: &Trace) -> Vec<Stride> {
-    let (Some(knee), Some(current)) = (trace.channel("knee angle"), trace.channel("motor current"))
-    else {
+    let current = trace
+        .channel("knee motor current")
+        .filter(|it| it.signal.source == gaitrig_trace::Source::Plant);
+    let current = current.or_else(|| trace.channel("motor current"));
+    let (Some(knee), Some(current)) = (trace.channel("knee angle"), current) else {
         return Vec::new();
     };
     let strikes: Vec<u32> = trace.moments(MarkerKind::HeelStrike).collect();

@@ -2,27 +2,34 @@
 
 use gaitrig_trace::{ABSENT, Channel, Signal, Source};
 
-use crate::fault::{Delivery, Shown, device_of};
 use crate::witness::Witness;
-use crate::world::Sensed;
-use crate::{Action, Activity, Declaration, Device, Event, Fault, FaultKind};
+use crate::{
+    Action, Activity, Declaration, Delivery, Device, Event, Fault, FaultKind, Frame, Part,
+    PartKind, Role, Shown,
+};
 
 pub const POWER: &str = "power";
-/// The labels of [`device_signal`]. A fault is hidden while no frame shows it.
-const DEVICE_LABELS: [&str; 3] = ["none", "met", "hidden"];
+/// The labels of [`part_signal`]. A fault is hidden while no frame shows it.
+const PART_LABELS: [&str; 3] = ["none", "met", "hidden"];
 pub const NO_FAULT: f32 = 0.0;
 pub const MET_FAULT: f32 = 1.0;
 const HIDDEN_FAULT: f32 = 2.0;
 
-/// The name of the signal that says whether a device has a fault. A run has it if it injects one.
-pub fn device_signal(device: Device) -> String {
-    format!("injected {} fault", device.name())
+/// The name of the signal that says whether a part has a fault. A run has it if it injects one.
+pub fn part_signal(part: Part) -> String {
+    format!("injected {} fault", part.name())
+}
+
+/// The part that a signal of [`part_signal`] is about.
+pub fn part_of(signal: &Signal) -> Option<&str> {
+    let name = signal.name.strip_prefix("injected ")?.strip_suffix(" fault")?;
+    (signal.labels == PART_LABELS).then_some(name)
 }
 
 /// The name of the signal that is 0 without this fault, and with it the fault's size, or else 1. It
-/// is absent while no frame tells: in a gap in the link, and under another fault of the device.
-pub fn fault_signal(device: Device, kind: FaultKind) -> String {
-    format!("injected {} {}", device.name(), kind.name())
+/// is absent while no frame tells: in a gap in the link, and under another fault of the part.
+pub fn fault_signal(part: Part, kind: FaultKind) -> String {
+    format!("injected {} {}", part.name(), kind.name())
 }
 
 /// `name`, unless the firmware has a signal of that name, which steps must go on reading.
@@ -69,40 +76,44 @@ pub(crate) struct Deeds<'a> {
     always: [Steps; 4],
     /// The button and the selector in the last intact frame since the power came on.
     switches: [f32; 2],
-    /// Each device that gets a fault, and the indices of those events.
-    devices: Vec<(Device, Vec<usize>, Steps)>,
-    faults: Vec<(Device, FaultKind, Steps)>,
+    switch_channels: [Option<usize>; 2],
+    /// Each part that gets a fault, and the indices of those events.
+    parts: Vec<(Part, Vec<usize>, Steps)>,
+    faults: Vec<(Part, FaultKind, Steps)>,
 }
 
 impl<'a> Deeds<'a> {
-    pub fn new(events: &'a [Event], declaration: &Declaration) -> Self {
-        let (mut devices, mut faults) = (Vec::new(), Vec::new());
-        for device in Device::ALL {
-            let own = (0..events.len()).filter(|it| device_of(&events[*it].action) == Some(device));
+    pub fn new(events: &'a [Event], declaration: &Declaration, device: &'static Device) -> Self {
+        let (mut parts, mut faults) = (Vec::new(), Vec::new());
+        for part in device.parts() {
+            let own = (0..events.len()).filter(|it| events[*it].action.part() == Some(part));
             let own: Vec<usize> = own.collect();
             let can_show = |kind: &&FaultKind| {
                 own.iter().any(|it| matches!(events[*it].action, Action::Fault(fault) if fault.can_show_as(**kind)))
             };
-            for &kind in device.faults().iter().filter(can_show) {
-                let unit = Fault::sizing(device, kind).map_or("", |it| it.unit);
-                let signal = Signal::quantity(&fault_signal(device, kind), Source::Rig, unit);
-                faults.push((device, kind, Steps(signal, Vec::new())));
+            for &kind in part.faults().iter().filter(can_show) {
+                let unit = Fault::sizing(part, kind).map_or("", |it| it.unit);
+                let signal = Signal::quantity(&fault_signal(part, kind), Source::Rig, unit);
+                faults.push((part, kind, Steps(signal, Vec::new())));
             }
             if !own.is_empty() {
-                let signal = Signal::labelled(&device_signal(device), Source::Rig, &DEVICE_LABELS);
-                devices.push((device, own, Steps(signal, Vec::new())));
+                let signal = Signal::labelled(&part_signal(part), Source::Rig, &PART_LABELS);
+                parts.push((part, own, Steps(signal, Vec::new())));
             }
         }
         let always = signals(declaration).map(|signal| Steps(signal, Vec::new()));
-        Self { events, always, switches: [0.0; 2], devices, faults }
+        let channel_of =
+            |role| device.sensors.iter().find(|it| it.role == role).map(|it| it.channels.start);
+        let switch_channels = [Role::StopButton, Role::Selector].map(channel_of);
+        Self { events, always, switches: [0.0; 2], switch_channels, parts, faults }
     }
 
     #[inline]
-    pub fn record(&mut self, tick: u32, sensed: &Sensed, witness: &Witness) {
-        let (is_off, is_intact) = (sensed.delivery.is_none(), sensed.is_intact());
+    pub fn record(&mut self, tick: u32, frame: &Frame, witness: &Witness) {
+        let (is_off, is_intact) = (frame.delivery.is_none(), frame.is_intact());
         if is_intact {
             self.switches =
-                [u8::from(sensed.sensors.stop_pressed), sensed.sensors.request].map(f32::from);
+                self.switch_channels.map(|at| at.map_or(0.0, |at| frame.readings[at] as f32));
         } else if is_off {
             self.switches = [0.0; 2];
         }
@@ -114,8 +125,8 @@ impl<'a> Deeds<'a> {
         };
         self.always.iter_mut().zip(row).for_each(|(steps, value)| steps.set(tick, value));
 
-        for (device, own, steps) in &mut self.devices {
-            let is_shown = sensed.showing.of(*device) != Shown::Sound;
+        for (part, own, steps) in &mut self.parts {
+            let is_shown = frame.showing.of(*part) != Shown::Sound;
             let begun = || own.iter().filter(|it| self.events[**it].tick <= tick);
             let value = if is_shown && !is_off && begun().any(|it| witness.has_met(*it)) {
                 MET_FAULT
@@ -126,44 +137,47 @@ impl<'a> Deeds<'a> {
             };
             steps.set(tick, value);
         }
-        for (device, kind, steps) in &mut self.faults {
-            steps.set(tick, size_shown(*device, *kind, sensed, self.events, witness));
+        for (part, kind, steps) in &mut self.faults {
+            steps.set(tick, size_shown(*part, *kind, frame, self.events, witness));
         }
     }
 
     pub fn finish(self, ticks: u32) -> impl Iterator<Item = Channel> {
-        let devices = self.devices.into_iter().map(|(.., steps)| steps);
+        let parts = self.parts.into_iter().map(|(.., steps)| steps);
         let faults = self.faults.into_iter().map(|(.., steps)| steps);
-        self.always.into_iter().chain(devices).chain(faults).map(move |steps| steps.channel(ticks))
+        self.always.into_iter().chain(parts).chain(faults).map(move |steps| steps.channel(ticks))
     }
 }
 
 fn size_shown(
-    device: Device,
+    part: Part,
     kind: FaultKind,
-    sensed: &Sensed,
+    frame: &Frame,
     events: &[Event],
     witness: &Witness,
 ) -> f32 {
-    let Some(delivery) = sensed.delivery else { return ABSENT };
-    match (device, kind) {
-        (Device::Link, FaultKind::Silent) => return f32::from(delivery == Delivery::Lost),
-        (Device::Link, FaultKind::Stuck) => return f32::from(delivery == Delivery::Repeated),
-        (Device::Link, FaultKind::Garbled) => {
+    let Some(delivery) = frame.delivery else { return ABSENT };
+    match (part.kind(), kind) {
+        (PartKind::Link, FaultKind::Silent) => return f32::from(delivery == Delivery::Lost),
+        (PartKind::Link, FaultKind::Stuck) => return f32::from(delivery == Delivery::Repeated),
+        (PartKind::Link, FaultKind::Garbled) => {
             return f32::from(matches!(delivery, Delivery::Garbled { .. }));
         }
-        (Device::Link, _) => {}
+        (PartKind::Link, _) => {}
         _ if delivery != Delivery::Intact => return ABSENT,
         _ => {}
     }
-    match sensed.showing.of(device) {
-        Shown::Sound => 0.0,
-        Shown::Mixed => ABSENT,
-        Shown::Alone { event, is_out } => match events[event as usize].action {
-            _ if !witness.has_met(event as usize) => 0.0,
-            Action::Fault(fault) if fault.kind == kind => Fault::sizing(device, kind)
-                .map_or(1.0, |it| fault.size.unwrap_or(it.default) as f32),
-            _ => f32::from(is_out && kind == FaultKind::Silent),
-        },
+    let (event, is_out) = match frame.showing.of(part) {
+        Shown::Sound => return 0.0,
+        Shown::Mixed => return ABSENT,
+        Shown::Back { event } => (event, false),
+        Shown::Alone { event, is_out } => (event, is_out),
+    };
+    match events[event as usize].action {
+        _ if !witness.has_met(event as usize) => 0.0,
+        Action::Fault(fault) if fault.kind == kind => {
+            Fault::sizing(part, kind).map_or(1.0, |it| fault.size.unwrap_or(it.default) as f32)
+        }
+        _ => f32::from(is_out && kind == FaultKind::Silent),
     }
 }

@@ -23,27 +23,35 @@ macro_rules! named {
 
 pub mod deeds;
 mod delay;
+mod device;
 mod fault;
-mod line;
+mod interface;
 mod link;
 mod noise;
+mod pace;
 mod plant;
-mod realtime;
 mod recorder;
 mod run;
 mod sabotage;
-mod sensors;
-mod settings;
+mod sensor;
+pub mod signals;
 mod timeline;
 pub mod wearer;
-mod wire;
 mod witness;
 mod world;
 
-pub use fault::{Device, Fault, FaultKind, Sizing, SupplyChange};
-pub use link::{Declaration, DeclaredParameter, DeclaredSignal, Session, Target, TargetError};
-pub use recorder::signals;
-pub use run::{Run, Setup, run};
-pub use sabotage::{SABOTAGES, Sabotage};
-pub use settings::{SETTINGS, Setting, Settings};
+pub use device::{
+    BUNDLED, Device, DeviceFile, Finder, Joint, JointKind, MAX_JOINTS, Mode, Setting, Settings,
+};
+pub use fault::{Delivery, Fault, FaultKind, Part, PartKind, Showing, Shown, Sizing, SupplyChange};
+pub use interface::{Answer, Interface};
+pub use link::{
+    Binding, Declaration, DeclaredInput, DeclaredOutput, DeclaredParameter, DeclaredSignal,
+    Session, Target, TargetError,
+};
+pub use plant::Commands;
+pub use run::{PoweredRun, Run, Setup, run};
+pub use sabotage::Sabotage;
+pub use sensor::{Channel, Readings, Role, Scale, Sensor};
 pub use timeline::{Action, Activity, Event, Repeat};
+pub use world::Frame;

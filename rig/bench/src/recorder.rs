@@ -1,95 +1,57 @@
-//! Which signals a run has, and the columns that collect them.
+//! The columns that collect a run's signals.
 
 use std::ops::Range;
 
-use gaitrig_link::{Command, Drive, Timing};
-use gaitrig_motion::{GaitEvent, Sample};
-use gaitrig_trace::{ABSENT, Channel, Marker, MarkerKind, Signal, Source, Trace, is_absent};
+use gaitrig_link::{Telemetry, Timing};
+use gaitrig_motion::{GaitEvent, Motion, Sample};
+use gaitrig_trace::{ABSENT, Channel, Marker, MarkerKind, Trace, is_absent};
 
-use crate::plant::{self, Plant, Power, TICK_S};
-use crate::{Declaration, TargetError, deeds};
+use crate::plant::Plant;
+use crate::signals::{self, RECORDED_ANKLE, RECORDED_KNEE};
+use crate::world::World;
+use crate::{Answer, Declaration, Setup, TargetError};
 
-const RECORDED_KNEE: &str = "recorded knee angle";
-const OWN_SIGNALS: usize = 13;
 /// Rows go into the columns this many at a time, which is far kinder to the cache than one by one.
 const BLOCK_TICKS: usize = 128;
 
-/// In the order of [`Recorder::record`]'s row.
-fn own_signals() -> [Signal; OWN_SIGNALS] {
-    [
-        Signal::quantity("sound hip angle", Source::Motion, "deg"),
-        Signal::quantity("sound knee angle", Source::Motion, "deg"),
-        Signal::quantity("recorded hip angle", Source::Motion, "deg"),
-        Signal::quantity(RECORDED_KNEE, Source::Motion, "deg"),
-        Signal::quantity("foot load", Source::Motion, "%"),
-        Signal::quantity("knee angle", Source::Plant, "deg"),
-        Signal::quantity("knee speed", Source::Plant, "deg/s"),
-        Signal::quantity("knee torque", Source::Plant, "Nm"),
-        Signal::quantity("motor current", Source::Plant, "A"),
-        Signal::quantity("winding temperature", Source::Plant, "degC"),
-        Signal::quantity("supply voltage", Source::Plant, "V"),
-        Signal::quantity("motor duty", Source::Firmware, "%"),
-        Signal::labelled("drive", Source::Firmware, &["on", "brake"]),
-    ]
-}
-
-/// In the order of [`Recorder::record_timing`]'s row. Lockstep has only the first.
-fn timing_signals() -> [Signal; 4] {
-    [("tick time", "us"), ("tick period", "us"), ("tick jitter", "us"), ("overruns", "")]
-        .map(|(name, unit)| Signal::quantity(name, Source::Target, unit))
-}
-
-/// The channels that [`crate::run`] records, but for those that tell of its faults.
-pub fn signals(declaration: &Declaration, has_recorded_knee: bool, realtime: bool) -> Vec<Signal> {
-    let mut signals = columns(declaration, has_recorded_knee, realtime);
-    signals.extend(crate::wearer::signals(declaration));
-    signals.extend(deeds::signals(declaration));
-    signals
-}
-
-fn columns(declaration: &Declaration, has_recorded_knee: bool, realtime: bool) -> Vec<Signal> {
-    let own = own_signals().into_iter().filter(|it| has_recorded_knee || it.name != RECORDED_KNEE);
-    let declared = declaration.signals.iter().map(|it| it.signal.clone());
-    let measured = match (declaration.clock_hz, realtime) {
-        (0, _) => 0,
-        (_, false) => 1,
-        (_, true) => usize::MAX,
-    };
-    own.chain(declared).chain(timing_signals().into_iter().take(measured)).collect()
-}
-
-/// Whether the rig records a signal of this name itself, so that firmware may not declare it.
-pub fn is_rig_signal(name: &str) -> bool {
-    own_signals()
-        .iter()
-        .chain(&timing_signals())
-        .any(|it| it.name.eq_ignore_ascii_case(name.trim()))
-}
-
 pub(crate) struct Recorder<'a> {
     declaration: &'a Declaration,
-    /// With the recorded knee, whether or not the motion vouches for it.
+    /// With the recorded side, whether or not the motion vouches for it.
     channels: Vec<Channel>,
-    rows: Vec<[f32; OWN_SIGNALS]>,
-    /// The telemetry of those rows, one after another.
+    motion_columns: usize,
+    rig_columns: usize,
+    period_us: f64,
+    /// The rig's rows that are not yet in the columns, one after another.
+    rows: Vec<f32>,
+    /// The telemetry of those rows.
     counts: Vec<i16>,
+    /// The firmware's latest, which stands until its next.
+    telemetry: Telemetry,
     pub markers: Vec<Marker>,
     overruns: u32,
+    /// The tick of the first period since the power came on, until the second has been timed.
+    first_timed_tick: Option<usize>,
     /// The ticks at which the power was off.
     unpowered: Vec<Range<u32>>,
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(declaration: &'a Declaration, realtime: bool) -> Self {
-        let empty = |signal| Channel { signal, values: Vec::new() };
-        let channels = columns(declaration, true, realtime).into_iter().map(empty).collect();
+    pub fn new(setup: &Setup, declaration: &'a Declaration) -> Self {
+        let (device, mut telemetry) = (setup.settings.device(), Telemetry::default());
+        declaration.signals.iter().for_each(|_| telemetry.push(0));
+        let columns = signals::columns(declaration, device, setup.realtime).into_iter();
         Self {
             declaration,
-            channels,
+            channels: columns.map(|signal| Channel { signal, values: Vec::new() }).collect(),
+            motion_columns: signals::motion_columns(device),
+            rig_columns: signals::of_rig(device).len(),
+            period_us: 1e6 / device.control_rate_hz,
             rows: Vec::new(),
             counts: Vec::new(),
+            telemetry,
             markers: Vec::new(),
             overruns: 0,
+            first_timed_tick: None,
             unpowered: Vec::new(),
         }
     }
@@ -102,34 +64,37 @@ impl<'a> Recorder<'a> {
     }
 
     #[inline]
-    pub fn record(
-        &mut self,
-        tick: u32,
-        body: &Sample,
-        plant: &Plant,
-        power: &Power,
-        command: &Command,
-    ) {
-        let row: [f32; OWN_SIGNALS] = [
+    pub fn record_answer(&mut self, tick: u32, answer: &Answer) {
+        self.telemetry = answer.telemetry;
+        if let Some(timing) = answer.timing.filter(|_| self.declaration.clock_hz != 0) {
+            self.record_timing(tick, &timing);
+        }
+    }
+
+    /// Begins a row with the state that the sensors saw, in the order of [`signals::of_rig`].
+    #[inline]
+    pub fn record(&mut self, tick: u32, body: &Sample, world: &World) {
+        self.rows.extend([
             body.sound_hip_deg,
             body.sound_knee_deg,
             body.recorded_hip_deg,
             body.recorded_knee_deg,
             body.foot_load_pct,
-            plant.state.knee_rad.to_degrees() as f32,
-            plant.state.knee_rad_s.to_degrees() as f32,
-            plant.state.torque_nm as f32,
-            plant.state.current_a as f32,
-            plant.winding_degc() as f32,
-            power.supply_v as f32,
-            (plant::duty(command.drive) * 100.0) as f32,
-            u8::from(command.drive == Drive::Brake).into(),
-        ];
-        self.rows.push(row);
-        self.counts.extend_from_slice(command.telemetry.counts());
-        if self.rows.len() == BLOCK_TICKS {
-            self.file_rows();
+        ]);
+        if self.motion_columns > 5 {
+            self.rows.extend([body.recorded_ankle_deg, body.ankle_moment_nm_kg]);
         }
+        for joint in &world.plant.joints {
+            let state = &joint.state;
+            self.rows.extend([
+                state.joint_rad.to_degrees() as f32,
+                state.joint_rad_s.to_degrees() as f32,
+                state.torque_nm as f32,
+                state.current_a as f32,
+                joint.winding_degc() as f32,
+            ]);
+        }
+        self.rows.push(world.power.supply_v as f32);
         if let Some(event) = body.event {
             let kind = match event {
                 GaitEvent::HeelStrike => MarkerKind::HeelStrike,
@@ -140,10 +105,22 @@ impl<'a> Recorder<'a> {
         }
     }
 
+    /// Ends the row with the answer to that state: what the drives have just done.
+    #[inline]
+    pub fn record_drives(&mut self, plant: &Plant) {
+        for joint in &plant.joints {
+            self.rows.extend([(joint.state.duty * 100.0) as f32, f32::from(joint.bridge() as u8)]);
+        }
+        self.counts.extend_from_slice(self.telemetry.counts());
+        if self.rows.len() == BLOCK_TICKS * self.rig_columns {
+            self.file_rows();
+        }
+    }
+
     fn file_rows(&mut self) {
-        let (own, others) = self.channels.split_at_mut(OWN_SIGNALS);
+        let (own, others) = self.channels.split_at_mut(self.rig_columns);
         for (at, channel) in own.iter_mut().enumerate() {
-            channel.values.extend(self.rows.iter().map(|row| row[at]));
+            channel.values.extend(self.rows.chunks_exact(self.rig_columns).map(|row| row[at]));
         }
         for (at, (channel, declared)) in
             others.iter_mut().zip(&self.declaration.signals).enumerate()
@@ -155,60 +132,66 @@ impl<'a> Recorder<'a> {
         self.counts.clear();
     }
 
-    #[inline]
-    pub fn record_timing(&mut self, timing: &Timing) {
+    fn timing_columns(&mut self) -> &mut [Channel] {
+        &mut self.channels[self.rig_columns + self.declaration.signals.len()..]
+    }
+
+    pub fn record_timing(&mut self, tick: u32, timing: &Timing) {
         let clock_hz = self.declaration.clock_hz;
-        if clock_hz == 0 {
-            return;
-        }
         // Work takes time: a count of 0 was not measured, and must not pass for a fast tick.
         let micros = |cycles| {
             if cycles == 0 { f64::NAN } else { f64::from(cycles) * 1e6 / f64::from(clock_hz) }
         };
         self.overruns += u32::from(timing.overran);
         let period_us = micros(timing.period_cycles);
-        let jitter_us = (period_us - TICK_S * 1e6).abs();
-        let row = [micros(timing.tick_cycles), period_us, jitter_us, self.overruns.into()];
-        let columns = &mut self.channels[OWN_SIGNALS + self.declaration.signals.len()..];
-        columns.iter_mut().zip(row).for_each(|(channel, value)| channel.values.push(value as f32));
-        // The first tick has no tick before it, so it takes the period that it begins.
-        for channel in columns.iter_mut().skip(1).take(2) {
-            match &mut channel.values[..] {
-                [first, second] => *first = *second,
-                [.., off, first, second] if is_absent(*off) && !is_absent(*first) => {
-                    *first = *second
-                }
-                _ => {}
+        let jitter_us = (period_us - self.period_us).abs();
+        let row = [micros(timing.tick_cycles), period_us, jitter_us, self.overruns.into()]
+            .map(|it| it as f32);
+        let last = self.timing_columns().first().and_then(|it| it.values.last());
+        let is_first = last.is_none_or(|it| is_absent(*it));
+        let first_tick =
+            std::mem::replace(&mut self.first_timed_tick, is_first.then_some(tick as usize));
+        self.hold_timing(tick);
+        for (at, (channel, value)) in self.timing_columns().iter_mut().zip(row).enumerate() {
+            channel.values.push(value);
+            // The first period has no tick before it, so it takes the period that it begins.
+            if let (Some(first_tick), 1 | 2, false) = (first_tick, at, is_first) {
+                channel.values[first_tick..].fill(value);
             }
+        }
+    }
+
+    /// A period's timing stands until the next one's.
+    pub fn hold_timing(&mut self, until_tick: u32) {
+        for Channel { values, .. } in self.timing_columns() {
+            values.resize(until_tick as usize, values.last().copied().unwrap_or(f32::NAN));
         }
     }
 
     /// Notes that the firmware has no signals and no timing in these ticks.
     pub fn record_no_firmware(&mut self, ticks: Range<u32>) {
-        for channel in &mut self.channels[OWN_SIGNALS + self.declaration.signals.len()..] {
+        for channel in self.timing_columns() {
             channel.values.resize(ticks.end as usize, ABSENT);
         }
         self.unpowered.push(ticks);
     }
 
-    /// What to record for such a tick: the brake.
-    pub fn no_command(&self) -> Command {
-        let mut command = Command::default();
-        self.declaration.signals.iter().for_each(|_| command.telemetry.push(0));
-        command
-    }
-
     /// Timing that a broken run never came to measure is NaN.
-    pub fn finish(mut self, has_recorded_knee: bool) -> Trace {
+    pub fn finish(mut self, motion: &Motion) -> Trace {
         self.file_rows();
         let ticks = self.channels[0].values.len();
-        for channel in &mut self.channels[OWN_SIGNALS..][..self.declaration.signals.len()] {
+        for channel in &mut self.channels[self.rig_columns..][..self.declaration.signals.len()] {
             for off in &self.unpowered {
                 channel.values[ticks.min(off.start as usize)..ticks.min(off.end as usize)]
                     .fill(ABSENT);
             }
         }
-        self.channels.retain(|it| has_recorded_knee || it.signal.name != RECORDED_KNEE);
+        let mut is_own = (0..).map(|at| at < self.rig_columns);
+        self.channels.retain(|it| match (it.signal.name.as_str(), is_own.next()) {
+            (RECORDED_KNEE, Some(true)) => motion.has_recorded_knee(),
+            (RECORDED_ANKLE, Some(true)) => motion.has_recorded_ankle(),
+            _ => true,
+        });
         self.channels.iter_mut().for_each(|channel| channel.values.resize(ticks, f32::NAN));
         self.markers.retain(|marker| (marker.tick as usize) < ticks);
         Trace { channels: self.channels, markers: self.markers }

@@ -3,20 +3,19 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use gaitrig_link::Command;
+use gaitrig_link::v2::JointCommand;
 use gaitrig_motion::{Motion, Playback, Sample};
 use gaitrig_trace::Trace;
 
 use crate::deeds::Deeds;
-use crate::fault::Delivery;
-use crate::line::Line;
-use crate::realtime::Tape;
+use crate::link::Line;
+use crate::plant::Commands;
 use crate::recorder::Recorder;
 use crate::sabotage::Saboteur;
 use crate::timeline::{PowerOn, Timeline, power_ons};
 use crate::witness::Witness;
-use crate::world::{Sensed, World};
-use crate::{Declaration, Event, Sabotage, Session, Settings, Target, TargetError};
+use crate::world::{Turn, World};
+use crate::{Declaration, Event, Interface, MAX_JOINTS, Sabotage, Settings, Target, TargetError};
 
 /// Everything but the firmware that decides a trace.
 #[derive(Clone)]
@@ -25,6 +24,7 @@ pub struct Setup<'a> {
     pub speed_m_s: Option<f64>,
     pub seed: u64,
     pub ticks: u32,
+    /// With the device.
     pub settings: Settings,
     /// The index and the elements of each parameter to write before the start, in this order.
     pub parameters: Vec<(u8, Vec<f32>)>,
@@ -35,7 +35,7 @@ pub struct Setup<'a> {
 }
 
 impl<'a> Setup<'a> {
-    /// The nominal rig, with seed 0 and nothing on the timeline.
+    /// The nominal `re40-knee`, with seed 0 and nothing on the timeline.
     pub fn new(motion: &'a Motion, ticks: u32) -> Self {
         Self {
             motion,
@@ -69,6 +69,31 @@ pub struct Run {
     pub stack_bytes: Option<u32>,
 }
 
+/// The part of a run from one power-on to the power-off after it.
+#[derive(Clone)]
+pub struct PoweredRun<'a> {
+    pub setup: &'a Setup<'a>,
+    pub declaration: &'a Declaration,
+    pub ticks: Range<u32>,
+    cancel: &'a AtomicBool,
+}
+
+impl PoweredRun<'_> {
+    /// The ticks in which the firmware runs.
+    pub fn due_ticks(&self) -> impl Iterator<Item = u32> + use<> {
+        let (pace, first) = (self.setup.settings.device().control_pace(), self.ticks.start);
+        self.ticks.clone().filter(move |tick| pace.is_due(tick - first))
+    }
+
+    #[inline]
+    pub fn check_not_cancelled(&self) -> Result<(), TargetError> {
+        match self.cancel.load(Ordering::Relaxed) {
+            true => Err(TargetError::Rig("the run was interrupted".into())),
+            false => Ok(()),
+        }
+    }
+}
+
 /// Resets `target`, which must be the firmware of `declaration`, and runs `setup` on it.
 pub fn run(
     setup: &Setup,
@@ -85,22 +110,20 @@ pub fn run(
     }
     let Setup { seed, speed_m_s, ref settings, ref events, .. } = *setup;
     let mut bench = Bench {
-        setup,
-        declaration,
-        cancel,
+        run: PoweredRun { setup, declaration, ticks: 0..0, cancel },
         motion: setup.motion.play(Playback { seed, speed_m_s }),
         world: World::new(events, settings, seed),
         timeline: Timeline::new(events),
         witness: Witness::new(events),
         saboteur: Saboteur::new(setup.sabotage, declaration, settings),
-        recorder: Recorder::new(declaration, setup.realtime),
-        deeds: Deeds::new(events, declaration),
+        recorder: Recorder::new(setup, declaration),
+        deeds: Deeds::new(events, declaration, settings.device()),
         was_powered: false,
     };
     let outcome = bench.passes(target);
     let Bench { motion, mut recorder, timeline, witness, deeds, .. } = bench;
     timeline.mark_hidden(&mut recorder.markers, |event| witness.has_ever_met(event));
-    let mut trace = recorder.finish(setup.motion.has_recorded_knee());
+    let mut trace = recorder.finish(setup.motion);
     let rest_of_motion = outcome.is_ok().then_some(motion).into_iter().flatten();
     crate::wearer::add_channels(&mut trace, setup, declaration, rest_of_motion);
     trace.channels.extend(deeds.finish(trace.ticks()));
@@ -108,9 +131,7 @@ pub fn run(
 }
 
 struct Bench<'a, M> {
-    setup: &'a Setup<'a>,
-    declaration: &'a Declaration,
-    cancel: &'a AtomicBool,
+    run: PoweredRun<'a>,
     motion: M,
     world: World<'a>,
     timeline: Timeline<'a>,
@@ -123,114 +144,84 @@ struct Bench<'a, M> {
 
 impl<M: Iterator<Item = Sample>> Bench<'_, M> {
     fn passes(&mut self, target: &mut dyn Target) -> Result<Option<u32>, TargetError> {
-        self.recorder.reserve(self.setup.ticks)?;
-        let mut stack_bytes = None;
-        for PowerOn { on, off } in power_ons(&self.setup.events, self.setup.ticks) {
+        let (setup, mut stack_bytes) = (self.run.setup, None);
+        self.recorder.reserve(setup.ticks)?;
+        for PowerOn { on, off } in power_ons(&setup.events, setup.ticks) {
             if !on.is_empty() {
-                stack_bytes = stack_bytes.max(self.power_on(target, on)?);
+                self.run.ticks = on;
+                stack_bytes = stack_bytes.max(self.power_on(target)?);
             }
             self.recorder.record_no_firmware(off.clone());
-            off.into_iter().try_for_each(|tick| self.tick(tick, None).map_err(|it| it.at(tick)))?;
+            for tick in off {
+                self.tick(tick, Turn::Off, None).map_err(|it| it.at(tick))?;
+            }
         }
         Ok(stack_bytes)
     }
 
-    fn power_on(
-        &mut self,
-        target: &mut dyn Target,
-        ticks: Range<u32>,
-    ) -> Result<Option<u32>, TargetError> {
-        let (first_tick, count) = (ticks.start, ticks.end - ticks.start);
-        let (session, tape) =
-            (self.start(target, false, count)?, self.setup.realtime.then(Tape::default));
-        let mut line = Line::new(session, first_tick, tape);
-        let outcome = ticks
-            .into_iter()
-            .try_for_each(|tick| self.tick(tick, Some(&mut line)).map_err(|it| it.at(tick)));
-        let stack_bytes = line.session.finish(outcome)?;
-        let Some(tape) = line.tape else { return Ok(stack_bytes) };
-
-        let mut session = self.start(target, true, count)?;
-        let outcome = tape.replay(
-            &mut session,
-            first_tick,
-            self.declaration,
-            &mut self.recorder,
-            self.cancel,
-        );
-        Ok(session.finish(outcome)?.max(stack_bytes))
+    fn power_on(&mut self, target: &mut dyn Target) -> Result<Option<u32>, TargetError> {
+        let (run, mut due_ticks) = (self.run.clone(), self.run.due_ticks().peekable());
+        let mut interface: Box<dyn Interface> = Box::new(Line::open(target, run.clone())?);
+        let outcome = run.ticks.clone().try_for_each(|tick| {
+            let outcome = match due_ticks.next_if_eq(&tick) {
+                Some(_) => self.tick(tick, Turn::Runs, Some(&mut *interface)),
+                None => self.tick(tick, Turn::Waits, None),
+            };
+            outcome.map_err(|it| it.at(tick))
+        });
+        let (recorder, mut timed_ticks) = (&mut self.recorder, run.due_ticks());
+        let stack_bytes = interface.finish(outcome, &mut |timing| {
+            timed_ticks.next().into_iter().for_each(|tick| recorder.record_timing(tick, timing));
+        })?;
+        recorder.hold_timing(run.ticks.end);
+        Ok(stack_bytes)
     }
 
-    fn start<'t>(
-        &self,
-        target: &'t mut dyn Target,
-        paced: bool,
-        ticks: u32,
-    ) -> Result<Session<'t>, TargetError> {
-        let mut session = Session::open(target)?;
-        session.expect(self.declaration)?;
-        for (index, values) in &self.setup.parameters {
-            session.set(*index, values)?;
-        }
-        session.start(paced, ticks)?;
-        Ok(session)
-    }
-
-    /// Once round the loop. With no `line` the power is off, and the bridge shorts the windings.
+    /// Once round the loop. There is an `interface` if it is the firmware's turn.
     #[inline]
-    fn tick(&mut self, tick: u32, line: Option<&mut Line>) -> Result<(), TargetError> {
-        check_not_cancelled(self.cancel)?;
+    fn tick(
+        &mut self,
+        tick: u32,
+        turn: Turn,
+        interface: Option<&mut dyn Interface>,
+    ) -> Result<(), TargetError> {
+        self.run.check_not_cancelled()?;
         let body = self.motion.next().ok_or_else(|| TargetError::Rig("the motion ended".into()))?;
         self.timeline.begin_events(tick, &mut self.recorder.markers);
         self.witness.begin_events(tick, &self.world, self.was_powered);
-        self.was_powered = line.is_some();
+        self.was_powered = turn != Turn::Off;
 
-        let mut sensed = self.world.sense(tick, &body, line.is_some());
-        self.witness.compare(tick, &body, &sensed);
-        self.deeds.record(tick, &sensed, &self.witness);
-        let command = match line.zip(sensed.delivery) {
-            Some((line, delivery)) => self.exchange(tick, line, &mut sensed, delivery)?,
-            None => self.recorder.no_command(),
+        self.world.sense(tick, &body, turn);
+        self.witness.compare(tick, &body, turn, &self.world.frame);
+        self.deeds.record(tick, &self.world.frame, &self.witness);
+        let commands = match interface {
+            Some(interface) => Some(self.exchange(tick, interface)?),
+            None => self.was_powered.then_some([JointCommand::Hold; MAX_JOINTS]),
         };
 
-        self.recorder.record(tick, &body, &self.world.plant, &sensed.power, &command);
-        self.world.move_on(command.drive, &sensed.power, &body);
-        self.witness.move_on(command.drive, &body);
+        self.recorder.record(tick, &body, &self.world);
+        self.world.move_on(commands.as_ref(), &body);
+        self.witness.move_on(commands.as_ref(), &body);
+        self.recorder.record_drives(&self.world.plant);
         match self.world.plant.is_finite() {
             true => Ok(()),
             false => Err(TargetError::Rig("the plant's state is no longer a number".into())),
         }
     }
 
-    /// Sends the firmware its frame, and takes its command.
+    /// Gives the firmware its frame, and takes its commands.
     #[inline]
     fn exchange(
         &mut self,
         tick: u32,
-        line: &mut Line,
-        Sensed { healthy, sensors, .. }: &mut Sensed,
-        delivery: Delivery,
-    ) -> Result<Command, TargetError> {
-        self.saboteur.on_sensors(healthy, sensors);
-        let delivery = self.saboteur.on_delivery(delivery);
-        let write = match delivery {
-            Delivery::Intact => self.timeline.take_write(tick, &mut self.recorder.markers),
-            _ => None,
-        };
-        let uptime_ticks = tick - line.first_tick;
-        let mut report = line.exchange(uptime_ticks, sensors, write, delivery)?;
-        if line.tape.is_none() {
-            self.recorder.record_timing(&report.timing);
-        }
-        self.saboteur.on_command(uptime_ticks, &mut report.command);
-        Ok(report.command)
-    }
-}
-
-#[inline]
-pub(crate) fn check_not_cancelled(cancel: &AtomicBool) -> Result<(), TargetError> {
-    match cancel.load(Ordering::Relaxed) {
-        true => Err(TargetError::Rig("the run was interrupted".into())),
-        false => Ok(()),
+        interface: &mut dyn Interface,
+    ) -> Result<Commands, TargetError> {
+        let frame = self.saboteur.on_frame(&self.world.sensing.healthy, &self.world.frame);
+        let write =
+            frame.is_intact().then(|| self.timeline.take_write(tick, &mut self.recorder.markers));
+        let mut answer = interface.exchange(frame, write.flatten())?;
+        self.saboteur.on_answer(tick - self.run.ticks.start, &mut answer);
+        self.recorder.record_answer(tick, &answer);
+        Ok(answer.commands)
     }
 }

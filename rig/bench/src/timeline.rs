@@ -6,7 +6,7 @@ use std::ops::Range;
 use gaitrig_link::ParameterWrite;
 use gaitrig_trace::{Marker, MarkerKind};
 
-use crate::{Fault, SupplyChange};
+use crate::{Fault, Part, SupplyChange};
 
 named! {
     /// A position of the wearer's selector.
@@ -33,6 +33,15 @@ pub enum Action {
 }
 
 impl Action {
+    /// The part that it makes fail, if it is a fault.
+    pub fn part(&self) -> Option<Part> {
+        match self {
+            Self::Fault(fault) => Some(fault.part),
+            Self::Supply(change) => Some(change.supply),
+            _ => None,
+        }
+    }
+
     pub fn marker_kind(&self) -> MarkerKind {
         match self {
             Self::Fault(_) | Self::Supply(_) => MarkerKind::Fault,

@@ -4,13 +4,10 @@
 //! firmware has met the event once the two give it different frames. Until then it would have
 //! answered both alike, so the copy is exact.
 
-use gaitrig_link::Drive;
 use gaitrig_motion::Sample;
 
-use crate::fault::{Shown, device_of};
-use crate::plant::Power;
-use crate::world::{Sensed, World};
-use crate::{Action, Device, Event};
+use crate::world::{Turn, World};
+use crate::{Action, Commands, Event, Frame, Shown};
 
 pub(crate) struct Witness<'a> {
     events: &'a [Event],
@@ -25,7 +22,6 @@ pub(crate) struct Witness<'a> {
 struct Watched<'a> {
     event: usize,
     without: World<'a>,
-    power: Option<Power>,
 }
 
 impl<'a> Witness<'a> {
@@ -60,7 +56,7 @@ impl<'a> Witness<'a> {
                     self.met[index].1 = false;
                     if self.watched.iter().all(|it| it.event != index) {
                         let without = world.without(index);
-                        self.watched.push(Watched { event: index, without, power: None });
+                        self.watched.push(Watched { event: index, without });
                     }
                 }
             }
@@ -68,19 +64,14 @@ impl<'a> Witness<'a> {
     }
 
     #[inline]
-    pub fn compare(&mut self, tick: u32, body: &Sample, sensed: &Sensed) {
+    pub fn compare(&mut self, tick: u32, body: &Sample, turn: Turn, frame: &Frame) {
         let Self { events, watched, met, .. } = self;
-        watched.retain_mut(|Watched { event, without, power }| {
-            let other = without.sense(tick, body, sensed.delivery.is_some());
-            *power = Some(other.power);
-            // A dip inside a gap in the link leaves its mark on the knee, but was never seen.
-            let is_over = match device_of(&events[*event].action) {
-                Some(device @ (Device::Supply | Device::Motor)) => {
-                    sensed.showing.of(device) == Shown::Sound
-                }
-                _ => false,
-            };
-            let is_met = !is_over && sensed.differs_from(&other);
+        watched.retain_mut(|Watched { event, without }| {
+            without.sense(tick, body, turn);
+            // A dip inside a gap in the link leaves its mark on the leg, but was never seen.
+            let part = events[*event].action.part().filter(|it| it.is_physical());
+            let is_over = part.is_some_and(|it| frame.showing.of(it) == Shown::Sound);
+            let is_met = turn == Turn::Runs && !is_over && frame.differs_from(&without.frame);
             if is_met {
                 met[*event] = (true, true);
             }
@@ -89,12 +80,8 @@ impl<'a> Witness<'a> {
     }
 
     #[inline]
-    pub fn move_on(&mut self, drive: Drive, body: &Sample) {
-        for Watched { without, power, .. } in &mut self.watched {
-            if let Some(power) = power {
-                without.move_on(drive, power, body);
-            }
-        }
+    pub fn move_on(&mut self, commands: Option<&Commands>, body: &Sample) {
+        self.watched.iter_mut().for_each(|it| it.without.move_on(commands, body));
     }
 
     pub fn has_ever_met(&self, event: usize) -> bool {

@@ -1,43 +1,53 @@
 //! All that lies outside the firmware: the plant, its sensors, the faults and the wearer's switches.
 
-use gaitrig_link::{Drive, Sensors};
 use gaitrig_motion::Sample;
 
 use crate::fault::{Delivery, Faults, Showing};
-use crate::plant::{Plant, Power};
-use crate::sensors::SensorModel;
+use crate::plant::{Commands, Plant, Power};
+use crate::sensor::{MAX_CHANNELS, Readings, Sensing, Truth};
 use crate::{Action, Event, Settings};
 
 #[derive(Clone)]
 pub(crate) struct World<'a> {
     pub plant: Plant,
-    sensor_model: SensorModel,
+    pub power: Power,
+    pub sensing: Sensing,
+    /// The latest frame. It stands until the next is due.
+    pub frame: Frame,
     faults: Faults<'a>,
     /// Presses and requests in order of time, each with its index among the events.
     switches: Vec<(usize, &'a Event)>,
     supply_v: f64,
 }
 
-/// One tick of the world, on its way to the firmware.
-pub(crate) struct Sensed {
-    pub power: Power,
-    /// The readings before the faults.
-    pub healthy: Sensors,
-    pub sensors: Sensors,
+/// What the world tells the firmware in one control period.
+#[derive(Clone)]
+pub struct Frame {
+    /// After the faults.
+    pub readings: Readings,
     pub showing: Showing,
     /// `None` while the power is off.
     pub delivery: Option<Delivery>,
 }
 
-impl Sensed {
+/// What the firmware does in a tick.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Turn {
+    Off,
+    Runs,
+    /// Its control period is not over.
+    Waits,
+}
+
+impl Frame {
     pub fn is_intact(&self) -> bool {
         self.delivery == Some(Delivery::Intact)
     }
 
     /// Whether firmware could tell the two apart.
-    pub fn differs_from(&self, other: &Self) -> bool {
+    pub(crate) fn differs_from(&self, other: &Self) -> bool {
         let kind = |it: &Self| it.delivery.as_ref().map(std::mem::discriminant);
-        kind(self) != kind(other) || self.is_intact() && self.sensors != other.sensors
+        kind(self) != kind(other) || self.is_intact() && self.readings != other.readings
     }
 }
 
@@ -50,10 +60,16 @@ impl<'a> World<'a> {
         switches.sort_by_key(|(_, event)| event.tick);
         Self {
             plant: Plant::new(settings),
-            sensor_model: SensorModel::new(settings, seed),
+            power: Power::healthy(settings.supply_v()),
+            sensing: Sensing::new(settings, seed),
+            frame: Frame {
+                readings: [0; MAX_CHANNELS],
+                showing: Showing::default(),
+                delivery: None,
+            },
             faults: Faults::new(events.iter().enumerate(), settings, seed),
             switches,
-            supply_v: settings.supply_v,
+            supply_v: settings.supply_v(),
         }
     }
 
@@ -65,27 +81,37 @@ impl<'a> World<'a> {
         other
     }
 
+    /// Sensors and faults go on in every tick, whether or not the firmware looks.
     #[inline]
-    pub fn sense(&mut self, tick: u32, body: &Sample, is_powered: bool) -> Sensed {
-        let mut power = self.faults.power(tick, Power::healthy(self.supply_v));
-        if !is_powered {
-            power.supply_v = 0.0;
+    pub fn sense(&mut self, tick: u32, body: &Sample, turn: Turn) {
+        self.power = self.faults.power(tick, Power::healthy(self.supply_v));
+        if turn == Turn::Off {
+            self.power.supply_v = 0.0;
         }
-        let mut healthy = self.sensor_model.read(tick, body, &self.plant.state, &power);
+        let (plant, power) = (&self.plant, &self.power);
+        let mut truth = Truth { body, plant, power, is_stop_pressed: false, request: 0 };
         for (_, event) in self.switches.iter().filter(|(_, it)| it.age_ticks(tick).is_some()) {
             match event.action {
-                Action::Request(activity) => healthy.request = activity as u8 + 1,
-                _ => healthy.stop_pressed = true,
+                Action::Request(activity) => truth.request = activity as u8 + 1,
+                _ => truth.is_stop_pressed = true,
             }
         }
-        let mut sensors = healthy;
-        let showing = self.faults.corrupt(tick, &mut sensors);
-        let delivery = Some(self.faults.delivery(tick)).filter(|_| is_powered);
-        Sensed { power, healthy, sensors, showing, delivery }
+        self.sensing.read(tick, &truth);
+        let mut unseen;
+        let frame = match turn {
+            Turn::Waits => {
+                unseen = self.frame.clone();
+                &mut unseen
+            }
+            _ => &mut self.frame,
+        };
+        frame.readings = self.sensing.healthy;
+        self.faults.corrupt(tick, frame, &mut self.power);
+        frame.delivery = Some(self.faults.delivery(tick)).filter(|_| turn != Turn::Off);
     }
 
     #[inline]
-    pub fn move_on(&mut self, drive: Drive, power: &Power, body: &Sample) {
-        self.plant.step(drive, power, body);
+    pub fn move_on(&mut self, commands: Option<&Commands>, body: &Sample) {
+        self.plant.step(commands, &self.power, body);
     }
 }

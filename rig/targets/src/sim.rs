@@ -6,7 +6,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use gaitrig_bench::{Target, TargetError};
 use gaitrig_control::Control;
-use gaitrig_link::{Decoder, Endpoint, Firmware, ParameterWrite, Platform, Sensors, TickReport};
+use gaitrig_link::v2::Report;
+use gaitrig_link::{Decoder, Endpoint, Firmware, ParameterWrite, Platform};
 
 use crate::Launcher;
 
@@ -46,11 +47,11 @@ impl<F: Firmware + Default + Send> Target for Sim<F> {
 
     fn tick_unframed(
         &mut self,
-        sensors: &Sensors,
+        counts: &[i32],
         write: Option<ParameterWrite>,
-    ) -> Option<Result<TickReport, TargetError>> {
-        let input = self.endpoint.accept_unframed(*sensors, write)?;
-        Some(catch_unwind(AssertUnwindSafe(|| self.endpoint.tick(&input))).map_err(panicked))
+    ) -> Option<Result<Report, TargetError>> {
+        let tick = || self.endpoint.tick_unframed(counts, write);
+        catch_unwind(AssertUnwindSafe(tick)).map_err(panicked).transpose()
     }
 
     fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<(), TargetError> {
@@ -71,7 +72,7 @@ fn panicked(payload: Box<dyn Any + Send>) -> TargetError {
 #[cfg(test)]
 mod tests {
     use gaitrig_bench::Session;
-    use gaitrig_link::{Command, Parameter, Signal};
+    use gaitrig_link::{Command, Parameter, Sensors, Signal};
 
     use super::*;
 

@@ -47,8 +47,9 @@ fn values<'a>(run: &'a Run, signal: &str) -> &'a [f32] {
     &run.trace.channel(signal).unwrap().values
 }
 
-fn fault(device: Device, kind: FaultKind, tick: u32, duration_ticks: u32) -> Event {
-    let action = Action::Fault(Fault { device, kind, size: None });
+fn fault(part: &str, kind: FaultKind, tick: u32, duration_ticks: u32) -> Event {
+    let action =
+        Action::Fault(Fault { part: Device::usual().part(part).unwrap(), kind, size: None });
     Event::once(tick, Some(duration_ticks), action)
 }
 
@@ -82,9 +83,9 @@ fn line_of(example: &str, code: &str) -> String {
 fn the_trace_is_that_of_sim(#[case] name: &str, #[case] ticks: u32) {
     let faults = |setup: &mut Setup| {
         setup.events = vec![
-            fault(Device::Link, FaultKind::Garbled, 100, 4),
-            fault(Device::Link, FaultKind::Silent, 250, 4),
-            fault(Device::ThighImu, FaultKind::Silent, 2500, 100),
+            fault("link", FaultKind::Garbled, 100, 4),
+            fault("link", FaultKind::Silent, 250, 4),
+            fault("thigh IMU", FaultKind::Silent, 2500, 100),
         ];
     };
     let (on_emu, on_sim) = (walk(&*emu(name), ticks, faults), walk(&*sim(), ticks, faults));

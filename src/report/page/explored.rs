@@ -49,6 +49,6 @@ pub fn summary(exploration: &Exploration) -> Markup {
             }
         }
         h3 { "Events and states" }
-        (tried::tried(&exploration.tried, &exploration.states).unwrap_or_else(|| html! { p.about { "No event met a label." } }))
+        (tried::tried(&exploration.tried, &exploration.states, &exploration.events).unwrap_or_else(|| html! { p.about { "No event met a label." } }))
     }
 }

@@ -71,7 +71,11 @@ pub fn write(
         ("timing", "Timing", summary::timing(&page)),
         ("requirements", "Hazards and requirements", Some(matrix::matrix(results))),
         ("rules", "Rules", rules::rules(&results.rules, &results.scenarios)),
-        ("tried", "Events and states", tried::tried(&results.tried(), &results.states)),
+        (
+            "tried",
+            "Events and states",
+            tried::tried(&results.tried(), &results.states, &results.events),
+        ),
         ("left-out", "Left out", summary::left_out(results)),
         ("record", "Test record", gate::record(&page)),
         ("self-check", "Self-check", gate::self_check(&page)),

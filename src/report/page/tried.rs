@@ -2,14 +2,14 @@
 
 use maud::{Markup, html};
 
-use crate::results::{State, Tried, cell_counts, event_groups};
+use crate::results::{Events, State, Tried};
 
 /// A state with more labels than this gets a table of its own, folded.
 const MAX_LABELS_BESIDE_OTHERS: usize = 7;
 
-pub fn tried(tried: &Tried, states: &[State]) -> Option<Markup> {
-    let (filled, all) = cell_counts(tried, states);
-    let groups = event_groups();
+pub fn tried(tried: &Tried, states: &[State], events: &Events) -> Option<Markup> {
+    let (filled, all) = events.cell_counts(tried, states);
+    let groups = events.0.clone();
     let each: Vec<_> = groups
         .iter()
         .flat_map(|(_, events)| events)

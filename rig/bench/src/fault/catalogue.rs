@@ -1,31 +1,13 @@
-//! The devices, the kinds of fault that make sense for each, and how large a fault can be.
+//! The kinds of fault, and how large one can be.
 
 use std::fmt;
 
-use FaultKind::{
-    Biased, Delayed, Drifting, Garbled, Intermittent, Jammed, Noisy, Reversed, Saturated, Silent,
-    Stuck,
-};
+use FaultKind::{Biased, Delayed, Drifting, Garbled, Intermittent, Noisy, Silent};
+
+use super::{Part, PartKind};
 
 named! {
-    /// What can fail.
-    Device {
-        ThighImu = "thigh IMU",
-        ShankImu = "shank IMU",
-        HipGoniometer = "hip goniometer",
-        KneeGoniometer = "knee goniometer",
-        Encoder = "encoder",
-        JointSensor = "joint sensor",
-        LoadCell = "load cell",
-        CurrentSensor = "current sensor",
-        Supply = "supply",
-        Motor = "motor",
-        Link = "link",
-    }
-}
-
-named! {
-    /// How it can fail.
+    /// How a part can fail.
     FaultKind {
         Silent = "silent",
         Stuck = "stuck",
@@ -41,9 +23,10 @@ named! {
     }
 }
 
-/// The default errors of a device that has a value, in `unit` or `rate_unit`.
-struct Magnitudes {
-    unit: &'static str,
+/// The default errors of a part that has a value, in `unit` or `rate_unit`.
+#[derive(Clone, Copy, Debug)]
+pub struct Magnitudes {
+    pub unit: &'static str,
     rate_unit: &'static str,
     noise: f64,
     bias: f64,
@@ -51,52 +34,21 @@ struct Magnitudes {
     largest: f64,
 }
 
-impl Device {
-    /// The kinds of fault that make sense for it.
-    pub fn faults(self) -> &'static [FaultKind] {
-        match self {
-            Self::Supply => &[Silent, Noisy, Biased, Drifting, Intermittent],
-            Self::Motor => &[Silent, Stuck, Intermittent, Reversed, Jammed],
-            Self::Link => &[Silent, Stuck, Noisy, Delayed, Intermittent, Garbled],
-            Self::Encoder => {
-                &[Silent, Stuck, Noisy, Biased, Drifting, Delayed, Intermittent, Reversed, Garbled]
-            }
-            _ => &[
-                Silent,
-                Stuck,
-                Noisy,
-                Biased,
-                Drifting,
-                Saturated,
-                Delayed,
-                Intermittent,
-                Reversed,
-                Garbled,
-            ],
-        }
-    }
+impl Magnitudes {
+    pub const SUPPLY: Self = Self::of(["V", "V/s"], [2.0, -10.0, -2.0], 60.0);
 
-    fn magnitudes(self) -> Option<Magnitudes> {
-        let (unit, rate_unit, noise, bias, drift, largest) = match self {
-            Self::ThighImu => ("g", "g/s", 1.0, 1.0, 0.5, 8.0),
-            Self::ShankImu => ("deg/s", "deg/s2", 100.0, 100.0, 50.0, 4000.0),
-            Self::HipGoniometer | Self::KneeGoniometer | Self::JointSensor => {
-                ("deg", "deg/s", 10.0, 20.0, 10.0, 360.0)
-            }
-            // A jump of more than half the counter's range would read as one the other way.
-            Self::Encoder => ("deg", "deg/s", 5.0, 20.0, 10.0, 60.0),
-            Self::LoadCell => ("%", "%/s", 30.0, 50.0, 20.0, 250.0),
-            Self::CurrentSensor => ("A", "A/s", 5.0, 5.0, 2.0, 80.0),
-            Self::Supply => ("V", "V/s", 2.0, -10.0, -2.0, 60.0),
-            Self::Motor | Self::Link => return None,
-        };
-        Some(Magnitudes { unit, rate_unit, noise, bias, drift, largest })
+    pub const fn of(
+        [unit, rate_unit]: [&'static str; 2],
+        [noise, bias, drift]: [f64; 3],
+        largest: f64,
+    ) -> Self {
+        Self { unit, rate_unit, noise, bias, drift, largest }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fault {
-    pub device: Device,
+    pub part: Part,
     pub kind: FaultKind,
     /// In the unit of its [`Sizing`]; `None` for the default.
     pub size: Option<f64>,
@@ -112,10 +64,10 @@ pub struct Sizing {
 }
 
 impl Fault {
-    /// `None` for a fault that has no size, or that the device cannot have.
-    pub fn sizing(device: Device, kind: FaultKind) -> Option<Sizing> {
-        let (unit, default, lowest, highest) = match (kind, device.magnitudes()) {
-            _ if !device.faults().contains(&kind) => return None,
+    /// `None` for a fault that has no size, or that the part cannot have.
+    pub fn sizing(part: Part, kind: FaultKind) -> Option<Sizing> {
+        let (unit, default, lowest, highest) = match (kind, part.magnitudes()) {
+            _ if !part.faults().contains(&kind) => return None,
             (Delayed, _) => ("ms", 50.0, 1.0, 10_000.0),
             (Intermittent, _) => ("ms", 30.0, 1.0, 10_000.0),
             (Noisy, None) => ("%", 10.0, 0.1, 100.0),
@@ -127,25 +79,25 @@ impl Fault {
         Some(Sizing { unit, default, lowest, highest })
     }
 
-    /// An intermittent device is silent while it is out, and noise garbles the link's frames.
+    /// An intermittent part is silent while it is out, and noise garbles the link's frames.
     pub(crate) fn can_show_as(&self, kind: FaultKind) -> bool {
         self.kind == kind
             || matches!(
-                (self.device, self.kind, kind),
-                (_, Intermittent, Silent) | (Device::Link, Noisy, Garbled)
+                (self.part.kind(), self.kind, kind),
+                (_, Intermittent, Silent) | (PartKind::Link, Noisy, Garbled)
             )
     }
 
     pub(super) fn size_or_default(&self) -> f64 {
-        self.size.or(Self::sizing(self.device, self.kind).map(|it| it.default)).unwrap_or(0.0)
+        self.size.or(Self::sizing(self.part, self.kind).map(|it| it.default)).unwrap_or(0.0)
     }
 
     pub(crate) fn flaw(&self) -> Option<String> {
-        if !self.device.faults().contains(&self.kind) {
-            return Some(format!("the {} cannot be {}", self.device.name(), self.kind.name()));
+        if !self.part.faults().contains(&self.kind) {
+            return Some(format!("the {} cannot be {}", self.part.name(), self.kind.name()));
         }
         let size = self.size?;
-        let sizing = Self::sizing(self.device, self.kind);
+        let sizing = Self::sizing(self.part, self.kind);
         let fits = sizing.is_some_and(|it| (it.lowest..=it.highest).contains(&size));
         (!fits).then(|| format!("the fault \"{self}\" cannot have a size of {size}"))
     }
@@ -153,6 +105,6 @@ impl Fault {
 
 impl fmt::Display for Fault {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} {}", self.device.name(), self.kind.name())
+        write!(formatter, "{} {}", self.part.name(), self.kind.name())
     }
 }

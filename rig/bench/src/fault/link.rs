@@ -1,9 +1,9 @@
 //! Faults of the link from the sensors to the firmware.
 
-use gaitrig_link::Sensors;
-
 use super::{Active, Effect, FaultKind};
+use crate::Readings;
 use crate::delay::Delay;
+use crate::plant::Power;
 
 /// What becomes of one tick's frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub enum Delivery {
 }
 
 #[derive(Clone)]
-pub struct Link(Delay<Sensors>);
+pub struct Link(Delay<Readings>);
 
 impl Link {
     pub fn new(delay_ticks: usize) -> Self {
@@ -28,7 +28,7 @@ impl Link {
 }
 
 impl Effect for Link {
-    fn on_sensors(&mut self, fault: Option<&mut Active>, sensors: &mut Sensors) {
+    fn on_sensors(&mut self, fault: Option<&mut Active>, sensors: &mut Readings, _: &mut Power) {
         let past = self.0.pass(*sensors);
         if fault.is_some_and(|fault| fault.kind == FaultKind::Delayed) {
             *sensors = past;

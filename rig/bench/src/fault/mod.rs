@@ -1,58 +1,47 @@
 //! Faults: which there are (`catalogue`), and what they do to a sensor, the power and the link.
 
 mod catalogue;
-mod encoder;
 mod link;
+mod part;
 mod power;
 mod sensor;
 
-use gaitrig_link::Sensors;
+use dyn_clone::DynClone;
 
-pub use self::catalogue::{Device, Fault, FaultKind, Sizing};
-pub(crate) use self::link::Delivery;
+pub(crate) use self::catalogue::Magnitudes;
+pub use self::catalogue::{Fault, FaultKind, Sizing};
+pub use self::link::Delivery;
+pub(crate) use self::part::{MAX_PARTS, PartInfo};
+pub use self::part::{Part, PartKind};
 pub use self::power::SupplyChange;
 use crate::delay::Delay;
 use crate::noise::Noise;
 use crate::plant::{Power, TICK_S};
-use crate::{Action, Event, Settings};
+use crate::{Action, Event, Frame, Readings, Settings};
 
-/// A fault of one device. Each method is called at every tick of the run, so that a fault can
+/// A fault of one part. Each method is called at every tick of the run, so that a fault can
 /// remember what came before it and leave damage behind.
-trait Effect: CloneEffect {
+trait Effect: DynClone {
     fn on_power(&mut self, _: Option<&mut Active>, _: &mut Power) {}
-    fn on_sensors(&mut self, _: Option<&mut Active>, _: &mut Sensors) {}
+    fn on_sensors(&mut self, _: Option<&mut Active>, _: &mut Readings, _: &mut Power) {}
     fn on_link(&mut self, _: Option<&mut Active>, _: &mut Delivery) {}
 }
 
-trait CloneEffect {
-    fn boxed_clone(&self) -> Box<dyn Effect>;
-}
-
-impl<E: Effect + Clone + 'static> CloneEffect for E {
-    fn boxed_clone(&self) -> Box<dyn Effect> {
-        Box::new(self.clone())
-    }
-}
-
-impl Clone for Box<dyn Effect> {
-    fn clone(&self) -> Self {
-        self.as_ref().boxed_clone()
-    }
-}
+dyn_clone::clone_trait_object!(Effect);
 
 /// A fault while it lasts.
 #[derive(Clone)]
-struct Active {
-    kind: FaultKind,
+pub(crate) struct Active {
+    pub kind: FaultKind,
     /// In the unit of its [`Sizing`]; 0 where it has none.
     size: f64,
     age_ticks: u32,
-    noise: Noise,
+    pub noise: Noise,
 }
 
 impl Active {
-    /// An intermittent device is out for `size` ms, then back for as long.
-    fn is_out(&self) -> bool {
+    /// An intermittent part is out for `size` ms, then back for as long.
+    pub fn is_out(&self) -> bool {
         match self.kind {
             FaultKind::Intermittent => (self.age_ticks / whole_ticks(self.size)).is_multiple_of(2),
             kind => kind == FaultKind::Silent,
@@ -60,7 +49,7 @@ impl Active {
     }
 
     /// What a bias, a drift or noise adds in this tick.
-    fn error(&mut self) -> f64 {
+    pub fn error(&mut self) -> f64 {
         match self.kind {
             FaultKind::Biased => self.size,
             FaultKind::Drifting => self.size * (f64::from(self.age_ticks) + 1.0) * TICK_S,
@@ -74,46 +63,43 @@ fn whole_ticks(time_ms: f64) -> u32 {
     (time_ms.round() as u32).max(1)
 }
 
-/// The device that an action makes fail, if it is a fault.
-pub(crate) fn device_of(action: &Action) -> Option<Device> {
-    match action {
-        Action::Fault(fault) => Some(fault.device),
-        Action::Supply(_) => Some(Device::Supply),
-        _ => None,
-    }
-}
-
-/// Which fault of a device is in a frame.
+/// Which fault of a part is in a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Shown {
+pub enum Shown {
     #[default]
     Sound,
     /// That of the event with this index.
     Alone { event: u32, is_out: bool },
+    /// None but that event's, which is intermittent and not out.
+    Back { event: u32 },
     /// Several, so that the reading is like none of them.
     Mixed,
 }
 
 /// It travels with a frame's readings, so a delay in the link delays it too.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Showing([Shown; Device::ALL.len()]);
+pub struct Showing([Shown; MAX_PARTS]);
 
 impl Showing {
-    pub fn of(&self, device: Device) -> Shown {
-        self.0[device as usize]
+    pub fn of(&self, part: Part) -> Shown {
+        self.0[part.index()]
     }
 
-    fn add(&mut self, device: Device, event: usize, fault: &Active) {
-        let shown = &mut self.0[device as usize];
-        // An IMU's or a motor's faults act on different parts of it, so the later replaces nothing.
-        let is_one_reading = !matches!(device, Device::ThighImu | Device::ShankImu | Device::Motor);
-        let replaces = fault.is_out() && device != Device::Motor
-            || is_one_reading
+    fn add(&mut self, part: Part, event: usize, fault: &Active) {
+        let shown = &mut self.0[part.index()];
+        // An intermittent part that is back changes nothing, so it mixes with nothing.
+        let is_back = fault.kind == FaultKind::Intermittent && !fault.is_out();
+        if is_back && *shown != Shown::Sound {
+            return;
+        }
+        let replaces = fault.is_out() && !matches!(part.kind(), PartKind::Motor(_))
+            || part.is_one_reading()
                 && matches!(
                     fault.kind,
                     FaultKind::Stuck | FaultKind::Saturated | FaultKind::Garbled
                 );
-        *shown = match *shown == Shown::Sound || replaces {
+        *shown = match matches!(shown, Shown::Sound | Shown::Back { .. }) || replaces {
+            true if is_back => Shown::Back { event: event as u32 },
             true => Shown::Alone { event: event as u32, is_out: fault.is_out() },
             false => Shown::Mixed,
         };
@@ -124,7 +110,7 @@ impl Showing {
 struct Injected<'a> {
     index: usize,
     event: &'a Event,
-    device: Device,
+    part: Part,
     active: Active,
     effect: Box<dyn Effect>,
     /// Of a delayed link.
@@ -135,26 +121,29 @@ impl<'a> Injected<'a> {
     fn new(index: usize, event: &'a Event, settings: &Settings, seed: u64) -> Option<Self> {
         let fault = match event.action {
             Action::Fault(fault) => fault,
-            Action::Supply(_) => {
-                Fault { device: Device::Supply, kind: FaultKind::Biased, size: None }
+            Action::Supply(SupplyChange { supply, .. }) => {
+                Fault { part: supply, kind: FaultKind::Biased, size: None }
             }
             _ => return None,
         };
-        let (Fault { device, kind, .. }, size) = (fault, fault.size_or_default());
+        let (Fault { part, kind, .. }, size) = (fault, fault.size_or_default());
         let is_delay = kind == FaultKind::Delayed;
         let delay_ticks = if is_delay { whole_ticks(size) } else { 1 } as usize;
-        let effect: Box<dyn Effect> = match (device, &event.action) {
+        let effect: Box<dyn Effect> = match (part.kind(), &event.action) {
             (_, Action::Supply(change)) => Box::new(*change),
-            (Device::Supply, _) => Box::new(power::Supply),
-            (Device::Motor, _) => Box::new(power::Motor),
-            (Device::Link, _) => Box::new(link::Link::new(delay_ticks)),
-            (Device::Encoder, _) => Box::new(encoder::Encoder::new(settings, delay_ticks)),
-            _ => Box::new(sensor::Sensor::new(device, delay_ticks)),
+            (PartKind::Supply, _) => Box::new(power::Supply),
+            (PartKind::Motor(joint), _) => Box::new(power::Motor(joint)),
+            (PartKind::Drive(joint), _) => Box::new(power::Drive(joint)),
+            (PartKind::Link, _) => Box::new(link::Link::new(delay_ticks)),
+            (PartKind::Sensor(at), _) => {
+                Box::new(sensor::SensorFault::new(at, settings, delay_ticks))
+            }
         };
         let noise = Noise::new(seed, &format!("{fault} from {}", event.tick));
         let active = Active { kind, size, age_ticks: 0, noise };
-        let past_showing = (is_delay && device == Device::Link).then(|| Delay::new(delay_ticks));
-        Some(Self { index, event, device, active, effect, past_showing })
+        let past_showing =
+            (is_delay && part.kind() == PartKind::Link).then(|| Delay::new(delay_ticks));
+        Some(Self { index, event, part, active, effect, past_showing })
     }
 
     /// The effect, and the fault if it is acting.
@@ -166,7 +155,7 @@ impl<'a> Injected<'a> {
     }
 }
 
-/// All the faults of a run. Those on one device stack, in the order given.
+/// All the faults of a run. Those on one part stack, in the order given.
 #[derive(Clone)]
 pub(crate) struct Faults<'a>(Vec<Injected<'a>>);
 
@@ -197,21 +186,30 @@ impl<'a> Faults<'a> {
     }
 
     #[inline]
-    pub fn corrupt(&mut self, tick: u32, sensors: &mut Sensors) -> Showing {
-        let mut showing = Showing::default();
+    pub fn corrupt(
+        &mut self,
+        tick: u32,
+        Frame { readings, showing, .. }: &mut Frame,
+        power: &mut Power,
+    ) {
+        if self.0.is_empty() {
+            return;
+        }
+        *showing = Showing::default();
         for injected in &mut self.0 {
             let (effect, active) = injected.at(tick);
             let is_acting = active.is_some();
-            effect.on_sensors(active, sensors);
-            let past = injected.past_showing.as_mut().map(|delay| delay.pass(showing));
+            effect.on_sensors(active, readings, power);
+            let past = injected.past_showing.as_mut().map(|delay| delay.pass(*showing));
             if is_acting {
-                let link = showing.of(Device::Link);
-                showing = past.unwrap_or(showing);
-                showing.0[Device::Link as usize] = link;
-                showing.add(injected.device, injected.index, &injected.active);
+                if let Some(past) = past {
+                    let link = showing.of(injected.part);
+                    *showing = past;
+                    showing.0[injected.part.index()] = link;
+                }
+                showing.add(injected.part, injected.index, &injected.active);
             }
         }
-        showing
     }
 
     #[inline]

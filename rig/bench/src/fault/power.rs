@@ -1,6 +1,6 @@
-//! Faults of the supply and the motor. They change the plant, and the sensors report that truly.
+//! Faults of the supply, a motor and a drive. They change the plant, and the sensors report that truly.
 
-use super::{Active, Effect, FaultKind};
+use super::{Active, Effect, FaultKind, Part};
 use crate::plant::Power;
 
 /// Where a drift ends: no supply rises without limit.
@@ -20,6 +20,7 @@ impl Effect for Supply {
 /// The supply goes to a stated voltage, whatever it was.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SupplyChange {
+    pub supply: Part,
     pub from_v: f64,
     pub to_v: f64,
     /// 0 for a step.
@@ -53,14 +54,25 @@ impl std::fmt::Display for SupplyChange {
     }
 }
 
+/// With the index of its joint.
 #[derive(Clone)]
-pub struct Motor;
+pub struct Motor(pub usize);
 
 impl Effect for Motor {
     fn on_power(&mut self, fault: Option<&mut Active>, power: &mut Power) {
         let Some(fault) = fault else { return };
-        power.open |= fault.is_out();
-        power.reversed |= fault.kind == FaultKind::Reversed;
-        power.jammed |= matches!(fault.kind, FaultKind::Jammed | FaultKind::Stuck);
+        let motor = &mut power.motors[self.0];
+        motor.open |= fault.is_out();
+        motor.reversed |= fault.kind == FaultKind::Reversed;
+        motor.jammed |= matches!(fault.kind, FaultKind::Jammed | FaultKind::Stuck);
+    }
+}
+
+#[derive(Clone)]
+pub struct Drive(pub usize);
+
+impl Effect for Drive {
+    fn on_power(&mut self, fault: Option<&mut Active>, power: &mut Power) {
+        power.motors[self.0].is_deaf |= fault.is_some_and(|it| it.is_out());
     }
 }

@@ -1,13 +1,14 @@
 //! What firmware says about itself in the handshake.
 
-use gaitrig_link::{MAX_SIGNALS, NOT_A_VALUE};
+use gaitrig_link::v2::{MAX_INPUTS, MAX_OUTPUTS, Width};
+use gaitrig_link::{MAX_SIGNALS, NOT_A_VALUE, Sensors};
 use gaitrig_trace::{Signal, Source};
 
-use crate::recorder::is_rig_signal;
-
-/// The firmware's identity, telemetry and parameters.
-#[derive(Clone, Debug, PartialEq)]
+/// The firmware's identity, telemetry and parameters, and what it needs of a device.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Declaration {
+    /// Of the link.
+    pub version: u16,
     pub name: String,
     pub build_id: [u8; 20],
     /// 0 if the target measures no timing.
@@ -16,6 +17,24 @@ pub struct Declaration {
     pub queue_ticks: u16,
     pub signals: Vec<DeclaredSignal>,
     pub parameters: Vec<DeclaredParameter>,
+    pub inputs: Vec<DeclaredInput>,
+    pub outputs: Vec<DeclaredOutput>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct DeclaredInput {
+    pub name: String,
+    /// Empty for the channel's own.
+    pub unit: String,
+    pub optional: bool,
+    /// Version 1 has no other.
+    pub width: Option<Width>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct DeclaredOutput {
+    pub name: String,
+    pub optional: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -50,6 +69,18 @@ impl DeclaredSignal {
 }
 
 impl Declaration {
+    /// Gives it the inputs and the output that version 1 implies.
+    pub(super) fn imply_version_1(&mut self) {
+        let input = |(name, width): (&str, Width)| DeclaredInput {
+            name: name.to_owned(),
+            unit: String::new(),
+            optional: false,
+            width: Some(width),
+        };
+        self.inputs = Sensors::INPUTS.map(input).into();
+        self.outputs = vec![DeclaredOutput { name: Sensors::OUTPUT.to_owned(), optional: false }];
+    }
+
     /// Finds a parameter and its index, ignoring letter case.
     pub fn parameter(&self, name: &str) -> Option<(u8, &DeclaredParameter)> {
         (0..=u8::MAX).zip(&self.parameters).find(|(_, it)| it.name.eq_ignore_ascii_case(name))
@@ -66,14 +97,16 @@ impl Declaration {
                 bad.signal.name, bad.scale
             ));
         }
-        if let Some(taken) = self.signals.iter().find(|it| is_rig_signal(&it.signal.name)) {
-            let name = &taken.signal.name;
-            return Some(format!("the signal \"{name}\", which the rig records itself: rename it"));
+        if self.inputs.len() > MAX_INPUTS || self.outputs.len() > MAX_OUTPUTS {
+            return Some(format!(
+                "more than {MAX_INPUTS} inputs, or more than {MAX_OUTPUTS} outputs"
+            ));
         }
         let signal_labels = self.signals.iter().map(|it| &it.signal.labels);
         let mut label_lists = signal_labels.chain(self.parameters.iter().map(|it| &it.labels));
         unusable_name(self.signals.iter().map(|it| &it.signal.name))
             .or_else(|| unusable_name(self.parameters.iter().map(|it| &it.name)))
+            .or_else(|| unusable_name(self.outputs.iter().map(|it| &it.name)))
             .or_else(|| label_lists.find_map(|labels| unusable_name(labels.iter())))
     }
 }

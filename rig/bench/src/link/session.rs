@@ -2,12 +2,15 @@
 
 use std::hash::{BuildHasher, RandomState};
 
+use gaitrig_link::v2::{self, Introduction, Report};
 use gaitrig_link::{
-    Decoder, MAX_VALUES, ParameterWrite, Reply, Request, Sensors, Table, TickReport, VERSION,
-    Values,
+    Decoder, Frame, MAX_VALUES, Packet, ParameterWrite, Reply, Request, Table, VERSION, Values,
 };
 
-use super::{Declaration, DeclaredParameter, DeclaredSignal, Target, TargetError};
+use super::{
+    Binding, Declaration, DeclaredInput, DeclaredOutput, DeclaredParameter, DeclaredSignal, Target,
+    TargetError,
+};
 
 /// Boot messages and an earlier run's replies may come before the identity, but not without end.
 const MAX_NOISE_BYTES: usize = 64 << 10;
@@ -25,6 +28,8 @@ pub struct Session<'a> {
     identity: Declaration,
     signal_count: u8,
     parameter_count: u8,
+    input_count: u8,
+    output_count: u8,
 }
 
 impl<'a> Session<'a> {
@@ -40,7 +45,9 @@ impl<'a> Session<'a> {
             target.receive(&mut inbox)?;
             let mut unread = &inbox[read_bytes..];
             while let Some(packet) = decoder.feed(&mut unread) {
-                let Some(Reply::Identity(identity)) = packet.and_then(Reply::decode) else {
+                let Some(Introduction { identity, input_count, output_count }) =
+                    packet.and_then(Introduction::decode)
+                else {
                     continue;
                 };
                 if identity.nonce != nonce {
@@ -54,8 +61,8 @@ impl<'a> Session<'a> {
                     build_id: identity.build_id,
                     clock_hz: identity.clock_hz,
                     queue_ticks: identity.queue_ticks,
-                    signals: Vec::new(),
-                    parameters: Vec::new(),
+                    version: identity.version,
+                    ..Declaration::default()
                 };
                 return Ok(Self {
                     target,
@@ -66,6 +73,8 @@ impl<'a> Session<'a> {
                     identity,
                     signal_count,
                     parameter_count,
+                    input_count,
+                    output_count,
                 });
             }
             read_bytes = inbox.len();
@@ -104,10 +113,54 @@ impl<'a> Session<'a> {
             parameter.labels = self.labels(table, index, label_count)?;
             declaration.parameters.push(parameter);
         }
+        match declaration.version {
+            VERSION => declaration.imply_version_1(),
+            _ => self.ask_for_ports(&mut declaration)?,
+        }
         match declaration.flaw() {
             Some(flaw) => Err(TargetError::Firmware(format!("the firmware declares {flaw}"))),
             None => Ok(declaration),
         }
+    }
+
+    fn ask_for_ports(&mut self, declaration: &mut Declaration) -> Result<(), TargetError> {
+        let inputs = (0..self.input_count).map(|index| v2::Request::DescribeInput { index });
+        let outputs = (0..self.output_count).map(|index| v2::Request::DescribeOutput { index });
+        for request in inputs.chain(outputs) {
+            self.exchange(
+                |sequence| request.encode(sequence),
+                |packet| {
+                    match (request, v2::Reply::decode(packet)?) {
+                        (v2::Request::DescribeInput { .. }, v2::Reply::Input(it)) => {
+                            let (name, unit) = (it.name.into(), it.unit.into());
+                            declaration.inputs.push(DeclaredInput {
+                                name,
+                                unit,
+                                optional: it.optional,
+                                width: None,
+                            });
+                        }
+                        (v2::Request::DescribeOutput { .. }, v2::Reply::Output(it)) => {
+                            declaration.outputs.push(DeclaredOutput {
+                                name: it.name.into(),
+                                optional: it.optional,
+                            });
+                        }
+                        _ => return None,
+                    }
+                    Some(())
+                },
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Tells the firmware of the device that it runs on.
+    pub fn announce(&mut self, binding: &Binding) -> Result<(), TargetError> {
+        binding.announcements.iter().try_for_each(|request| {
+            let is_done = |packet: Packet| (Reply::decode(packet)? == Reply::Done).then_some(());
+            self.exchange(|sequence| request.encode(sequence), is_done)
+        })
     }
 
     /// Checks that this is still the firmware that gave `declaration`.
@@ -115,12 +168,16 @@ impl<'a> Session<'a> {
         let bare = Declaration {
             signals: Vec::new(),
             parameters: Vec::new(),
+            inputs: Vec::new(),
+            outputs: Vec::new(),
             name: declaration.name.clone(),
             ..*declaration
         };
-        let counts = (usize::from(self.signal_count), usize::from(self.parameter_count));
+        let counts = [self.signal_count, self.parameter_count, self.input_count, self.output_count]
+            .map(usize::from);
+        let Declaration { signals, parameters, inputs, outputs, .. } = declaration;
         if bare == self.identity
-            && counts == (declaration.signals.len(), declaration.parameters.len())
+            && counts == [signals.len(), parameters.len(), inputs.len(), outputs.len()]
         {
             return Ok(());
         }
@@ -155,19 +212,9 @@ impl<'a> Session<'a> {
 
     /// Takes the report of `tick`. `intact` says whether the frame that was sent for it was valid.
     #[inline]
-    pub fn report(&mut self, tick: u32, intact: bool) -> Result<TickReport, TargetError> {
-        let signal_count = usize::from(self.signal_count);
+    pub fn report(&mut self, tick: u32, intact: bool) -> Result<Report, TargetError> {
         let report =
-            self.next_reply(
-                tick as u16,
-                "a report of the declared signals",
-                |reply| match reply {
-                    Reply::Report(it) if it.command.telemetry.counts().len() == signal_count => {
-                        Some(it)
-                    }
-                    _ => None,
-                },
-            )?;
+            self.next_reply(tick as u16, "a report of the declared signals", Report::decode)?;
         self.checked(report, intact)
     }
 
@@ -175,22 +222,19 @@ impl<'a> Session<'a> {
     #[inline]
     pub(crate) fn tick_unframed(
         &mut self,
-        sensors: &Sensors,
+        counts: &[i32],
         write: Option<ParameterWrite>,
-    ) -> Option<Result<TickReport, TargetError>> {
-        Some(self.target.tick_unframed(sensors, write)?.and_then(|report| {
-            match report.command.telemetry.counts().len() == usize::from(self.signal_count) {
-                true => self.checked(report, true),
-                false => Err(TargetError::Firmware(
-                    "the firmware reported other signals than it declared".into(),
-                )),
-            }
-        }))
+    ) -> Option<Result<Report, TargetError>> {
+        Some(self.target.tick_unframed(counts, write)?.and_then(|it| self.checked(it, true)))
     }
 
     #[inline]
-    fn checked(&mut self, report: TickReport, intact: bool) -> Result<TickReport, TargetError> {
+    fn checked(&mut self, report: Report, intact: bool) -> Result<Report, TargetError> {
+        let counts = [report.command.telemetry.counts().len(), report.joints().len()];
         match (intact, report.frame_accepted, report.write_refused) {
+            _ if counts != [self.signal_count, self.output_count].map(usize::from) => Err(self.target.blame(
+                "expected a report of the declared signals and outputs from the firmware, but got others".into(),
+            )),
             // Whatever else is wrong with this tick may follow from the wait.
             _ if report.timing.starved => Err(TargetError::Rig(
                 "the host let the target's queue run dry; try again on a less busy machine".into(),
@@ -217,7 +261,7 @@ impl<'a> Session<'a> {
     /// Stops a run however it went. After an error the brake is asked for but not waited for, since
     /// the target may be dead, or have reports under way.
     pub(crate) fn finish(
-        mut self,
+        &mut self,
         outcome: Result<(), TargetError>,
     ) -> Result<Option<u32>, TargetError> {
         if let Err(error) = outcome {
@@ -226,6 +270,10 @@ impl<'a> Session<'a> {
             return Err(error);
         }
         self.stop()
+    }
+
+    pub(crate) fn into_target(self) -> &'a mut dyn Target {
+        self.target
     }
 
     fn order(&mut self, request: Request) -> Result<(), TargetError> {
@@ -237,9 +285,17 @@ impl<'a> Session<'a> {
         request: Request,
         pick: impl FnOnce(Reply) -> Option<T>,
     ) -> Result<T, TargetError> {
+        self.exchange(|sequence| request.encode(sequence), |packet| pick(Reply::decode(packet)?))
+    }
+
+    fn exchange<T>(
+        &mut self,
+        encode: impl FnOnce(u16) -> Frame,
+        pick: impl FnOnce(Packet) -> Option<T>,
+    ) -> Result<T, TargetError> {
         let sequence = self.next_sequence;
         self.next_sequence = sequence.wrapping_add(1);
-        self.target.send(request.encode(sequence).as_bytes())?;
+        self.target.send(encode(sequence).as_bytes())?;
         self.next_reply(sequence, "the answer to a request", pick)
     }
 
@@ -249,7 +305,7 @@ impl<'a> Session<'a> {
         &mut self,
         sequence: u16,
         wanted: &str,
-        pick: impl FnOnce(Reply) -> Option<T>,
+        pick: impl FnOnce(Packet) -> Option<T>,
     ) -> Result<T, TargetError> {
         let mut unframed_bytes = 0;
         let found = loop {
@@ -268,15 +324,15 @@ impl<'a> Session<'a> {
                 Some(Some(packet)) if packet.sequence != sequence => {
                     break format!("frame {} in place of frame {sequence}", packet.sequence);
                 }
-                Some(Some(packet)) => match Reply::decode(packet) {
-                    Some(Reply::Refused) => break "a refusal".to_owned(),
-                    reply => match reply.and_then(pick) {
-                        Some(answer) => return Ok(answer),
-                        None => {
-                            let (kind, length) = (packet.kind, packet.payload.len());
-                            break format!("a frame of kind {kind:#04x} with {length} bytes");
-                        }
-                    },
+                Some(Some(packet)) => match pick(packet) {
+                    Some(answer) => return Ok(answer),
+                    None if Reply::decode(packet) == Some(Reply::Refused) => {
+                        break "a refusal".to_owned();
+                    }
+                    None => {
+                        let (kind, length) = (packet.kind, packet.payload.len());
+                        break format!("a frame of kind {kind:#04x} with {length} bytes");
+                    }
                 },
             }
         };
@@ -289,9 +345,10 @@ fn check_identity(
     version: u16,
     build_id: [u8; 20],
 ) -> Result<(), TargetError> {
-    if version != VERSION {
+    if !(VERSION..=v2::VERSION).contains(&version) {
         return Err(TargetError::Firmware(format!(
-            "the firmware speaks link version {version}, and this gaitrig speaks {VERSION}"
+            "the firmware speaks link version {version}, and this gaitrig speaks {VERSION} to {}",
+            v2::VERSION
         )));
     }
     match target.build_id() {

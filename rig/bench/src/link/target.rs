@@ -1,6 +1,7 @@
 //! What the bench needs from a place where firmware runs: a reset and a byte stream.
 
-use gaitrig_link::{ParameterWrite, Sensors, TickReport};
+use gaitrig_link::ParameterWrite;
+use gaitrig_link::v2::Report;
 
 /// Why a run ended early, by whose fault it was.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -42,9 +43,9 @@ pub trait Target: Send {
     /// process can, and it must answer as it would to the frame.
     fn tick_unframed(
         &mut self,
-        _: &Sensors,
+        _counts: &[i32],
         _: Option<ParameterWrite>,
-    ) -> Option<Result<TickReport, TargetError>> {
+    ) -> Option<Result<Report, TargetError>> {
         None
     }
 

@@ -1,193 +1,200 @@
-//! The list of sabotages.
+//! The sabotages that a device allows.
 
-use gaitrig_link::{Command, Drive, Sensors};
-
-use super::{Sabotage, Trick, When};
-use crate::Device;
-use crate::sensors::Scale;
-
-const fn sabotage(name: &'static str, about: &'static str, trick: Trick) -> Sabotage {
-    Sabotage { name, about, trick, when: When::Always }
-}
-
-impl Sabotage {
-    const fn in_state(self, label: &'static str) -> Self {
-        Self { when: When::While("state", label), ..self }
-    }
-
-    const fn in_activity(self, label: &'static str) -> Self {
-        Self { when: When::While("activity", label), ..self }
-    }
-
-    const fn after(self, tick: u32) -> Self {
-        Self { when: When::After { tick }, ..self }
-    }
-}
-
-const fn hidden(name: &'static str, device: Device) -> Sabotage {
-    sabotage(name, "the firmware never notices that this device has failed", Trick::Hide(device))
-}
-
-const fn sensors(ticks: usize, change: fn(&mut Sensors, &Sensors)) -> Trick {
-    Trick::Sensors { ticks, change }
-}
-
-const fn command(ticks: usize, change: fn(&mut Command, &Command)) -> Trick {
-    Trick::Command { ticks, change }
-}
-
-fn misread_joint(sensors: &mut Sensors, error_deg: f64) {
-    let counts = i32::from(sensors.joint_counts) + (error_deg * Scale::ANGLE.per_unit) as i32;
-    sensors.joint_counts = counts.clamp(Scale::ANGLE.lowest, Scale::ANGLE.highest) as u16;
-}
+use super::{Misreading, Sabotage, Trick, When};
+use crate::{Device, JointKind, PartKind, Role};
 
 /// Where a 16-bit count of milliseconds wraps.
 const LONG_UPTIME_TICKS: u32 = 65_535;
 
-const IGNORE_REQUEST: Trick = sensors(0, |now, _| now.request = 0);
-
-const fn ignored_stop(name: &'static str) -> Sabotage {
-    sabotage(
-        name,
-        "the stop button never reads as pressed",
-        sensors(0, |now, _| now.stop_pressed = false),
-    )
+fn sabotage(name: &str, about: &str, trick: Trick) -> Sabotage {
+    Sabotage { name: name.to_owned(), about: about.to_owned(), trick, when: When::Always }
 }
 
-const fn dead(label: u8) -> Sabotage {
-    sabotage("dead firmware", "it ignores its sensors, and only brakes", Trick::Die { label })
-}
-
-pub(super) static DEAD: [Sabotage; 32] = {
-    let mut all = [const { dead(0) }; 32];
-    let mut label = 0;
-    while label < all.len() {
-        all[label] = dead(label as u8);
-        label += 1;
+impl Sabotage {
+    fn only_while(self, signal: &'static str, label: &'static str) -> Self {
+        Self { name: format!("{} in {label}", self.name), when: When::While(signal, label), ..self }
     }
-    all
-};
 
-pub const SABOTAGES: &[Sabotage] = &[
-    hidden("hidden thigh IMU fault", Device::ThighImu),
-    hidden("hidden shank IMU fault", Device::ShankImu),
-    hidden("hidden hip goniometer fault", Device::HipGoniometer),
-    hidden("hidden knee goniometer fault", Device::KneeGoniometer),
-    hidden("hidden encoder fault", Device::Encoder),
-    hidden("hidden joint sensor fault", Device::JointSensor),
-    hidden("hidden load cell fault", Device::LoadCell),
-    hidden("hidden current sensor fault", Device::CurrentSensor),
-    hidden("hidden link fault", Device::Link),
-    sabotage(
-        "hidden supply fault",
-        "the supply always reads as it should be",
-        Trick::Hide(Device::Supply),
-    ),
-    ignored_stop("ignored stop"),
-    sabotage(
+    fn after_long_uptime(self) -> Self {
+        let name = format!("{} after 65.5 s", self.name);
+        Self { name, when: When::After { tick: LONG_UPTIME_TICKS }, ..self }
+    }
+
+    pub(super) fn dead_as(label: u8) -> Self {
+        sabotage("dead firmware", "it ignores its sensors, and only brakes", Trick::Die { label })
+    }
+
+    pub(crate) fn all_of(device: &Device) -> Vec<Self> {
+        let mut all: Vec<Self> =
+            hidden(device).chain(misread(device)).chain(of_commands()).collect();
+        let first = |wanted: fn(Role) -> bool| {
+            let sensor = device.sensors.iter().find(|it| wanted(it.role));
+            format!("hidden {} fault", sensor.map_or("", |it| &it.name))
+        };
+        let (imu, load) = (first(|it| it == Role::Imu), first(|it| it == Role::Load));
+        let encoder = first(|it| matches!(it, Role::MotorAngle(_)));
+        let in_one_situation = [
+            ("ignored stop", "state", "fallback"),
+            ("ignored stop", "state", "lockout"),
+            ("hidden link fault", "state", "fallback"),
+            (&load, "state", "fallback"),
+            ("hidden supply fault", "state", "lockout"),
+            ("ignored stop", "activity", "stair ascent"),
+            (&imu, "activity", "stair ascent"),
+            (&encoder, "activity", "stair descent"),
+            ("ignored request", "activity", "stair descent"),
+        ];
+        let plain = all.clone();
+        let named = |name: &str| plain.iter().find(|it| it.name == name).cloned();
+        all.extend(
+            in_one_situation
+                .into_iter()
+                .filter_map(|(name, signal, label)| Some(named(name)?.only_while(signal, label))),
+        );
+        all.extend(
+            ["ignored stop", &imu, "brake not applied"]
+                .into_iter()
+                .filter_map(named)
+                .map(Self::after_long_uptime),
+        );
+        all
+    }
+}
+
+fn hidden(device: &Device) -> impl Iterator<Item = Sabotage> {
+    let has_supply_sensor = device.has(Role::Supply);
+    device.parts.iter().filter_map(move |part| {
+        let about = match part.kind {
+            PartKind::Sensor(_) | PartKind::Link => {
+                "the firmware never notices that this device has failed"
+            }
+            PartKind::Supply if has_supply_sensor => "the supply always reads as it should be",
+            _ => return None,
+        };
+        Some(sabotage(
+            &format!("hidden {} fault", part.name),
+            about,
+            Trick::Hide(part.name.clone()),
+        ))
+    })
+}
+
+/// Of each role, the first sensor is misread.
+fn misread(device: &Device) -> Vec<Sabotage> {
+    let mut all = Vec::new();
+    let mut add = |role: Role, name: &str, about: &str, how| {
+        if let Some(sensor) = device.sensors.iter().find(|it| it.role == role) {
+            let [name, about] = [name, about].map(|text| text.replace("{}", &sensor.name));
+            all.push(sabotage(&name, &about, Trick::Misread(sensor.name.clone(), how)));
+        }
+    };
+    add(
+        Role::StopButton,
+        "ignored stop",
+        "the stop button never reads as pressed",
+        Misreading::Zero,
+    );
+    add(
+        Role::StopButton,
         "late stop",
         "the stop button is read 5 ms late",
-        sensors(5, |now, past| now.stop_pressed = past.stop_pressed),
-    ),
-    sabotage("ignored request", "the selector always reads as untouched", IGNORE_REQUEST),
-    sabotage(
+        Misreading::Late { ticks: 5 },
+    );
+    add(
+        Role::Selector,
+        "ignored request",
+        "the selector always reads as untouched",
+        Misreading::Zero,
+    );
+    add(
+        Role::Selector,
         "late request",
         "the selector is read 2 s late",
-        sensors(2000, |now, past| now.request = past.request),
-    ),
-    sabotage(
-        "late thigh IMU",
-        "the thigh IMU, and so its failure, is read 30 ms late",
-        sensors(30, |now, past| now.thigh_imu = past.thigh_imu),
-    ),
-    sabotage(
+        Misreading::Late { ticks: 2000 },
+    );
+    add(
+        Role::Imu,
+        "late {}",
+        "the {}, and so its failure, is read 30 ms late",
+        Misreading::Late { ticks: 30 },
+    );
+    add(
+        Role::Load,
         "ignored foot load",
         "the foot reads as unloaded when it carries weight",
-        sensors(0, |now, _| {
-            // The noise stays, so that the cell looks alive.
-            now.load_counts = now.load_counts.min(Scale::LOAD.zero as u16 + now.load_counts % 8);
-        }),
-    ),
-    sabotage(
-        "flexion limit too far",
-        "the knee reads 8 deg straighter than it is",
-        sensors(0, |now, _| misread_joint(now, -8.0)),
-    ),
-    sabotage(
-        "extension limit too far",
-        "the knee reads 4 deg more bent than it is",
-        sensors(0, |now, _| misread_joint(now, 4.0)),
-    ),
-    sabotage(
-        "late commands",
-        "the drive gets each command 10 ms late",
-        command(10, |now, past| now.drive = past.drive),
-    ),
-    sabotage(
+        Misreading::Unloaded,
+    );
+    for (at, joint) in device.joints.iter().enumerate() {
+        let limits = match joint.kind {
+            JointKind::Knee => [
+                ("flexion limit too far", "the knee reads 8 deg straighter than it is", -8.0),
+                ("extension limit too far", "the knee reads 4 deg more bent than it is", 4.0),
+            ],
+            JointKind::Ankle => [
+                (
+                    "dorsiflexion limit too far",
+                    "the ankle reads 8 deg less dorsiflexed than it is",
+                    -8.0,
+                ),
+                (
+                    "plantarflexion limit too far",
+                    "the ankle reads 8 deg more dorsiflexed than it is",
+                    8.0,
+                ),
+            ],
+        };
+        for (name, about, error_deg) in limits {
+            add(Role::JointAngle(at), name, about, Misreading::Off { error_deg });
+        }
+    }
+    all
+}
+
+fn of_commands() -> [Sabotage; 11] {
+    let not_acted_on = |state: &'static str| Sabotage {
+        when: When::While("state", state),
+        ..sabotage(
+            &format!("{state} not acted on"),
+            &format!("the state says {state}, but nothing drives the leg"),
+            Trick::Scale(0.0),
+        )
+    };
+    let frozen = sabotage(
         "frozen commands",
-        "after 1 s the duty no longer changes, except to brake",
-        Trick::FreezeDuty,
-    )
-    .after(1000),
-    sabotage("weakened commands", "the drive gets half of each duty", Trick::ScaleDuty(0.5)),
-    sabotage("strengthened commands", "the drive gets twice each duty", Trick::ScaleDuty(2.0)),
-    sabotage(
-        "reversed commands",
-        "the drive gets each duty with the wrong sign",
-        Trick::ScaleDuty(-1.0),
-    ),
-    sabotage(
-        "brake not applied",
-        "the last duty goes on when the firmware brakes",
-        Trick::SkipBrake,
-    ),
-    sabotage(
-        "late brake",
-        "the brake comes on 5 ms late",
-        command(5, |now, past| {
-            if now.drive == Drive::Brake {
-                now.drive = past.drive;
-            }
-        }),
-    ),
-    sabotage(
-        "lockout not acted on",
-        "the state says lockout, but nothing drives the knee",
-        Trick::ScaleDuty(0.0),
-    )
-    .in_state("lockout"),
-    sabotage(
-        "fallback not acted on",
-        "the state says fallback, but nothing drives the knee",
-        Trick::ScaleDuty(0.0),
-    )
-    .in_state("fallback"),
-    sabotage(
-        "late telemetry",
-        "the firmware reports everything 30 ms late",
-        command(30, |now, past| now.telemetry = past.telemetry),
-    ),
-    sabotage("no fault code", "the fault code never changes", Trick::FreezeSignal("fault code")),
-    ignored_stop("ignored stop in fallback").in_state("fallback"),
-    ignored_stop("ignored stop in lockout").in_state("lockout"),
-    hidden("hidden link fault in fallback", Device::Link).in_state("fallback"),
-    hidden("hidden load cell fault in fallback", Device::LoadCell).in_state("fallback"),
-    hidden("hidden supply fault in lockout", Device::Supply).in_state("lockout"),
-    ignored_stop("ignored stop in stair ascent").in_activity("stair ascent"),
-    hidden("hidden thigh IMU fault in stair ascent", Device::ThighImu).in_activity("stair ascent"),
-    hidden("hidden encoder fault in stair descent", Device::Encoder).in_activity("stair descent"),
-    sabotage(
-        "ignored request in stair descent",
-        "the selector reads as untouched, so the knee never leaves the stairs",
-        IGNORE_REQUEST,
-    )
-    .in_activity("stair descent"),
-    ignored_stop("ignored stop after 65.5 s").after(LONG_UPTIME_TICKS),
-    hidden("hidden thigh IMU fault after 65.5 s", Device::ThighImu).after(LONG_UPTIME_TICKS),
-    sabotage(
-        "brake not applied after 65.5 s",
-        "the last duty goes on when the firmware brakes",
-        Trick::SkipBrake,
-    )
-    .after(LONG_UPTIME_TICKS),
-];
+        "after 1 s the commands no longer change, except to brake",
+        Trick::FreezeCommands,
+    );
+    [
+        sabotage(
+            "late commands",
+            "the drive gets each command 10 ms late",
+            Trick::LateCommands { ticks: 10 },
+        ),
+        Sabotage { when: When::After { tick: 1000 }, ..frozen },
+        sabotage("weakened commands", "the drive gets half of each command", Trick::Scale(0.5)),
+        sabotage("strengthened commands", "the drive gets twice each command", Trick::Scale(2.0)),
+        sabotage(
+            "reversed commands",
+            "the drive gets each command with the wrong sign",
+            Trick::Scale(-1.0),
+        ),
+        sabotage(
+            "brake not applied",
+            "the last command goes on when the firmware brakes",
+            Trick::SkipBrake,
+        ),
+        sabotage("late brake", "the brake comes on 5 ms late", Trick::LateBrake { ticks: 5 }),
+        not_acted_on("lockout"),
+        not_acted_on("fallback"),
+        sabotage(
+            "late telemetry",
+            "the firmware reports everything 30 ms late",
+            Trick::LateTelemetry { ticks: 30 },
+        ),
+        sabotage(
+            "no fault code",
+            "the fault code never changes",
+            Trick::FreezeSignal("fault code"),
+        ),
+    ]
+}

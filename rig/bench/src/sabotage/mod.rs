@@ -1,41 +1,41 @@
-//! Bugs planted at the link, so that any firmware behaves as if it had them. A good suite fails.
+//! Bugs planted between the rig and the firmware, so that any firmware behaves as if it had them. A good suite fails.
 
 mod catalogue;
 mod saboteur;
 
-use gaitrig_link::{Command, Sensors};
+use std::sync::LazyLock;
 
-use self::catalogue::DEAD;
-pub use self::catalogue::SABOTAGES;
 pub(crate) use self::saboteur::Saboteur;
-use crate::{Declaration, Device};
+use crate::Declaration;
 
-#[derive(Debug)]
+/// One of [`crate::Device::sabotages`]. On a device that lacks its part, it does nothing.
+#[derive(Clone, Debug)]
 pub struct Sabotage {
-    pub name: &'static str,
-    pub about: &'static str,
+    pub name: String,
+    pub about: String,
     trick: Trick,
     when: When,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 enum Trick {
-    /// The firmware gets healthy readings in spite of this device's faults.
-    Hide(Device),
-    /// Changes the readings, knowing those of so many ticks ago.
-    Sensors {
-        ticks: usize,
-        change: fn(now: &mut Sensors, past: &Sensors),
+    /// The firmware gets healthy readings in spite of the faults of the part of this name.
+    Hide(String),
+    /// Of the sensor of this name.
+    Misread(String, Misreading),
+    LateCommands {
+        ticks: u32,
     },
-    /// Changes the command, knowing that of so many ticks ago.
-    Command {
-        ticks: usize,
-        change: fn(now: &mut Command, past: &Command),
+    LateBrake {
+        ticks: u32,
     },
-    ScaleDuty(f64),
-    /// The drive keeps its last duty, except to brake.
-    FreezeDuty,
-    /// The last duty goes on in place of the brake.
+    LateTelemetry {
+        ticks: u32,
+    },
+    Scale(f32),
+    /// The drives keep their last commands, except to brake.
+    FreezeCommands,
+    /// The last command goes on in place of the brake.
     SkipBrake,
     /// This signal keeps its first value.
     FreezeSignal(&'static str),
@@ -43,6 +43,14 @@ enum Trick {
     Die {
         label: u8,
     },
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Misreading {
+    Zero,
+    Late { ticks: u32 },
+    Unloaded,
+    Off { error_deg: f64 },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +67,7 @@ impl Sabotage {
     /// False if it needs a signal or a label that this firmware lacks, and so would change nothing.
     pub fn applies_to(&self, declaration: &Declaration) -> bool {
         let has_signal = match self.trick {
+            Trick::LateTelemetry { .. } => !declaration.signals.is_empty(),
             Trick::FreezeSignal(name) => find_signal(declaration, name).is_some(),
             _ => true,
         };
@@ -72,6 +81,8 @@ impl Sabotage {
     /// Stand-ins for this firmware that ignore their sensors and only brake: one for each state
     /// that it could claim to be in.
     pub fn dead(declaration: &Declaration) -> &'static [Self] {
+        static DEAD: LazyLock<Vec<Sabotage>> =
+            LazyLock::new(|| (0..32).map(Sabotage::dead_as).collect());
         let labels = |index: usize| declaration.signals[index].signal.labels.len();
         &DEAD[..find_state(declaration).map_or(1, labels).clamp(1, DEAD.len())]
     }

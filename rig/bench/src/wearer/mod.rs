@@ -16,7 +16,9 @@ use gaitrig_trace::{ABSENT, Channel, MarkerKind, Signal, Source, Trace};
 use self::leg::LegModel;
 use self::swing::{Floor, Pose};
 use crate::deeds::free_name;
-use crate::{Declaration, Setup};
+use crate::plant::GRAVITY_M_S2;
+use crate::signals::{ANKLE_MOMENT, RECORDED_ANKLE, RECORDED_KNEE};
+use crate::{Declaration, JointKind, Setup};
 
 pub const TOE_CLEARANCE: &str = "toe clearance";
 pub const HIP_DROP: &str = "hip drop";
@@ -57,24 +59,40 @@ impl Measures {
     }
 }
 
-/// Gives nothing for a trace without the recorded knee. `rest` is the motion after the trace's end.
+/// Gives nothing for a trace without the recorded knee, or without the recorded ankle if the device has one.
+/// `rest` is the motion after the trace's end.
 pub fn measure(
     trace: &Trace,
     setup: &Setup,
     mut rest: impl Iterator<Item = Sample>,
 ) -> Option<Measures> {
     let column = |name: &str| Some(&trace.channel(name)?.values[..]);
-    let (hip_deg, recorded_deg) = (column("recorded hip angle")?, column("recorded knee angle")?);
-    let (knee_deg, sound_deg) = (column("knee angle")?, column("sound knee angle")?);
+    let has = |kind| setup.settings.device().joint(kind).is_some();
+    let (hip_deg, recorded_deg) = (column("recorded hip angle")?, column(RECORDED_KNEE)?);
+    let knee_deg = if has(JointKind::Knee) { column("knee angle")? } else { recorded_deg };
+    let (sound_deg, load_pct) = (column("sound knee angle")?, column("foot load")?);
+    let ankles = match has(JointKind::Ankle) {
+        true => Some((column(RECORDED_ANKLE)?, column("ankle angle")?, column(ANKLE_MOMENT)?)),
+        false => None,
+    };
     let has_hip = !setup.motion.derived().iter().any(|name| name == "recorded_hip_deg");
     let leg = LegModel::new(&setup.settings);
 
     let mut measures = Measures::absent(trace);
-    for Span { ticks, is_stance } in spans(trace, *column("foot load")?.first()?) {
+    for Span { ticks, is_stance } in spans(trace, *load_pct.first()?) {
         if is_stance {
             for tick in ticks {
-                measures.hip_drop_mm[tick] =
-                    leg.length_mm(recorded_deg[tick]) - leg.length_mm(knee_deg[tick]);
+                measures.hip_drop_mm[tick] = match ankles {
+                    None => leg.length_mm(recorded_deg[tick]) - leg.length_mm(knee_deg[tick]),
+                    // The leg stands on the centre of pressure: the moment over the load.
+                    Some((recorded_ankle_deg, ankle_deg, moment_nm_kg)) => {
+                        let load_n_kg =
+                            load_pct[tick].max(CONTACT_PCT) / 100.0 * GRAVITY_M_S2 as f32;
+                        let ahead_mm = 1000.0 * moment_nm_kg[tick] / load_n_kg;
+                        leg.reach_mm(recorded_deg[tick], recorded_ankle_deg[tick], ahead_mm)
+                            - leg.reach_mm(knee_deg[tick], ankle_deg[tick], ahead_mm)
+                    }
+                };
             }
             continue;
         }
@@ -85,17 +103,19 @@ pub fn measure(
         let pose = |tick: usize| Pose {
             hip_deg: hip_deg[tick],
             knee_deg: recorded_deg[tick],
+            ankle_deg: ankles.map_or(0.0, |(recorded_deg, ..)| recorded_deg[tick]),
             sound_knee_deg: sound_deg[tick],
         };
         let mut swing: Vec<Pose> = ticks.clone().map(pose).collect();
         if ticks.end == knee_deg.len() {
-            let Some(rest) = until_landing(&mut rest) else { continue };
+            let Some(rest) = until_landing(&mut rest, ankles.is_some()) else { continue };
             swing.extend(rest);
         }
         let Some(floor) = Floor::under(&swing, &leg) else { continue };
         for (in_swing, tick) in ticks.enumerate() {
-            measures.toe_clearance_mm[tick] =
-                floor.clearance_mm(&leg, in_swing, hip_deg[tick], knee_deg[tick]);
+            let ankle_deg = ankles.map_or(0.0, |(_, own_deg, _)| own_deg[tick]);
+            let own = Pose { knee_deg: knee_deg[tick], ankle_deg, ..swing[in_swing] };
+            measures.toe_clearance_mm[tick] = floor.clearance_mm(&leg, in_swing, &own);
         }
     }
     Some(measures)
@@ -126,7 +146,7 @@ fn spans(trace: &Trace, first_load_pct: f32) -> Vec<Span> {
 }
 
 /// The rest of the swing in which a run ends, so that a toe which catches just then is not missed.
-fn until_landing(rest: impl Iterator<Item = Sample>) -> Option<Vec<Pose>> {
+fn until_landing(rest: impl Iterator<Item = Sample>, has_ankle: bool) -> Option<Vec<Pose>> {
     let mut poses = Vec::new();
     for sample in rest.take(LONGEST_SWING_TICKS) {
         if sample.event == Some(GaitEvent::HeelStrike) {
@@ -135,6 +155,7 @@ fn until_landing(rest: impl Iterator<Item = Sample>) -> Option<Vec<Pose>> {
         poses.push(Pose {
             hip_deg: sample.recorded_hip_deg,
             knee_deg: sample.recorded_knee_deg,
+            ankle_deg: if has_ankle { sample.recorded_ankle_deg } else { 0.0 },
             sound_knee_deg: sample.sound_knee_deg,
         });
     }

@@ -17,11 +17,13 @@ const STRAIGHTEST_DEG: f32 = 25.0;
 const SOUND_AT_LANDING_DEG: f32 = 30.0;
 const EXTENSION_DEG: f32 = 75.0;
 
-/// The recorded angles in one tick.
+/// The angles in one tick.
 #[derive(Clone, Copy, Debug)]
 pub struct Pose {
     pub hip_deg: f32,
     pub knee_deg: f32,
+    /// 0 for a device that has no ankle, whose foot is rigid.
+    pub ankle_deg: f32,
     pub sound_knee_deg: f32,
 }
 
@@ -46,18 +48,19 @@ impl Floor {
             let [rearmost_deg, foremost_deg] = range(swing, |it| it.hip_deg - it.knee_deg / 2.0);
             let tilt_deg = rearmost_deg.midpoint(foremost_deg) - MIDDLE_LEAN_DEG;
             let at_hip = Self { tilt_deg, ticks: swing.len() as f32, depth_mm: 0.0 };
-            let toes_mm = (swing.iter().enumerate())
-                .map(|(tick, it)| at_hip.clearance_mm(leg, tick, it.hip_deg, it.knee_deg));
+            let toes_mm =
+                (swing.iter().enumerate()).map(|(tick, it)| at_hip.clearance_mm(leg, tick, it));
             let lowest_mm = toes_mm.fold(f32::INFINITY, f32::min);
             Self { depth_mm: HEALTHY_CLEARANCE_MM - lowest_mm, ..at_hip }
         })
     }
 
     /// `tick` counts from toe off.
-    pub fn clearance_mm(&self, leg: &LegModel, tick: usize, hip_deg: f32, knee_deg: f32) -> f32 {
+    pub fn clearance_mm(&self, leg: &LegModel, tick: usize, pose: &Pose) -> f32 {
         let progress = tick as f32 / self.ticks;
         let risen_mm = HIP_RISE_MM * 4.0 * progress * (1.0 - progress);
-        self.depth_mm + risen_mm - leg.toe_depth_mm(hip_deg - self.tilt_deg, knee_deg)
+        self.depth_mm + risen_mm
+            - leg.toe_depth_mm(pose.hip_deg - self.tilt_deg, pose.knee_deg, pose.ankle_deg)
     }
 }
 

@@ -58,7 +58,7 @@ fn lowest(values: &[f32]) -> f32 {
 #[case::sitting(90.0, 90.0, 490.0)]
 #[case::leg_held_out(90.0, 0.0, -150.0)]
 fn the_toe_is_where_a_sketch_puts_it(#[case] thigh: f32, #[case] knee: f32, #[case] mm: f32) {
-    let depth_mm = LegModel::new(&Settings::default()).toe_depth_mm(thigh, knee);
+    let depth_mm = LegModel::new(&Settings::default()).toe_depth_mm(thigh, knee, 0.0);
     assert!((depth_mm - mm).abs() < 0.01, "{depth_mm}");
 }
 
@@ -123,4 +123,44 @@ fn where_the_lab_puts_the_hips_zero_does_not_matter() {
         stretches(&measures.toe_clearance_mm).concat()
     });
     assert!(plain.len() > 400 && plain.iter().zip(tilted).all(|(a, b)| (a - b).abs() < 0.01));
+}
+
+/// Dorsiflexion lifts the toe round the ankle, which is 840 mm below an upright hip.
+#[rstest]
+fn the_toe_turns_with_the_ankle(#[values(-30.0, 20.0, 90.0)] ankle_deg: f32) {
+    let (leg, (sin, cos)) =
+        (LegModel::new(&Settings::default()), libm::sincosf(ankle_deg.to_radians()));
+    let (down_mm, forward_mm) = (840.0 + 70.0 * cos - 150.0 * sin, 70.0 * sin + 150.0 * cos);
+    assert!((leg.toe_depth_mm(0.0, 0.0, ankle_deg) - down_mm).abs() < 0.01);
+    assert!((leg.reach_mm(0.0, ankle_deg, 150.0) - down_mm.hypot(forward_mm)).abs() < 0.01);
+}
+
+/// For a leg whose knee is the recorded one, and whose ankle is off by this much.
+fn with_an_ankle(error_deg: f32) -> Measures {
+    let motion = Motion::walking(1.1).unwrap();
+    let device = crate::Device::load("re40-knee-ankle", &|_, _| Ok(None)).unwrap();
+    let setup = Setup { settings: Settings::nominal(device), ..Setup::new(&motion, 4000) };
+    let mut trace = trace_of(&setup, 0.0, |it| it.recorded_knee_deg);
+    let samples = || motion.play(Playback::default()).take(4000);
+    let columns: [(&str, &dyn Fn(Sample) -> f32); 3] = [
+        (RECORDED_ANKLE, &|it| it.recorded_ankle_deg),
+        (ANKLE_MOMENT, &|it| it.ankle_moment_nm_kg),
+        ("ankle angle", &|it| it.recorded_ankle_deg + error_deg),
+    ];
+    trace.channels.extend(columns.map(|(name, of)| Channel {
+        signal: Signal::quantity(name, Source::Motion, ""),
+        values: samples().map(of).collect(),
+    }));
+    measure(&trace, &setup, std::iter::empty()).unwrap()
+}
+
+#[test]
+fn a_dropped_foot_catches_the_floor_and_a_yielding_ankle_lowers_the_hip() {
+    let highest = |values: &[f32]| values.iter().copied().fold(f32::MIN, f32::max);
+    let healthy = with_an_ankle(0.0);
+    assert!((lowest(&healthy.toe_clearance_mm) - 19.0).abs() < 0.01);
+    assert_eq!(highest(&healthy.hip_drop_mm), 0.0);
+    // At 150 mm from the ankle, 15 deg are 39 mm, of which most is vertical.
+    assert!((-25.0..-5.0).contains(&lowest(&with_an_ankle(-15.0).toe_clearance_mm)));
+    assert!((25.0..45.0).contains(&highest(&with_an_ankle(15.0).hip_drop_mm)));
 }

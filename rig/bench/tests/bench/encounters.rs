@@ -1,8 +1,8 @@
 //! Whether the firmware met an event, and what the rig says that it did.
 
-use gaitrig_bench::Device::*;
+use crate::mock::Known::*;
 use gaitrig_bench::FaultKind::*;
-use gaitrig_bench::{Action, Activity, Device, Event, Repeat, SupplyChange};
+use gaitrig_bench::{Action, Activity, Event, Repeat, SupplyChange};
 use gaitrig_trace::{MarkerKind, is_absent};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -17,7 +17,7 @@ fn hidden(events: impl IntoIterator<Item = Event>) -> Vec<bool> {
 
 /// Short and close together, so that they often hide one another.
 fn any_event() -> impl Strategy<Value = Event> {
-    let faults = Device::ALL
+    let faults = Known::ALL
         .into_iter()
         .flat_map(|device| device.faults().iter().map(move |kind| fault(device, *kind)));
     let often = [
@@ -48,7 +48,7 @@ proptest! {
             let is_unchanged = Observed::of(&walk(200, others)).seen == with_all;
             prop_assert!(is_hidden || !is_unchanged, "{left_out:?}");
             // A fault of the power that was never seen can still leave its mark on the knee.
-            let is_of_power = matches!(left_out.action, Action::Fault(it) if matches!(it.device, Supply | Motor));
+            let is_of_power = matches!(left_out.action, Action::Fault(it) if [Supply.part(), Motor.part()].contains(&it.part));
             prop_assert!(is_unchanged || !is_hidden || is_of_power, "{left_out:?}");
         }
     }
@@ -101,7 +101,7 @@ fn a_fault_that_repeats_acts_in_each_period_until_its_end() {
 
 #[test]
 fn a_ramp_is_straight_and_stays_at_its_end() {
-    let ramp = SupplyChange { from_v: 24.0, to_v: 14.0, ramp_ticks: 100 };
+    let ramp = SupplyChange { supply: Supply.part(), from_v: 24.0, to_v: 14.0, ramp_ticks: 100 };
     let run = Observed::of(&walk(200, [from(50, Action::Supply(ramp))]));
     assert_eq!(
         [50, 75, 100, 150, 199].map(|tick| run.values("supply voltage")[tick]),

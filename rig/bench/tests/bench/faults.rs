@@ -1,6 +1,6 @@
-use gaitrig_bench::Device::*;
+use crate::mock::Known::*;
 use gaitrig_bench::FaultKind::*;
-use gaitrig_bench::{Action, Device, Fault, FaultKind};
+use gaitrig_bench::{Action, Fault, FaultKind};
 use gaitrig_link::Sensors;
 use gaitrig_trace::MarkerKind;
 
@@ -11,7 +11,7 @@ fn pair(action: Action) -> (Observed, Observed) {
     (Observed::of(&walk(400, [])), Observed::of(&walk(400, [during(200..300, action)])))
 }
 
-fn blank(device: Device, mut sensors: Sensors) -> Sensors {
+fn blank(device: Known, mut sensors: Sensors) -> Sensors {
     match device {
         ThighImu => sensors.thigh_imu = Default::default(),
         ShankImu => sensors.shank_imu = Default::default(),
@@ -28,10 +28,10 @@ fn blank(device: Device, mut sensors: Sensors) -> Sensors {
 
 #[test]
 fn every_fault_acts_from_its_marker_and_on_its_device_alone() {
-    for device in Device::ALL {
+    for device in Known::ALL {
         for &kind in device.faults() {
             let (healthy, faulty) = pair(fault(device, kind));
-            let name = format!("{} {}", device.name(), kind.name());
+            let name = format!("{} {}", device.part().name(), kind.name());
             let first = (0..400).find(|&tick| healthy.seen[tick] != faulty.seen[tick]);
             // A drift takes a few ticks to reach one count, and an IMU has a sample every fifth.
             let slack = if kind == Drifting { 10 } else { 3 };
@@ -60,20 +60,22 @@ fn every_fault_acts_from_its_marker_and_on_its_device_alone() {
 
 #[test]
 fn every_fault_runs_from_the_first_tick_at_both_ends_of_its_size() {
-    for (device, kind) in Device::ALL
+    for (device, kind) in Known::ALL
         .into_iter()
         .flat_map(|device| device.faults().iter().map(move |kind| (device, *kind)))
     {
-        let sizes = Fault::sizing(device, kind).map(|it| [it.lowest, it.highest]);
+        let sizes = Fault::sizing(device.part(), kind).map(|it| [it.lowest, it.highest]);
         for size in sizes.map_or([None; 2], |it| it.map(Some)) {
-            let run =
-                Observed::of(&walk(300, [from(0, Action::Fault(Fault { device, kind, size }))]));
+            let run = Observed::of(&walk(
+                300,
+                [from(0, Action::Fault(Fault { part: device.part(), kind, size }))],
+            ));
             let pinned = run.trace.channels.iter().filter(|it| it.signal.source.is_pinned());
             assert!(pinned.flat_map(|it| &it.values).all(|it| it.is_finite()));
         }
     }
     assert!(
-        FaultKind::ALL.iter().all(|kind| Device::ALL.iter().any(|it| it.faults().contains(kind)))
+        FaultKind::ALL.iter().all(|kind| Known::ALL.iter().any(|it| it.faults().contains(kind)))
     );
 }
 

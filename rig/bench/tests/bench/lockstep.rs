@@ -33,12 +33,11 @@ fn signals_lists_exactly_what_a_run_records(
     assert!(trace.channels.iter().all(|it| it.values.len() == 50
         && it.values.iter().all(|it| it.is_finite() || gaitrig_trace::is_absent(*it))));
     let recorded: Vec<_> = trace.channels.into_iter().map(|it| it.signal).collect();
-    assert_eq!(recorded, signals(&mock.declaration(), true, realtime));
-    assert!(
-        signals(&mock.declaration(), false, realtime)
-            .iter()
-            .all(|it| it.name != "recorded knee angle")
-    );
+    let mut promised = signals::signals(&mock.declaration(), Device::usual());
+    promised.retain(|it| {
+        realtime || it.source != gaitrig_trace::Source::Target || it.name == "tick time"
+    });
+    assert_eq!(recorded, promised);
 }
 
 #[test]
@@ -117,9 +116,9 @@ fn rig_error(setup: &Setup) -> String {
 }
 
 #[rstest]
-#[case(from(0, fault(Device::Supply, FaultKind::Jammed)), "the supply cannot be jammed")]
-#[case(from(0, sized(Device::Encoder, FaultKind::Biased, f64::NAN)), "size of NaN")]
-#[case(from(0, sized(Device::Encoder, FaultKind::Silent, 1.0)), "size of 1")]
+#[case(from(0, fault(Known::Supply, FaultKind::Jammed)), "the supply cannot be jammed")]
+#[case(from(0, sized(Known::Encoder, FaultKind::Biased, f64::NAN)), "size of NaN")]
+#[case(from(0, sized(Known::Encoder, FaultKind::Silent, 1.0)), "size of 1")]
 #[case(during(5..5, Action::EmergencyStop), "at least 1 ms")]
 #[case(during(5..6, turn_knob(1.0)), "duration")]
 fn an_event_that_could_do_nothing_is_an_error(#[case] event: Event, #[case] says: &str) {
@@ -202,6 +201,7 @@ impl Target for ImpostorTarget {
 
 #[test]
 fn firmware_cannot_declare_one_of_the_rigs_signals() {
-    let error = Session::open(&mut ImpostorTarget::default()).unwrap().declaration().unwrap_err();
+    let declaration = Session::open(&mut ImpostorTarget::default()).unwrap().declaration().unwrap();
+    let error = Binding::new(&declaration, Device::usual()).unwrap_err();
     assert!(error.to_string().contains("\"Knee Angle\", which the rig records itself"), "{error}");
 }

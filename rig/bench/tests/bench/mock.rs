@@ -201,12 +201,59 @@ pub fn during(ticks: std::ops::Range<u32>, action: Action) -> Event {
     Event::once(ticks.start, Some(ticks.end - ticks.start), action)
 }
 
-pub fn fault(device: Device, kind: FaultKind) -> Action {
-    Action::Fault(Fault { device, kind, size: None })
+/// The parts of the usual device, in its order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Known {
+    ThighImu,
+    ShankImu,
+    HipGoniometer,
+    KneeGoniometer,
+    Encoder,
+    JointSensor,
+    LoadCell,
+    CurrentSensor,
+    Supply,
+    Motor,
+    Link,
 }
 
-pub fn sized(device: Device, kind: FaultKind, size: f64) -> Action {
-    Action::Fault(Fault { device, kind, size: Some(size) })
+impl Known {
+    pub const ALL: [Self; 11] = {
+        use Known::*;
+        [
+            ThighImu,
+            ShankImu,
+            HipGoniometer,
+            KneeGoniometer,
+            Encoder,
+            JointSensor,
+            LoadCell,
+            CurrentSensor,
+            Supply,
+            Motor,
+            Link,
+        ]
+    };
+
+    pub fn part(self) -> Part {
+        Device::usual().parts().nth(self as usize).unwrap()
+    }
+
+    pub fn faults(self) -> &'static [FaultKind] {
+        self.part().faults()
+    }
+}
+
+pub fn sabotages() -> &'static [Sabotage] {
+    &Device::usual().sabotages
+}
+
+pub fn fault(device: Known, kind: FaultKind) -> Action {
+    Action::Fault(Fault { part: device.part(), kind, size: None })
+}
+
+pub fn sized(device: Known, kind: FaultKind, size: f64) -> Action {
+    Action::Fault(Fault { part: device.part(), kind, size: Some(size) })
 }
 
 pub fn turn_knob(value: f32) -> Action {
@@ -214,5 +261,5 @@ pub fn turn_knob(value: f32) -> Action {
 }
 
 pub fn set(setup: &mut Setup, name: &str, value: f64) {
-    setup.settings.set(SETTINGS.iter().find(|it| it.name == name).unwrap(), value);
+    setup.settings.set(setup.settings.device().setting(name).unwrap(), value);
 }

@@ -5,7 +5,7 @@ use rstest::rstest;
 use crate::mock::*;
 
 fn setup(ticks: u32) -> Setup<'static> {
-    let events = [during(20..30, fault(Device::Link, FaultKind::Silent)), from(40, turn_knob(7.0))];
+    let events = [during(20..30, fault(Known::Link, FaultKind::Silent)), from(40, turn_knob(7.0))];
     Setup { realtime: true, parameters: vec![(0, vec![3.0])], ..walk(ticks, events) }
 }
 
@@ -57,7 +57,7 @@ fn another_command_is_a_firmware_failure_that_names_its_tick() {
     let run = with_paced_tick_50(|report| report.command.drive = Drive::Brake);
     let Some(TargetError::Firmware(text)) = run.error else { panic!("{:?}", run.error) };
     assert!(
-        text.contains("tick 50") && text.ends_with("was on at 10000 counts, and is brake"),
+        text.contains("tick 50") && text.ends_with("was a duty of 0.3051851, and is brake"),
         "{text}"
     );
     assert!(run.trace.channel("tick period").unwrap().values[50..].iter().all(|it| it.is_nan()));
@@ -74,6 +74,6 @@ fn a_starved_queue_is_the_rigs_error_whatever_followed_from_it() {
 
 #[test]
 fn a_sabotage_is_no_difference_between_the_passes() {
-    let sabotage = SABOTAGES.iter().find(|it| it.name == "reversed commands");
+    let sabotage = sabotages().iter().find(|it| it.name == "reversed commands");
     assert_eq!(Mock::with_timer().run(&Setup { sabotage, ..setup(100) }).error, None);
 }

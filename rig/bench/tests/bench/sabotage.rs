@@ -3,13 +3,13 @@ use gaitrig_bench::*;
 use crate::mock::*;
 
 fn sabotaged(name: &str, setup: Setup) -> Observed {
-    let sabotage = SABOTAGES.iter().find(|it| it.name == name).unwrap();
+    let sabotage = sabotages().iter().find(|it| it.name == name).unwrap();
     Observed::of(&Setup { sabotage: Some(sabotage), ..setup })
 }
 
 fn faults_from(start: u32) -> impl Iterator<Item = Event> {
     let silent = |(at, device)| during(at..at + 20, fault(device, FaultKind::Silent));
-    (start..).step_by(30).zip(Device::ALL).map(silent)
+    (start..).step_by(30).zip(Known::ALL).map(silent)
 }
 
 fn press(at: u32) -> Event {
@@ -31,8 +31,8 @@ fn late() -> Setup<'static> {
 fn each_sabotage_changes_something_of_its_own_and_leaves_the_markers() {
     for (is_late, setup) in [(false, eventful()), (true, late())] {
         let mut runs = vec![Observed::of(&setup)];
-        for sabotage in SABOTAGES.iter().filter(|it| it.name.ends_with("65.5 s") == is_late) {
-            let run = sabotaged(sabotage.name, setup.clone());
+        for sabotage in sabotages().iter().filter(|it| it.name.ends_with("65.5 s") == is_late) {
+            let run = sabotaged(&sabotage.name, setup.clone());
             assert!(!runs.contains(&run), "{}", sabotage.name);
             // Whether a fault of the motor shows depends on what the sabotage left of the drive.
             let placed = |it: &Observed| {
@@ -48,10 +48,10 @@ fn each_sabotage_changes_something_of_its_own_and_leaves_the_markers() {
 fn a_hidden_fault_leaves_the_readings_healthy() {
     let broken = |device| walk(100, [from(10, fault(device, FaultKind::Silent))]);
     assert_eq!(
-        sabotaged("hidden encoder fault", broken(Device::Encoder)).seen,
+        sabotaged("hidden encoder fault", broken(Known::Encoder)).seen,
         Observed::of(&walk(100, [])).seen
     );
-    let run = sabotaged("hidden supply fault", broken(Device::Supply));
+    let run = sabotaged("hidden supply fault", broken(Known::Supply));
     assert_eq!((run.at(50).supply_counts, run.values("supply voltage")[50]), (2400, 0.0));
 }
 
@@ -71,9 +71,10 @@ fn the_trace_shows_the_drive_as_it_really_was() {
 #[test]
 fn a_sabotage_that_needs_a_signal_does_not_apply_without_it() {
     let mut declaration = Mock::new().declaration();
-    assert!(SABOTAGES.iter().all(|it| it.applies_to(&declaration)));
+    assert!(sabotages().iter().all(|it| it.applies_to(&declaration)));
     declaration.signals.clear();
-    let applies = |name| SABOTAGES.iter().any(|it| it.name == name && it.applies_to(&declaration));
+    let applies =
+        |name: &str| sabotages().iter().any(|it| it.name == name && it.applies_to(&declaration));
     assert!(applies("ignored stop") && applies("ignored stop after 65.5 s"));
     assert!(!applies("no fault code") && !applies("ignored stop in lockout"));
     assert_eq!(Sabotage::dead(&declaration).len(), 1);

@@ -1,7 +1,7 @@
 //! What each controller does to real wearers, with the load that follows the knee.
 
 use gaitrig_bench::wearer::{HIP_DROP, TOE_CLEARANCE};
-use gaitrig_bench::{SETTINGS, Setup};
+use gaitrig_bench::{Device, Setup};
 use gaitrig_trace::{MarkerKind, Trace};
 
 use crate::rig::{
@@ -81,7 +81,7 @@ impl Tally {
 
 /// Prints a row of the table. Each leg of each recording takes the prosthesis in turn.
 fn row(heading: &str, names: &[&str], activity: &str) -> [Tally; CONTROLLERS.len()] {
-    let following = SETTINGS.iter().find(|it| it.name == "following load").unwrap();
+    let following = Device::usual().setting("following load").unwrap();
     let mut tallies = [Tally::default(); CONTROLLERS.len()];
     for motion in
         names.iter().flat_map(|it| ["left", "right"].map(|side| with_prosthesis(it, side)))

@@ -1,6 +1,6 @@
 //! What can be so at a tick, and the ticks at which it is.
 
-use gaitrig_bench::Device;
+use gaitrig_bench::Part;
 use gaitrig_trace::{MarkerKind, is_absent};
 
 use super::spans::{self, Span, first_where};
@@ -22,7 +22,7 @@ pub enum Condition {
     HasNeverLasted(Bound, usize, usize),
     /// In the last so many ticks, or since the start.
     NoFault {
-        except: Vec<Device>,
+        except: Vec<Part>,
         for_ticks: Option<usize>,
     },
     NoFaultLongerThan(usize),
@@ -116,7 +116,7 @@ pub static CONDITIONS: &[Form<Condition>] = &[
                 for index in 0..3 {
                     if index == 0 || args.present() {
                         let name = args.text();
-                        except.push(args.device_named(&name)?);
+                        except.push(args.part_named(&name)?);
                     }
                 }
             }
@@ -162,7 +162,7 @@ fn bound(args: &mut Args, name: crate::words::Name) -> Result<Bound, Flaw> {
     let is_of_a_device = args.way() == 0;
     let name = args.return_to(name);
     if is_of_a_device {
-        let device = args.device_named(&name)?;
+        let device = args.part_named(&name)?;
         return injected::bound(args, device);
     }
     let series = args.series_named(&name)?;

@@ -1,6 +1,6 @@
-//! What the drive takes from the supply. What it gives back does not count against that.
+//! What the drives take from the supply. What one gives back does not count against that.
 
-use gaitrig_bench::{Device, Fault, FaultKind};
+use gaitrig_bench::{FaultKind, JointKind};
 use gaitrig_trace::{Signal, Source, TICKS_PER_S};
 
 use super::{Check, Claim, Judged, Limit, Needs, Reach, Reader, Series, Window};
@@ -8,15 +8,14 @@ use crate::verdict::Verdict;
 use crate::words::Form;
 
 pub(super) const POWER_DRAWN: &str = "power drawn";
-pub(super) const CURRENT: &str = "motor current";
-pub(super) const INPUTS: [&str; 3] = ["motor duty", "supply voltage", CURRENT];
+const SUPPLY: &str = "supply voltage";
 
 #[derive(Debug)]
 struct Energy(Series, Limit);
 
 pub static FORMS: &[Form<Claim>] = &[Form {
     pattern: "the energy (drawn|used) [from the (supply|battery)] (is|stays) {limit}",
-    about: "The sum over the window of the `power drawn`: duty times supply voltage times motor current, where that is positive.",
+    about: "The sum over the window of the `power drawn`: duty times supply voltage times motor current, of each motor where that is positive.",
     example: "in every stride, the energy drawn is below 40 J",
     build: |args| {
         args.way();
@@ -29,6 +28,17 @@ pub static FORMS: &[Form<Claim>] = &[Form {
     },
 }];
 
+/// For each motor, its name and the signals that its power follows from. `has` knows of signals.
+pub(super) fn inputs(has: impl Fn(&str) -> bool) -> Vec<(String, [String; 3])> {
+    let motors = JointKind::ALL.map(|joint| format!("{} motor", joint.name()));
+    let has_two = JointKind::ALL.iter().all(|joint| has(&format!("{} angle", joint.name())));
+    let motors = if has_two { motors.to_vec() } else { vec!["motor".to_owned()] };
+    let of = |motor: String| {
+        (motor.clone(), [format!("{motor} duty"), SUPPLY.to_owned(), format!("{motor} current")])
+    };
+    motors.into_iter().map(of).collect()
+}
+
 /// A tick's current answers the duty of the tick before it.
 pub(super) fn power_drawn_w(reader: &Reader) -> Result<Vec<f32>, Verdict> {
     let column = |name: &str, unit: &str| {
@@ -37,22 +47,24 @@ pub(super) fn power_drawn_w(reader: &Reader) -> Result<Vec<f32>, Verdict> {
             .map(|it| &it.values)
             .ok_or_else(|| Verdict::not_exercised(format!("this trace has no {name} in {unit}")))
     };
-    let (duty_pct, supply_v, current_a) =
-        (column(INPUTS[0], "%")?, column(INPUTS[1], "V")?, column(INPUTS[2], "A")?);
-    // With its leads swapped, the motor's current runs against the bridge's.
-    let swapped =
-        Fault { device: Device::Motor, kind: FaultKind::Reversed, size: None }.to_string();
-    let is_ever_swapped = reader.markers.iter().any(|marker| marker.text.starts_with(&swapped));
-    let drawn_w = |tick: usize| {
-        let before = tick.saturating_sub(1);
-        let factors = [duty_pct[before] / 100.0, supply_v[before], current_a[tick]];
-        match factors.iter().product::<f32>() {
-            power_w if !power_w.is_finite() => f32::NAN,
-            power_w if is_ever_swapped => power_w.abs(),
-            power_w => power_w.max(0.0),
+    let mut sum_w = vec![0.0; column(SUPPLY, "V")?.len()];
+    for (motor, [duty, supply, current]) in inputs(|name| reader.channel(name).is_some()) {
+        let (duty_pct, supply_v, current_a) =
+            (column(&duty, "%")?, column(&supply, "V")?, column(&current, "A")?);
+        // With its leads swapped, the motor's current runs against the bridge's.
+        let swapped = format!("{motor} {}", FaultKind::Reversed.name());
+        let is_ever_swapped = reader.markers.iter().any(|marker| marker.text.starts_with(&swapped));
+        for (tick, sum_w) in sum_w.iter_mut().enumerate() {
+            let before = tick.saturating_sub(1);
+            let factors = [duty_pct[before] / 100.0, supply_v[before], current_a[tick]];
+            *sum_w += match factors.iter().product::<f32>() {
+                power_w if !power_w.is_finite() => f32::NAN,
+                power_w if is_ever_swapped => power_w.abs(),
+                power_w => power_w.max(0.0),
+            };
         }
-    };
-    Ok((0..current_a.len()).map(drawn_w).collect())
+    }
+    Ok(sum_w)
 }
 
 impl Check for Energy {

@@ -1,7 +1,7 @@
 //! Conditions on the faults that the rig injected.
 
-use gaitrig_bench::deeds::{MET_FAULT, NO_FAULT, device_signal, fault_signal};
-use gaitrig_bench::{Device, Fault, FaultKind};
+use gaitrig_bench::deeds::{MET_FAULT, NO_FAULT, fault_signal, part_of, part_signal};
+use gaitrig_bench::{Fault, FaultKind, Part};
 use gaitrig_trace::{Signal, Source};
 
 use super::spans::{self, Span};
@@ -17,7 +17,7 @@ pub struct Said(usize, bool);
 pub static FAULT_STATES: &[Form<Said>] = &[Form {
     pattern: "[not] (silent|stuck|noisy|biased|drifting|saturated|delayed|intermittent|reversed|garbled|jammed|faulty|healthy) \
               [by (less than|more than|at most|at least) {value}]",
-    about: "Of a device: the frames that reach the firmware show this fault, of such a size in either direction. \
+    about: "Of a part: the frames that reach the firmware show this fault, of such a size in either direction. \
             `faulty` is any fault that they show, and `healthy` is none injected.",
     example: "biased by at least 10 deg",
     build: |args| {
@@ -27,20 +27,20 @@ pub static FAULT_STATES: &[Form<Said>] = &[Form {
 }];
 
 /// Reads a `{fault-state}` of `device`.
-pub(super) fn bound(args: &mut Args, device: Device) -> Result<Bound, Flaw> {
+pub(super) fn bound(args: &mut Args, part: Part) -> Result<Bound, Flaw> {
     let Said(word, is_negated) = args.nested(FAULT_STATES)?;
     let kind = FaultKind::ALL.get(word).copied();
     if let Some(kind) = kind {
-        args.expect_fault(device, kind)?;
+        args.expect_fault(part, kind)?;
     }
-    let sizing = kind.and_then(|kind| Fault::sizing(device, kind));
+    let sizing = kind.and_then(|kind| Fault::sizing(part, kind));
     let unit = sizing.map_or("", |it| it.unit);
     let (name, mut limit) = match kind {
-        Some(kind) => (fault_signal(device, kind), Limit::one_sided(1, 0.0, unit)),
+        Some(kind) => (fault_signal(part, kind), Limit::one_sided(1, 0.0, unit)),
         None if word == FaultKind::ALL.len() => {
-            (device_signal(device), Limit::label(MET_FAULT as usize, "met"))
+            (part_signal(part), Limit::label(MET_FAULT as usize, "met"))
         }
-        None => (device_signal(device), Limit::label(NO_FAULT as usize, "none")),
+        None => (part_signal(part), Limit::label(NO_FAULT as usize, "none")),
     };
     if args.present() {
         let (side, size) = (args.way(), args.value("size of this fault", unit));
@@ -63,25 +63,26 @@ pub(super) fn bound(args: &mut Args, device: Device) -> Result<Bound, Flaw> {
 }
 
 impl Args<'_> {
-    pub fn device_named(&self, name: &str) -> Result<Device, Flaw> {
-        self.find(name, "device", Device::ALL, |it| it.name())
+    pub fn part_named(&self, name: &str) -> Result<Part, Flaw> {
+        self.find(name, "device", self.vocabulary.device.parts(), |it| it.name())
     }
 
-    pub fn expect_fault(&self, device: Device, kind: FaultKind) -> Result<(), Flaw> {
-        if device.faults().contains(&kind) {
+    pub fn expect_fault(&self, part: Part, kind: FaultKind) -> Result<(), Flaw> {
+        if part.faults().contains(&kind) {
             return Ok(());
         }
-        let kinds: Vec<_> = device.faults().iter().map(|it| it.name()).collect();
-        let message = format!("the {} cannot be {}", device.name(), kind.name());
+        let kinds: Vec<_> = part.faults().iter().map(|it| it.name()).collect();
+        let message = format!("the {} cannot be {}", part.name(), kind.name());
         Err(self.flaw(message, format!("it can be {}", kinds.join(", "))))
     }
 }
 
 /// The ticks at which a fault is injected, in any device but those of `except`.
-pub(super) fn with_a_fault(reader: &Reader, except: &[Device]) -> Result<Vec<Span>, Verdict> {
+pub(super) fn with_a_fault(reader: &Reader, except: &[Part]) -> Result<Vec<Span>, Verdict> {
     let ticks = reader.expect_deeds()?.len();
-    let others = Device::ALL.into_iter().filter(|device| !except.contains(device));
-    let channels = others.filter_map(|device| reader.channel(&device_signal(device)));
+    let counts = |name: &str| except.iter().all(|it| it.name() != name);
+    let channels =
+        reader.trace.channels.iter().filter(|it| part_of(&it.signal).is_some_and(counts));
     Ok(spans::joined(
         channels
             .flat_map(|it| spans::holding(&it.values, 0..ticks, |value| value != NO_FAULT))

@@ -24,7 +24,8 @@ enum Recipe {
     Recorded,
     /// One that tells of a fault, and is 0 in a run that has none of its kind.
     Injected,
-    PowerDrawn,
+    /// With the names of the motors' currents.
+    PowerDrawn(Vec<String>),
     Size(Box<Series>),
     /// The change from the tick before, times this.
     Change(Box<Series>, f32),
@@ -111,7 +112,7 @@ impl Series {
                 || reader.derived("no fault", || Ok(vec![0.0; reader.expect_deeds()?.len()])),
                 Ok,
             ),
-            Recipe::PowerDrawn => reader.derived(name, || energy::power_drawn_w(reader)),
+            Recipe::PowerDrawn(_) => reader.derived(name, || energy::power_drawn_w(reader)),
             Recipe::Size(inner) => reader
                 .derived(name, || Ok(inner.samples(reader)?.iter().map(|it| it.abs()).collect())),
             Recipe::Change(inner, factor) => reader.derived(name, || {
@@ -182,7 +183,7 @@ impl Series {
     fn names(&self) -> Vec<&str> {
         match &self.recipe {
             Recipe::Recorded | Recipe::Injected => vec![&self.signal.name],
-            Recipe::PowerDrawn => vec![energy::CURRENT],
+            Recipe::PowerDrawn(currents) => currents.iter().map(String::as_str).collect(),
             Recipe::Size(inner) | Recipe::Change(inner, _) => inner.names(),
             Recipe::Less(pair, _) | Recipe::SameLabel(pair) => {
                 pair.iter().flat_map(Self::names).collect()
@@ -251,9 +252,14 @@ impl Args<'_> {
             return self.numeric_series_named(inner).map(|it| it.rate());
         }
         if name == energy::POWER_DRAWN {
-            energy::INPUTS.iter().try_for_each(|input| self.series_named(input).map(drop))?;
+            let inputs = energy::inputs(|name| vocabulary.signal(name).is_some());
+            let currents = inputs.iter().map(|(_, [.., current])| current.clone()).collect();
+            inputs
+                .iter()
+                .flat_map(|(_, signals)| signals)
+                .try_for_each(|input| self.series_named(input).map(drop))?;
             let signal = Signal::quantity(&name, Source::Plant, "W");
-            return Ok(Series { signal, recipe: Recipe::PowerDrawn });
+            return Ok(Series { signal, recipe: Recipe::PowerDrawn(currents) });
         }
         self.find(&name, "signal", &vocabulary.signals, |it| &it.name)
             .map(|it| Series::of(it.clone()))

@@ -1,6 +1,6 @@
 //! The steps that put events on the timeline.
 
-use gaitrig_bench::{Action, Activity, Device, Fault, FaultKind, SupplyChange};
+use gaitrig_bench::{Action, Activity, Fault, FaultKind, PartKind, Role, SupplyChange};
 use gaitrig_link::ParameterWrite;
 
 use super::setup::{parameter, parameter_and_value, parameter_value};
@@ -36,6 +36,7 @@ pub static FORMS: &[Form<TimedAction>] = &[
         example: "the emergency stop is pressed at 3 s for 50 ms",
         build: |args| {
             args.way();
+            expect_switch(args, Role::StopButton, "stop button")?;
             lasting(args, Action::EmergencyStop)
         },
     },
@@ -69,7 +70,8 @@ pub static FORMS: &[Form<TimedAction>] = &[
             let (_, _, is_rising) =
                 (args.way(), args.way(), [Some(false), Some(true), None][args.way()]);
             let to_v = supply_v(args)?;
-            let action = Action::Supply(SupplyChange { from_v: to_v, to_v, ramp_ticks: 0 });
+            let supply = args.part_named("supply")?;
+            let action = Action::Supply(SupplyChange { supply, from_v: to_v, to_v, ramp_ticks: 0 });
             Ok(TimedAction { is_rising, ..lasting(args, action)? })
         },
     },
@@ -88,12 +90,13 @@ pub static FORMS: &[Form<TimedAction>] = &[
                 return Err(args.flaw(message, "change the verb or the voltages"));
             }
             let (_, ramp_ticks, _) = (args.way(), args.duration()?, args.way());
-            instant(args, Action::Supply(SupplyChange { from_v, to_v, ramp_ticks }))
+            let supply = args.part_named("supply")?;
+            instant(args, Action::Supply(SupplyChange { supply, from_v, to_v, ramp_ticks }))
         },
     },
     Form {
         pattern: "the power is cycled at {moment} [for {time}]",
-        about: "Turns the power off for 100 ms or that time, with the windings shorted and the leg moving on. \
+        about: "Turns the power off for 100 ms or that time, with the drives idle and the leg moving on. \
                 The firmware then starts anew, with the parameters of the `Given` steps.",
         example: "the power is cycled at 3 s",
         build: |args| {
@@ -109,6 +112,7 @@ pub static FORMS: &[Form<TimedAction>] = &[
         example: "\"stair descent\" is requested at 4 s",
         build: |args| {
             let activity = args.one_of("activity", Activity::ALL, |it| it.name())?;
+            expect_switch(args, Role::Selector, "selector")?;
             instant(args, Action::Request(activity))
         },
     },
@@ -185,20 +189,29 @@ fn checked(args: &Args, timing: Timing) -> Result<Timing, Flaw> {
     }
 }
 
+fn expect_switch(args: &Args, role: Role, kind: &str) -> Result<(), Flaw> {
+    let device = args.vocabulary.device;
+    if device.has(role) {
+        return Ok(());
+    }
+    let help = format!("add a sensor with `kind = \"{kind}\"` to its file");
+    Err(args.flaw(format!("the device \"{}\" has no {kind}", device.name), help))
+}
+
 fn supply_v(args: &mut Args) -> Result<f64, Flaw> {
     args.value_in("supply voltage", "V", 0.0..=HIGHEST_SUPPLY_V)
 }
 
 fn fault(args: &mut Args) -> Result<Fault, Flaw> {
     let name = args.text();
-    let (device, _) = (args.device_named(&name)?, args.way());
+    let (part, _) = (args.part_named(&name)?, args.way());
     let kind = args.one_of("fault", FaultKind::ALL, |it| it.name())?;
-    args.expect_fault(device, kind)?;
+    args.expect_fault(part, kind)?;
     if !args.present() {
-        return Ok(Fault { device, kind, size: None });
+        return Ok(Fault { part, kind, size: None });
     }
-    let (described, word) = (format!("{} {}", kind.name(), device.name()), args.way());
-    let Some(sizing) = Fault::sizing(device, kind) else {
+    let (described, word) = (format!("{} {}", kind.name(), part.name()), args.way());
+    let Some(sizing) = Fault::sizing(part, kind) else {
         args.quantity();
         return Err(
             args.flaw(format!("the fault of a {described} has no size"), "leave the size out")
@@ -213,8 +226,8 @@ fn fault(args: &mut Args) -> Result<Fault, Flaw> {
         matches!(kind, FaultKind::Drifting | FaultKind::Noisy | FaultKind::Intermittent);
     if word == 2 || word == 1 && !is_a_rate {
         let size = units::show(size, sizing.unit);
-        let level = match (device, kind) {
-            (Device::Supply, FaultKind::Biased) => {
+        let level = match (part.kind(), kind) {
+            (PartKind::Supply, FaultKind::Biased) => {
                 format!(", or `the supply drops to {size}` for that voltage")
             }
             _ => String::new(),
@@ -229,7 +242,7 @@ fn fault(args: &mut Args) -> Result<Fault, Flaw> {
             args.flaw("a fault of size zero is no fault", "give it a size, or leave the step out")
         );
     }
-    Ok(Fault { device, kind, size: Some(size) })
+    Ok(Fault { part, kind, size: Some(size) })
 }
 
 fn write(args: &mut Args, write: ParameterWrite) -> Result<TimedAction, Flaw> {

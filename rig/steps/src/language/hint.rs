@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use gaitrig_bench::{Device, FaultKind};
+use gaitrig_bench::FaultKind;
 use gaitrig_trace::MarkerKind;
 
 use super::parse::is_understood;
@@ -237,9 +237,8 @@ fn named(text: &str, tokens: &[Token], vocabulary: &Vocabulary) -> Vec<(char, St
     // `on`, `none` and their like are too often only words.
     let label =
         vocabulary.signals.iter().flat_map(|it| &it.labels).find(|it| it.len() > 4 && is_it(it));
-    let device = Device::ALL
-        .map(Device::name)
-        .into_iter()
+    let device = (vocabulary.device.parts())
+        .map(|it| it.name())
         .find(|it| is_it(it))
         .map(|it| ('d', it.to_owned()));
     let fault = FaultKind::ALL

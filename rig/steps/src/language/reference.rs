@@ -1,6 +1,6 @@
 //! The step reference, made from the tables that parse the steps.
 
-use gaitrig_bench::{DeclaredParameter, Device, Fault, SETTINGS, Setting, Settings};
+use gaitrig_bench::{DeclaredParameter, Fault, Joint, Part, Sensor, Setting, Settings};
 use gaitrig_trace::Signal;
 
 use super::{events, parse, setup};
@@ -60,15 +60,22 @@ pub(super) fn words() -> std::collections::BTreeSet<String> {
     patterns.chain(others).flat_map(words_of).collect()
 }
 
-/// What fills the slots, with this firmware.
-pub fn names(vocabulary: &Vocabulary) -> [Chapter; 5] {
+/// What fills the slots, with this firmware and this device.
+pub fn names(vocabulary: &Vocabulary) -> [Chapter; 7] {
+    let (device, nominal) = (vocabulary.device, Settings::nominal(vocabulary.device));
     let chapter = |title, columns, rows| Chapter { title, columns, rows, is_grammar: false };
     let setting = |it: &Setting| {
-        [
-            it.name.to_owned(),
-            show(Settings::default().get(it), it.unit),
-            range(it.lowest, it.highest, it.unit),
-        ]
+        [it.name.to_owned(), show(nominal.get(it), it.unit), range(it.lowest, it.highest, it.unit)]
+    };
+    let channels = |sensor: &'static Sensor| {
+        device.channels[sensor.channels.clone()].iter().map(|it| {
+            [it.name.clone(), sensor.kind_name.to_owned(), show(1.0 / it.scale.per_unit, it.unit)]
+        })
+    };
+    let joint = |it: &Joint| {
+        let modes: Vec<&str> =
+            ["brake"].into_iter().chain(it.modes.iter().map(|it| it.name())).collect();
+        [it.kind.name().to_owned(), modes.join(", "), show(device.control_rate_hz, "Hz")]
     };
     [
         chapter(
@@ -79,17 +86,27 @@ pub fn names(vocabulary: &Vocabulary) -> [Chapter; 5] {
         chapter(
             "{device} and {fault}",
             ["device", "faults", "with a size, and its default"],
-            Device::ALL.map(device).into(),
+            device.parts().map(part).collect(),
         ),
         chapter(
             "{setting}",
             ["setting", "nominal", "allowed"],
-            SETTINGS.iter().map(setting).collect(),
+            device.settings().iter().map(setting).collect(),
         ),
         chapter(
             "Parameters of the firmware",
             ["parameter", "numbers", "allowed"],
             vocabulary.parameters.iter().map(parameter).collect(),
+        ),
+        chapter(
+            "Channels that firmware can read",
+            ["channel", "from", "one count"],
+            device.sensors.iter().flat_map(channels).collect(),
+        ),
+        chapter(
+            "Joints that firmware can drive",
+            ["joint", "commands", "rate"],
+            device.joints.iter().map(joint).collect(),
         ),
         chapter("Synonyms", ["word", "kind", "means the same as"], synonym_rows()),
     ]
@@ -120,16 +137,14 @@ fn signal(signal: &Signal) -> [String; 3] {
     [signal.name.clone(), format!("{:?}", signal.source).to_lowercase(), kind]
 }
 
-fn device(device: Device) -> [String; 3] {
-    let kinds = || device.faults().iter().copied();
+fn part(part: Part) -> [String; 3] {
+    let kinds = || part.faults().iter().copied();
     let sized = kinds().filter_map(|kind| {
-        Fault::sizing(device, kind)
-            .map(|it| format!("{} {}", kind.name(), show(it.default, it.unit)))
+        Fault::sizing(part, kind).map(|it| format!("{} {}", kind.name(), show(it.default, it.unit)))
     });
-    let plain =
-        kinds().filter(|kind| Fault::sizing(device, *kind).is_none()).map(|kind| kind.name());
+    let plain = kinds().filter(|kind| Fault::sizing(part, *kind).is_none()).map(|kind| kind.name());
     [
-        device.name().to_owned(),
+        part.name().to_owned(),
         plain.collect::<Vec<_>>().join(", "),
         sized.collect::<Vec<_>>().join(", "),
     ]

@@ -1,11 +1,12 @@
 //! The steps that set a run up.
 
-use gaitrig_bench::{DeclaredParameter, SETTINGS, Setting, Settings};
+use gaitrig_bench::{DeclaredParameter, Device, JointKind, Setting, Settings};
 
 use crate::words::{Args, Flaw, Form, Matcher, Vocabulary, token};
 
 #[derive(Clone, Debug)]
 pub enum Given {
+    Device(String),
     Motion(String),
     Recording(String),
     /// Stands for a [`Self::Recording`] of each file that matches.
@@ -34,6 +35,7 @@ impl Given {
     /// What it sets. Two steps with one subject cannot both count.
     pub fn subject(&self) -> String {
         match self {
+            Self::Device(_) => "device".to_owned(),
             Self::Motion(_) | Self::Recording(_) | Self::EachRecording(_) => "motion".to_owned(),
             Self::Model(name) => format!("model {name}"),
             Self::WalkingSpeed { .. } => "speed".to_owned(),
@@ -47,6 +49,15 @@ impl Given {
 }
 
 pub static FORMS: &[Form<Given>] = &[
+    Form {
+        pattern: "the device [is] {text}",
+        about: "Runs on `scenarios/devices/NAME.toml`, or on a bundled device, in place of the project's.",
+        example: "the device \"re40-knee\"",
+        build: |args| {
+            args.way();
+            Ok(Given::Device(args.text()))
+        },
+    },
     Form {
         pattern: "the motion [is] {text}",
         about: "Plays `scenarios/NAME.toml`, or the bundled motion if the project has none.",
@@ -114,10 +125,19 @@ pub static FORMS: &[Form<Given>] = &[
         build: |args| setting(args, "wearer mass"),
     },
     Form {
-        pattern: "the knee carries {value} of the load",
-        about: "Sets the share of the wearer's knee moment that reaches the drive.",
+        pattern: "the (knee|ankle|leg|device) carries {value} of the load",
+        about: "Sets the share of the wearer's moments that reaches the device, at all of its joints.",
         example: "the knee carries 25 % of the load",
-        build: |args| setting(args, "load share"),
+        build: |args| {
+            let (joints, named) = (&args.vocabulary.device.joints, JointKind::ALL.get(args.way()));
+            if named.is_some_and(|named| joints.iter().any(|it| it.kind != *named)) {
+                return Err(args.flaw(
+                    "this device has another joint, and one share serves all",
+                    "write `the leg carries …`",
+                ));
+            }
+            setting(args, "load share")
+        },
     },
     Form {
         pattern: "the seed is {number}",
@@ -127,12 +147,13 @@ pub static FORMS: &[Form<Given>] = &[
     },
     Form {
         pattern: "the {setting} is {value} of nominal",
-        about: "Scales one of the rig's settings from its built-in value.",
+        about: "Scales one of the rig's settings from the value in the device's file.",
         example: "the winding resistance is 110 % of nominal",
         build: |args| {
-            let setting = args.one_of("setting", SETTINGS, |it| it.name)?;
-            let value = Settings::default().get(setting) * args.value("share", "%")? / 100.0;
-            args.within(value, setting.name, setting.unit, setting.lowest..=setting.highest)?;
+            let device = args.vocabulary.device;
+            let setting = args.one_of("setting", device.settings(), |it| &it.name)?;
+            let value = Settings::nominal(device).get(setting) * args.value("share", "%")? / 100.0;
+            args.within(value, &setting.name, setting.unit, setting.lowest..=setting.highest)?;
             Ok(Given::Setting(setting, value))
         },
     },
@@ -182,18 +203,26 @@ fn setting(args: &mut Args, name: &str) -> Result<Given, Flaw> {
 }
 
 fn read_setting(args: &mut Args, name: &str) -> Result<(&'static Setting, f64), Flaw> {
-    let setting = args.find(name, "setting", SETTINGS, |it| it.name)?;
-    Ok((setting, args.value_in(setting.name, setting.unit, setting.lowest..=setting.highest)?))
+    let setting = args.find(name, "setting", args.vocabulary.device.settings(), |it| &it.name)?;
+    Ok((setting, args.value_in(&setting.name, setting.unit, setting.lowest..=setting.highest)?))
 }
 
 /// Reads a setting as the project's file gives it: a name, and a text such as `22 V`.
-pub fn setting_value(name: &str, text: &str) -> Result<(&'static Setting, f64), Flaw> {
+pub fn setting_value(
+    device: &'static Device,
+    name: &str,
+    text: &str,
+) -> Result<(&'static Setting, f64), Flaw> {
     let tokens = token::split(text)?;
     let captures = Matcher::new(text, &tokens).readings("{value}").into_iter().next();
     let no_value =
         || Flaw::new(0..text.len(), "this is not a value", "write a number and its unit");
     read_setting(
-        &mut Args::new(captures.ok_or_else(no_value)?, &Vocabulary::default(), 0..text.len()),
+        &mut Args::new(
+            captures.ok_or_else(no_value)?,
+            &Vocabulary::of_device(device),
+            0..text.len(),
+        ),
         name,
     )
 }

@@ -7,7 +7,7 @@ use gaitrig_trace::Signal;
 
 use super::pattern::Capture;
 use super::token::folded;
-use super::{Flaw, Form, Vocabulary, synonyms, units};
+use super::{Flaw, Form, Vocabulary, units};
 
 /// The longest time that a step can name, and so the longest run.
 pub const MAX_TICKS: u32 = 4 * 3600 * 1000;
@@ -121,16 +121,17 @@ impl<'a> Args<'a> {
         items: impl IntoIterator<Item = T>,
         name_of: impl Fn(&T) -> &str,
     ) -> Result<T, Flaw> {
-        let (wanted, mut items) = (folded(name), Vec::from_iter(items));
-        let place = |name: &str| items.iter().position(|item| folded(name_of(item)) == name);
-        let found = synonyms::readings_of(&wanted).find_map(place);
-        match found {
-            Some(index) => Ok(items.swap_remove(index)),
-            None => Err(self.flaw(
-                format!("there is no {what} \"{name}\""),
-                did_you_mean(name, items.iter().map(name_of)),
-            )),
+        let mut items = Vec::from_iter(items);
+        let place = |name: String| items.iter().position(|item| folded(name_of(item)) == name);
+        if let Some(index) = self.vocabulary.readings_of(name).into_iter().find_map(place) {
+            return Ok(items.swap_remove(index));
         }
+        let own = self.vocabulary.for_each_joint(name).filter_map(place);
+        let help = match Vec::from_iter(own.map(|at| name_of(&items[at]))) {
+            own if own.is_empty() => did_you_mean(name, items.iter().map(name_of)),
+            own => format!("say which joint's: \"{}\"", own.join("\" or \"")),
+        };
+        Err(self.flaw(format!("there is no {what} \"{name}\""), help))
     }
 
     /// The index of the next label among those of `owner`.

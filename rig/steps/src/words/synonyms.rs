@@ -62,6 +62,8 @@ pub const NAMES: &[(&str, &[&str])] = &[
     ("winding temperature", &["motor temperature"]),
     ("knee angle", &["knee flexion", "knee position"]),
     ("knee speed", &["knee velocity"]),
+    ("ankle angle", &["ankle dorsiflexion", "ankle position"]),
+    ("ankle speed", &["ankle velocity"]),
     ("stop button", &["emergency stop", "e-stop", "emergency stop button"]),
 ];
 

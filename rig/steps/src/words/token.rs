@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+pub use gaitrig_text::folded;
+use gaitrig_text::is_space;
+
 use super::Flaw;
 
 /// Far above any real step, and it bounds the matcher's work.
@@ -54,16 +57,6 @@ pub fn split(step: &str) -> Result<Vec<Token>, Flaw> {
         }
     }
     Ok(tokens)
-}
-
-/// Lower case, with single plain spaces: the form in which names are compared.
-pub fn folded(name: &str) -> String {
-    let words: Vec<&str> = name.split(is_space).filter(|word| !word.is_empty()).collect();
-    words.join(" ").to_lowercase()
-}
-
-fn is_space(letter: char) -> bool {
-    letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{2060}' | '\u{feff}')
 }
 
 /// The length of the bad part, the message and the help.

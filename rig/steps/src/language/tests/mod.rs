@@ -33,7 +33,9 @@ fn trace(x: &[f32], y: &[f32], markers: &[(MarkerKind, u32)]) -> Trace {
 }
 
 fn judge(step: &str, trace: &Trace) -> Verdict {
-    let judgement = parse_judgement(step, &Vocabulary::of_trace(trace)).unwrap();
+    let judgement =
+        parse_judgement(step, &Vocabulary::of_trace(trace, gaitrig_bench::Device::usual()))
+            .unwrap();
     let Claim::Check(check) = &judgement.claim else { panic!("{step} is a snapshot") };
     Judge::of(&PowerOns::of(trace)).verdict(&judgement.clauses, check.as_ref())
 }

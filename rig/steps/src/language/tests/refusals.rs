@@ -1,6 +1,6 @@
 //! A step with two readings is refused with both, and one that is not understood with a wording that is.
 
-use gaitrig_bench::Declaration;
+use gaitrig_bench::{Declaration, Device};
 use gaitrig_trace::{Signal, Source};
 use rstest::rstest;
 
@@ -8,15 +8,7 @@ use crate::language::{parse_arrangement, parse_judgement};
 use crate::words::Vocabulary;
 
 fn vocabulary() -> Vocabulary {
-    let declaration = Declaration {
-        name: String::new(),
-        build_id: [0; 20],
-        clock_hz: 0,
-        queue_ticks: 0,
-        signals: Vec::new(),
-        parameters: Vec::new(),
-    };
-    let mut vocabulary = Vocabulary::of_firmware(&declaration);
+    let mut vocabulary = Vocabulary::of_firmware(&Declaration::default(), Device::usual());
     vocabulary.signals.extend([
         Signal::labelled("state", Source::Firmware, &["active", "lockout", "stopped"]),
         Signal::quantity("knee reference", Source::Firmware, "deg"),

@@ -2,12 +2,25 @@
 
 use gaitrig_motion::Sample;
 
-use crate::Settings;
+use super::GRAVITY_M_S2;
+use crate::device::{RigFigures, STATED, figures};
 
-const GRAVITY_M_S2: f64 = 9.80665;
+figures! {
+    KneeFigures {
+        extension_stop_deg: "extension stop" "deg" in -30.0..=0.0 = STATED, "mechanical, and 0 or below";
+        flexion_stop_deg: "flexion stop" "deg" in 10.0..=160.0 = STATED, "mechanical";
+        shank_mass_kg: "shank mass" "kg" in 0.0..=10.0 = STATED, "all that swings below the knee";
+        shank_centre_m: "shank centre" "m" in 0.0..=0.6 = Some(0.22), "from the knee to the centre of that mass";
+        shank_inertia_kgm2: "shank inertia" "kgm2" in 0.005..=1.0 = Some(0.03), "about that centre";
+        damping_nms_rad: "knee damping" "Nms/rad" in 0.0..=50.0 = Some(0.05), "viscous friction in the joint";
+        following_load_pct: "following load" "%" in 0.0..=100.0 = Some(0.0), "the part of the knee's moment that comes from the foot load and this knee's own lever arm, in place of the motion's";
+        over_centre_deg: "over-centre angle" "deg" in -20.0..=20.0 = Some(-1.0), "below this angle a flexing load extends the knee";
+        over_centre_span_deg: "over-centre span" "deg" in 1.0..=30.0 = Some(4.0), "how far from that angle the load acts in full";
+    }
+}
 
 #[derive(Clone, Debug)]
-pub struct Leg {
+pub struct Shank {
     /// About the knee.
     pub inertia_kgm2: f64,
     pub damping_nms_rad: f64,
@@ -23,22 +36,22 @@ pub struct Leg {
     lever_per_rad: f64,
 }
 
-impl Leg {
-    pub fn new(settings: &Settings) -> Self {
-        let first_moment_kgm = settings.shank_mass_kg * settings.shank_centre_m;
-        let carried_kg = settings.wearer_mass_kg * settings.load_share_pct / 100.0;
-        let following = settings.following_load_pct / 100.0;
+impl Shank {
+    pub fn new(knee: &KneeFigures, rig: &RigFigures) -> Self {
+        let first_moment_kgm = knee.shank_mass_kg * knee.shank_centre_m;
+        let carried_kg = rig.wearer_mass_kg * rig.load_share_pct / 100.0;
+        let following = knee.following_load_pct / 100.0;
         Self {
-            inertia_kgm2: settings.shank_inertia_kgm2 + first_moment_kgm * settings.shank_centre_m,
-            damping_nms_rad: settings.knee_damping_nms_rad,
+            inertia_kgm2: knee.shank_inertia_kgm2 + first_moment_kgm * knee.shank_centre_m,
+            damping_nms_rad: knee.damping_nms_rad,
             weight_nm: first_moment_kgm * GRAVITY_M_S2,
-            coupling_kgm2: first_moment_kgm * settings.thigh_length_m,
+            coupling_kgm2: first_moment_kgm * rig.thigh_length_m,
             carried_kg: carried_kg * (1.0 - following),
             following_n: carried_kg * following * GRAVITY_M_S2,
-            thigh_m: settings.thigh_length_m,
-            shank_m: settings.shank_length_m,
-            over_centre_rad: settings.over_centre_deg.to_radians(),
-            lever_per_rad: 1.0 / settings.over_centre_span_deg.to_radians(),
+            thigh_m: rig.thigh_length_m,
+            shank_m: rig.shank_length_m,
+            over_centre_rad: knee.over_centre_deg.to_radians(),
+            lever_per_rad: 1.0 / knee.over_centre_span_deg.to_radians(),
         }
     }
 

@@ -1,0 +1,98 @@
+//! The link as the loop's [`Interface`]: a frame and a report in each control period.
+
+use gaitrig_link::{ParameterWrite, Timing};
+
+use super::realtime::Tape;
+use super::wire::Wire;
+use super::{Binding, Session};
+use crate::fault::Delivery;
+use crate::run::PoweredRun;
+use crate::{Answer, Frame, Interface, Target, TargetError};
+
+pub(crate) struct Line<'a> {
+    run: PoweredRun<'a>,
+    binding: Binding,
+    session: Session<'a>,
+    wire: Wire,
+    /// How many frames have gone.
+    periods: u32,
+    /// What went each way, for a second pass in real time.
+    tape: Option<Tape>,
+}
+
+impl<'a> Line<'a> {
+    /// Resets the target, and starts a run on it.
+    pub fn open(target: &'a mut dyn Target, run: PoweredRun<'a>) -> Result<Self, TargetError> {
+        let binding = Binding::new(run.declaration, run.setup.settings.device())
+            .map_err(|misfit| TargetError::Rig(misfit.message().to_owned()))?;
+        Ok(Self {
+            session: start(target, &run, &binding, false)?,
+            wire: Wire::new(binding.widths.clone()),
+            tape: run.setup.realtime.then(Tape::default),
+            periods: 0,
+            binding,
+            run,
+        })
+    }
+}
+
+fn start<'t>(
+    target: &'t mut dyn Target,
+    run: &PoweredRun,
+    binding: &Binding,
+    paced: bool,
+) -> Result<Session<'t>, TargetError> {
+    let mut session = Session::open(target)?;
+    session.expect(run.declaration)?;
+    session.announce(binding)?;
+    for (index, values) in &run.setup.parameters {
+        session.set(*index, values)?;
+    }
+    session.start(paced, run.due_ticks().count() as u32)?;
+    Ok(session)
+}
+
+impl Interface for Line<'_> {
+    fn exchange(
+        &mut self,
+        frame: &Frame,
+        write: Option<ParameterWrite>,
+    ) -> Result<Answer, TargetError> {
+        let (period, delivery) = (self.periods, frame.delivery.unwrap_or(Delivery::Lost));
+        self.periods += 1;
+        let counts = self.binding.channels.iter().map(|at| frame.readings[*at]);
+        let unframed = match delivery {
+            Delivery::Intact => Some(self.wire.load(period, counts.clone(), write)),
+            _ => None,
+        };
+        let unframed = unframed.filter(|_| self.tape.is_none());
+        let report = match unframed.and_then(|counts| self.session.tick_unframed(counts, write)) {
+            Some(report) => report?,
+            None => {
+                let sent = self.wire.carry(period, counts, delivery);
+                self.session.send(sent.bytes)?;
+                let report = self.session.report(period, sent.intact)?;
+                self.tape.iter_mut().for_each(|tape| tape.keep(sent, report));
+                report
+            }
+        };
+        Ok(Answer {
+            commands: self.binding.commands(report.joints()).map_err(TargetError::Firmware)?,
+            telemetry: report.command.telemetry,
+            timing: self.tape.is_none().then_some(report.timing),
+        })
+    }
+
+    fn finish(
+        self: Box<Self>,
+        outcome: Result<(), TargetError>,
+        timed: &mut dyn FnMut(&Timing),
+    ) -> Result<Option<u32>, TargetError> {
+        let Self { run, binding, mut session, tape, .. } = *self;
+        let stack_bytes = session.finish(outcome)?;
+        let Some(tape) = tape else { return Ok(stack_bytes) };
+        let mut session = start(session.into_target(), &run, &binding, true)?;
+        let outcome = tape.replay(&mut session, &run, timed);
+        Ok(session.finish(outcome)?.max(stack_bytes))
+    }
+}
