@@ -1,8 +1,11 @@
 //! The emu target: an unmodified STM32F407 image on an emulated chip.
 
+#[allow(dead_code, unused_imports)]
+mod circuit;
 #[cfg(test)]
 #[path = "../../tests/images/mod.rs"]
 pub(crate) mod images;
+#[allow(dead_code, unused_imports)]
 pub(crate) mod machine;
 mod target;
 

@@ -1,4 +1,4 @@
-//! The chip's memories, and the address spaces through which rsemu's core and DMA reach them.
+//! The chip's memories, and the address spaces through which the core and DMA reach them.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -11,6 +11,7 @@ use rsemu::core::space::{
 use rsemu::dev::stm32::flash::Flash;
 
 use super::devices::{BLOCK_BYTES, DBGMCU};
+use super::io::Memories;
 use super::peripherals::Peripherals;
 use crate::image::{BACKUP_SRAM, CCM, ERASED, FLASH, SRAM};
 
@@ -18,6 +19,10 @@ const SYSTEM_MEMORY: Range<u32> = 0x1FFF_0000..0x1FFF_C010;
 const FLASH_SIZE_REGISTER: u32 = 0x1FFF_7A22;
 const PERIPHERALS: [Range<u32>; 3] =
     [0x4000_0000..0x6000_0000, 0xA000_0000..0xA000_1000, DBGMCU..DBGMCU + BLOCK_BYTES];
+/// What ST measures in the factory: the inner reference, and the thermometer at 30 and 110 °C.
+const CALIBRATION: (u32, [u16; 3]) = (0x1FFF_7A2A, [1502, 959, 1207]);
+/// A loop that stores to more words than this is not taken to be waiting.
+const JOURNAL_WORDS: usize = 64;
 /// Real RAM powers up with no set content, so code that counts on zeros should fail here too.
 const POWER_ON_BYTE: u8 = 0xA7;
 
@@ -33,12 +38,14 @@ pub(super) struct Ram {
     pub ccm: Box<[u8]>,
     pub sram: Box<[u8]>,
     backup: Box<[u8]>,
+    /// While it is kept: the words that have been stored to, and what they held before.
+    journal: Option<Vec<(u32, [u8; 4])>>,
 }
 
 impl Ram {
     pub fn new() -> Self {
         let fill = |addresses: Range<u32>| vec![POWER_ON_BYTE; addresses.len()].into();
-        Self { ccm: fill(CCM), sram: fill(SRAM), backup: fill(BACKUP_SRAM) }
+        Self { ccm: fill(CCM), sram: fill(SRAM), backup: fill(BACKUP_SRAM), journal: None }
     }
 
     #[inline(always)]
@@ -50,6 +57,75 @@ impl Ram {
         };
         memory.get_mut(address.wrapping_sub(start) as usize..)?.get_mut(..length)
     }
+
+    /// [`Self::bytes`], for a store.
+    #[inline(always)]
+    pub fn bytes_to_change(&mut self, address: u32, length: usize) -> Option<&mut [u8]> {
+        if self.journal.is_some() {
+            self.note_store(address, length);
+        }
+        self.bytes(address, length)
+    }
+
+    #[cold]
+    fn note_store(&mut self, address: u32, length: usize) {
+        for word in (address & !3..address.saturating_add(length as u32)).step_by(4) {
+            let old = self.bytes(word, 4).and_then(|bytes| bytes.first_chunk().copied());
+            if let Some((journal, old)) = self.journal.as_mut().zip(old)
+                && journal.iter().all(|entry| entry.0 != word)
+            {
+                journal.push((word, old));
+            }
+        }
+        self.journal.take_if(|journal| journal.len() > JOURNAL_WORDS);
+    }
+
+    pub fn start_journal(&mut self) {
+        self.journal = Some(Vec::new());
+    }
+
+    pub fn stop_journal(&mut self) {
+        self.journal = None;
+    }
+
+    /// Whether all holds what it did at [`Self::start_journal`]. That ends the journal.
+    pub fn is_as_journalled(&mut self) -> bool {
+        let Some(journal) = self.journal.take() else { return false };
+        journal.iter().all(|(address, old)| self.bytes(*address, 4).is_some_and(|now| now == old))
+    }
+}
+
+/// What the DMA controllers see.
+pub(super) struct DmaView<'a> {
+    pub ram: &'a mut Ram,
+    pub flash: &'a AddressSpace,
+}
+
+impl Memories for DmaView<'_> {
+    fn read(&mut self, address: u32, bytes: &mut [u8]) -> Option<()> {
+        if FLASH.contains(&address) {
+            return self.flash.read_bytes(address.into(), bytes, MemAttrs::DEFAULT).ok();
+        }
+        bytes.copy_from_slice(
+            self.ram.bytes(address, bytes.len()).filter(|_| !CCM.contains(&address))?,
+        );
+        Some(())
+    }
+
+    fn write(&mut self, address: u32, bytes: &[u8]) -> Option<()> {
+        self.ram
+            .bytes(address, bytes.len())
+            .filter(|_| !CCM.contains(&address))?
+            .copy_from_slice(bytes);
+        Some(())
+    }
+}
+
+/// A space with nothing but flash.
+pub(super) fn flash_space(flash: &Flash) -> Result<AddressSpace> {
+    let space = AddressSpace::new("bus", 32);
+    space.topology().map(flash.region("array").ok_or(BusError::Unassigned)?, FLASH.start.into())?;
+    Ok(space)
 }
 
 #[derive(Clone, Debug)]
@@ -65,34 +141,23 @@ impl Bus {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// What the DMA controllers see. It has no CCM (RM0090, section 2.1).
-    pub fn dma_space(&self, flash: &Flash) -> Result<Arc<AddressSpace>> {
-        self.space(flash, &[SRAM])
-    }
-
     pub fn core_space(&self, flash: &Flash) -> Result<Arc<AddressSpace>> {
-        let space = self.space(flash, &[SRAM, CCM])?;
+        let space = flash_space(flash)?;
+        for addresses in [SRAM, CCM].iter().chain(&PERIPHERALS) {
+            let window = Arc::new(Window { bus: self.clone(), start: addresses.start });
+            let region = Region::io("window", addresses.len() as u64, window);
+            space.topology().map(region, addresses.start.into())?;
+        }
         let mut system = vec![ERASED; SYSTEM_MEMORY.len()];
         let size_kib = (FLASH.len() >> 10) as u16;
         system[(FLASH_SIZE_REGISTER - SYSTEM_MEMORY.start) as usize..][..2]
             .copy_from_slice(&size_kib.to_le_bytes());
+        system[(CALIBRATION.0 - SYSTEM_MEMORY.start) as usize..][..6]
+            .copy_from_slice(CALIBRATION.1.map(u16::to_le_bytes).as_flattened());
         let system = Region::rom("system", Arc::new(RomStore::new(system)), RomWrite::Ignore);
         space.topology().map(system, SYSTEM_MEMORY.start.into())?;
         // With BOOT0 low, flash also appears at address 0.
         space.topology().map(flash.region("array").ok_or(BusError::Unassigned)?, 0)?;
-        Ok(space)
-    }
-
-    fn space(&self, flash: &Flash, ram: &[Range<u32>]) -> Result<Arc<AddressSpace>> {
-        let space = AddressSpace::new("bus", 32);
-        let mut topology = space.topology();
-        topology.map(flash.region("array").ok_or(BusError::Unassigned)?, FLASH.start.into())?;
-        for addresses in ram.iter().chain(&PERIPHERALS) {
-            let window = Arc::new(Window { bus: self.clone(), start: addresses.start });
-            let region = Region::io("window", addresses.len() as u64, window);
-            topology.map(region, addresses.start.into())?;
-        }
-        drop(topology);
         Ok(Arc::new(space))
     }
 }
@@ -108,16 +173,16 @@ impl MemOps for Window {
         let (shared, address) = (&mut *self.bus.lock(), self.start + offset as u32);
         match shared.ram.bytes(address, bytes.len()) {
             Some(memory) => bytes.copy_from_slice(memory),
-            None => shared.peripherals.read(address, bytes)?,
+            None => shared.peripherals.read(address, bytes, &mut shared.ram)?,
         }
         Ok(())
     }
 
     fn write(&self, offset: u64, bytes: &[u8], _: MemAttrs) -> MemResult {
         let (shared, address) = (&mut *self.bus.lock(), self.start + offset as u32);
-        match shared.ram.bytes(address, bytes.len()) {
+        match shared.ram.bytes_to_change(address, bytes.len()) {
             Some(memory) => memory.copy_from_slice(bytes),
-            None => shared.peripherals.write(address, bytes)?,
+            None => shared.peripherals.write(address, bytes, &mut shared.ram)?,
         }
         Ok(())
     }

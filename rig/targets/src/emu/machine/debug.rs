@@ -41,7 +41,7 @@ impl Machine {
         let space = self.core.space();
         let written = space.write(address.into(), width(bytes), value.into(), MemAttrs::DEFAULT);
         self.bus.lock().peripherals.missing = None;
-        self.follow_flash();
+        super::follow_flash(&self.flash, &mut self.program);
         written.ok()
     }
 }

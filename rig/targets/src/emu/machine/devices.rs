@@ -3,22 +3,17 @@
 use rsemu::core::device::DeviceClass;
 use rsemu::core::props::Props;
 use rsemu::dev::stm32::rcc::ClockOutput;
-use rsemu::dev::stm32::{crc, dbgmcu, exti, gpio, iwdg, pwr, syscfg, tim, wwdg};
+use rsemu::dev::stm32::{crc, dbgmcu, iwdg, pwr, wwdg};
 
 pub(super) const CRYSTAL_HZ: u64 = 8_000_000;
 
-pub(super) const USART2: u32 = 0x4000_4400;
 pub(super) const GPIOA: u32 = 0x4002_0000;
 pub(super) const RCC: u32 = 0x4002_3800;
 pub(super) const FLASH_INTERFACE: u32 = 0x4002_3C00;
-pub(super) const DMA: [u32; 2] = [0x4002_6000, 0x4002_6400];
 pub(super) const DBGMCU: u32 = 0xE004_2000;
 /// Each peripheral has this much of the address space.
 pub(super) const BLOCK_BYTES: u32 = 0x400;
 
-pub(super) const USART2_IRQ: u8 = 38;
-pub(super) const DMA_IRQS: [[u8; 8]; 2] =
-    [[11, 12, 13, 14, 15, 16, 17, 47], [56, 57, 58, 59, 60, 68, 69, 70]];
 // The watchdogs' outputs take the numbers of interrupts that the chip does not have.
 pub(super) const IWDG_RESET: u8 = 126;
 pub(super) const WWDG_RESET: u8 = 127;
@@ -76,61 +71,17 @@ pub(super) fn plain() -> Vec<Plain> {
     let iwdg_at = at(0x4000_3000).clock(Clock::Fixed { hz: 32_000 }).pin("reset", IWDG_RESET);
     let wwdg_at = at(0x4000_2C00).gate(APB1, 11).clock(Clock::Rcc(ClockOutput::PCLK1));
     let identity = Props::new().with("dev-id", 0x413_u32).with("rev-id", 0x1007_u32);
-    let mut devices = vec![
+    vec![
         (&iwdg::CLASS, Props::new(), iwdg_at),
         (&wwdg::CLASS, Props::new(), wwdg_at.pin("ewi", 0).pin("reset", WWDG_RESET)),
         (&pwr::CLASS, f4(), at(0x4000_7000).gate(APB1, 28)),
-        (&syscfg::CLASS, f4(), at(0x4001_3800).gate(APB2, 14)),
-        (&exti::CLASS, Props::new().with("lines", 23_u32), external_interrupts()),
         (&crc::CLASS, f4(), at(0x4002_3000).gate(AHB1, 12)),
         (&dbgmcu::CLASS, identity, at(DBGMCU)),
-    ];
-    devices.extend((0..9).map(port).chain(timers()));
-    devices
-}
-
-fn external_interrupts() -> Placement {
-    (0..5).fold(at(0x4001_3C00), |exti, line| exti.pin(format!("irq{line}"), 6 + line))
-}
-
-fn port(index: u32) -> Plain {
-    // The debug pins of ports A and B start in their alternate function.
-    let modes: u32 = [0xA800_0000, 0x0000_0280].get(index as usize).copied().unwrap_or(0);
-    let placement = at(GPIOA + index * BLOCK_BYTES).gate(AHB1, index);
-    (&gpio::CLASS, Props::new().with("moder-reset", modes), placement)
-}
-
-fn timers() -> [Plain; 14] {
-    let on_apb1 = |bit| {
-        at(0x4000_0000 + bit * BLOCK_BYTES).gate(APB1, bit).clock(Clock::Rcc(ClockOutput::TIMCLK1))
-    };
-    let on_apb2 = |bit| {
-        at(0x4001_0000 + bit * BLOCK_BYTES).gate(APB2, bit).clock(Clock::Rcc(ClockOutput::TIMCLK2))
-    };
-    let timer = |variant: &str, channels: u32, bits: u32, placement| {
-        let props = Props::new().with("variant", variant).with("channels", channels);
-        let props = props.with("width", bits).with("arr-reset", u32::MAX >> (32 - bits));
-        (&tim::CLASS, props, placement)
-    };
-    [
-        timer("advanced", 4, 16, on_apb2(0).pin("irq-up", 25).pin("irq-cc", 27)),
-        timer("general", 4, 32, on_apb1(0).pin("irq", 28)),
-        timer("general", 4, 16, on_apb1(1).pin("irq", 29)),
-        timer("general", 4, 16, on_apb1(2).pin("irq", 30)),
-        timer("general", 4, 32, on_apb1(3).pin("irq", 50)),
-        timer("basic", 0, 16, on_apb1(4).pin("irq", 54)),
-        timer("basic", 0, 16, on_apb1(5).pin("irq", 55)),
-        timer("advanced", 4, 16, on_apb2(1).pin("irq-up", 44).pin("irq-cc", 46)),
-        timer("general", 2, 16, on_apb2(16).pin("irq", 24)),
-        timer("general", 1, 16, on_apb2(17).pin("irq", 25)),
-        timer("general", 1, 16, on_apb2(18).pin("irq", 26)),
-        timer("general", 2, 16, on_apb1(6).pin("irq", 43)),
-        timer("general", 1, 16, on_apb1(7).pin("irq", 44)),
-        timer("general", 1, 16, on_apb1(8).pin("irq", 45)),
     ]
 }
 
-/// The name of what the real chip has at an address where the machine has nothing.
+/// The name of what the real chip has at an address where the machine has nothing. Only a
+/// wired one has the serial ports and the ADCs.
 pub(super) fn unmodelled(address: u32) -> Option<&'static str> {
     Some(match address {
         0x4000_2800..0x4000_2C00 => "the RTC",

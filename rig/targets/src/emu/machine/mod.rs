@@ -1,4 +1,4 @@
-//! An STM32F407 with an 8 MHz crystal and a host on USART2. Only this module knows rsemu.
+//! An STM32F407, with either a host on USART2 or a circuit on its pins. Only this module knows rsemu.
 //!
 //! Time is counted in core cycles, and passes only inside [`Machine::run`]. While the core
 //! sleeps, it jumps from one event to the next.
@@ -7,34 +7,33 @@ mod bus;
 mod debug;
 mod devices;
 mod fast;
+mod io;
 mod peripherals;
 mod processor;
+mod spin;
 #[cfg(test)]
 mod tests;
-mod usart;
 
 use std::sync::Arc;
 
-use rsemu::core::space::{AddressSpace, RequesterId};
-use rsemu::core::wire::Level;
-use rsemu::dev::stm32::dma::{Dma, Variant};
+use rsemu::cpu::arm::v7m::sys::{Exception, exc_return};
 use rsemu::dev::stm32::flash::Flash;
 
-use self::bus::Bus;
-use self::devices::{AHB1, DMA, DMA_IRQS, FLASH_INTERFACE, IWDG_RESET, WWDG_RESET};
+use self::bus::{Bus, Shared};
+use self::devices::{CRYSTAL_HZ, FLASH_INTERFACE, IWDG_RESET, WWDG_RESET};
 use self::fast::Program;
+pub(super) use self::io::Io;
+pub(super) use self::io::functions;
 use self::peripherals::Peripherals;
 use self::processor::{Core, Limits, Stepped};
+use self::spin::{NOWHERE, Spin};
+use super::circuit::Circuit;
 use crate::image::{FLASH, FaultStatus};
-
-// USART2's requests to DMA1 (RM0090, table 42).
-const RX_STREAM: usize = 5;
-const TX_STREAM: usize = 6;
-const USART2_CHANNEL: u8 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ResetCause {
     PowerOn,
+    BrownOut,
     Software,
     IndependentWatchdog,
     WindowWatchdog,
@@ -59,6 +58,27 @@ pub(crate) enum Stop {
     /// The instruction with these registers has touched a peripheral that is not modelled, and
     /// has got a bus fault for it.
     Unmodelled(&'static str, [u32; 16]),
+    /// The findings of a wired chip hold something that ends the run.
+    Found,
+    /// The core has come to [`Machine::goal`], and has not gone on from there.
+    Reached,
+}
+
+/// A point in the code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    /// With this stack pointer, if one is given.
+    Address(u32, Option<u32>),
+    /// The handler of this exception has returned.
+    Return(Exception),
+}
+
+/// What keeps the core from executing, while time passes for all else.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Hold {
+    /// As an endless loop would at [`Machine::goal`]: interrupts that can preempt it still run.
+    AtGoal,
+    InReset,
 }
 
 pub(crate) struct Machine {
@@ -67,9 +87,10 @@ pub(crate) struct Machine {
     flash: Arc<Flash>,
     /// Flash, decoded. It is empty while flash is unlocked, and so may change.
     program: Program,
-    dma: [Arc<Dma>; 2],
-    /// The controllers hold it only weakly.
-    _dma_space: Arc<AddressSpace>,
+    spin: Spin,
+    is_wired: bool,
+    pub goal: Option<Goal>,
+    pub hold: Option<Hold>,
     locked_up: bool,
     /// Whether `BKPT` halts the core. Otherwise it is a hard fault.
     pub debugger_attached: bool,
@@ -79,32 +100,43 @@ pub(crate) struct Machine {
 impl Machine {
     /// A chip at power-on, with `image` at the start of its otherwise erased flash.
     pub fn new(image: &[u8]) -> Result<Self, String> {
-        Self::assemble(image).map_err(|error| format!("the emulator did not start: {error}"))
+        Self::start(image, Some(CRYSTAL_HZ), None)
     }
 
-    fn assemble(image: &[u8]) -> rsemu::core::error::Result<Self> {
-        let mut peripherals = Peripherals::new()?;
+    /// The same, on a board of its own.
+    pub(super) fn wired(
+        image: &[u8],
+        crystal_hz: Option<u64>,
+        circuit: Circuit,
+    ) -> Result<Self, String> {
+        Self::start(image, crystal_hz, Some(circuit))
+    }
+
+    fn start(
+        image: &[u8],
+        crystal_hz: Option<u64>,
+        circuit: Option<Circuit>,
+    ) -> Result<Self, String> {
+        Self::assemble(image, crystal_hz, Io::new(circuit))
+            .map_err(|error| format!("the emulator did not start: {error}"))
+    }
+
+    fn assemble(image: &[u8], crystal_hz: Option<u64>, io: Io) -> rsemu::core::error::Result<Self> {
         let flash = Arc::new(Flash::new(&devices::f4().with("size", FLASH.len() as u64))?);
         flash.load_image(0, image)?;
+        let is_wired = io.is_wired;
+        let mut peripherals = Peripherals::new(io, crystal_hz, bus::flash_space(&flash)?)?;
         peripherals.add(flash.clone(), devices::at(FLASH_INTERFACE).pin("irq", 4))?;
-        let dma = [(); 2].map(|()| Arc::new(Dma::with_variant(Variant::Stream)));
-        for index in 0..dma.len() {
-            let mut placement = devices::at(DMA[index]).gate(AHB1, 21 + index as u32);
-            for (stream, interrupt) in DMA_IRQS[index].into_iter().enumerate() {
-                placement = placement.pin(format!("irq{stream}"), interrupt);
-            }
-            peripherals.add(dma[index].clone(), placement)?;
-        }
         let bus = Bus::new(peripherals);
-        let dma_space = bus.dma_space(&flash)?;
-        dma.iter().for_each(|dma| dma.attach_bus(&dma_space, RequesterId::ANONYMOUS));
         let mut machine = Self {
             core: Core::new(bus.core_space(&flash)?),
             bus,
             flash,
             program: Program::decode(image),
-            dma,
-            _dma_space: dma_space,
+            spin: Spin::default(),
+            is_wired,
+            goal: None,
+            hold: None,
             locked_up: false,
             debugger_attached: false,
             stack_floor: 0,
@@ -119,6 +151,7 @@ impl Machine {
         const PIN: u32 = 1 << 26;
         let flags = match cause {
             ResetCause::PowerOn => 1 << 27 | 1 << 25,
+            ResetCause::BrownOut => 1 << 25,
             ResetCause::Software => 1 << 28,
             ResetCause::IndependentWatchdog => 1 << 29,
             ResetCause::WindowWatchdog => 1 << 30,
@@ -126,51 +159,110 @@ impl Machine {
         self.bus.lock().peripherals.reset(flags | PIN);
         self.core.reset();
         self.locked_up = false;
-        self.follow_flash();
+        follow_flash(&self.flash, &mut self.program);
     }
 
     pub fn run(&mut self, max_cycles: u64) -> Stop {
         let deadline = self.core.now.saturating_add(max_cycles);
-        loop {
-            let (lines, next_event) = match self.serve_peripherals(self.core.now) {
-                Ok(state) => state,
-                Err(stop) => return stop,
-            };
-            if self.core.now >= deadline {
-                return Stop::Spent;
+        self.run_to(|_| deadline)
+    }
+
+    /// Runs until this long after power-on, whatever becomes of the clocks on the way.
+    pub(super) fn run_to_ns(&mut self, deadline_ns: u64) -> Stop {
+        let mut known = None;
+        self.run_to(|clocks| match known {
+            Some((old, deadline)) if old == *clocks => deadline,
+            _ => known.insert((*clocks, clocks.cycle_at(deadline_ns))).1,
+        })
+    }
+
+    fn run_to(&mut self, mut deadline: impl FnMut(&io::Clocks) -> u64) -> Stop {
+        let stop = loop {
+            if let Some(stop) = self.go_on(&mut deadline) {
+                break stop;
             }
-            let outlook = self.core.outlook(lines);
-            let until = deadline.min(outlook.until);
-            let stop = if self.locked_up || (self.core.asleep && !outlook.pending) {
-                self.sleep(lines, next_event, until)
-            } else {
-                let until = until.min(next_event).max(self.core.now + 1);
-                let limits = Limits { until, stack_floor: self.stack_floor };
-                let mut shared = self.bus.lock();
-                let memory = (&self.program, &mut shared.ram);
-                let finished = !self.core.asleep && self.core.run_fast(memory, &outlook, limits);
-                shared.peripherals.now = self.core.now;
-                drop(shared);
-                if finished { self.check_stack() } else { self.step() }
-            };
-            if let Some(stop) = stop {
-                return stop;
+        };
+        self.spin.give_up(&mut self.bus.lock().ram, self.core.now);
+        stop
+    }
+
+    /// Serves the peripherals, and then the core until the next thing that happens outside it.
+    #[inline]
+    fn go_on(&mut self, deadline: &mut impl FnMut(&io::Clocks) -> u64) -> Option<Stop> {
+        let mut shared = self.bus.lock();
+        if shared.peripherals.written.take() == Some(FLASH_INTERFACE) {
+            follow_flash(&self.flash, &mut self.program);
+        }
+        let (lines, next_event) = match serve_peripherals(&mut shared, self.core.now) {
+            Ok(state) => state,
+            Err(stop) => return Some(stop),
+        };
+        let is_at_goal = self.is_at_goal();
+        if is_at_goal && self.hold.is_none() {
+            return Some(Stop::Reached);
+        }
+        let deadline = deadline(&shared.peripherals.io.clocks);
+        if self.core.now >= deadline {
+            return Some(Stop::Spent);
+        }
+        let outlook = self.core.outlook(lines);
+        let until = deadline.min(outlook.until);
+        let is_held = self.hold == Some(Hold::InReset) || is_at_goal && !self.core.is_preempted();
+        if self.locked_up || is_held || (self.core.asleep && !outlook.pending) {
+            self.spin.give_up(&mut shared.ram, self.core.now);
+            if let Some(sleep) =
+                (self.is_wired && self.core.asleep).then(|| self.core.unmodelled_sleep()).flatten()
+            {
+                return Some(Stop::Unmodelled(sleep, self.core.cpu.regs().r));
             }
+            return sleep(&mut self.core, &mut shared, (lines, next_event), until);
+        }
+        let until = until.min(next_event).max(self.core.now + 1);
+        let activity = shared.peripherals.io.activity + self.core.activity;
+        let (look_again, lap_end) =
+            self.spin.look(&mut self.core, &mut shared.ram, activity, until);
+        let goal = if let Some(Goal::Address(address, _)) = self.goal { address } else { NOWHERE };
+        let until = until.min(look_again).max(self.core.now + 1);
+        let limits = Limits { until, stack_floor: self.stack_floor, stops: [goal, lap_end] };
+        let on = (&self.program, &mut *shared);
+        let finished = !self.core.asleep && self.core.run_fast(on, &outlook, limits);
+        shared.peripherals.io.now = self.core.now;
+        drop(shared);
+        if finished { self.check_stack() } else { self.step() }
+    }
+
+    fn is_at_goal(&self) -> bool {
+        let cpu = &self.core.cpu;
+        match self.goal {
+            Some(Goal::Address(address, stack)) => {
+                !self.core.asleep && cpu.pc() == address && stack.is_none_or(|it| it == cpu.reg(13))
+            }
+            Some(Goal::Return(exception)) => !cpu.with_sys(|system| system.is_active(exception)),
+            None => false,
         }
     }
 
-    /// Serves the peripherals alone, until one of them may wake the core.
-    fn sleep(&mut self, lines: u128, mut next_event: u64, until: u64) -> Option<Stop> {
-        let mut now = self.core.now;
-        let stop = loop {
-            now = next_event.min(until).max(now + 1);
-            match self.serve_peripherals(now) {
-                Ok((same, next)) if same == lines && now < until => next_event = next,
-                result => break result.err(),
-            }
-        };
-        self.core.pass(now - self.core.now);
-        stop
+    /// Where the function that the core is about to enter will have returned.
+    pub(super) fn return_goal(&self) -> Goal {
+        let registers = self.core.cpu.regs();
+        match exc_return::is_magic(registers.r[14]) {
+            true => Goal::Return(registers.exception()),
+            false => Goal::Address(registers.r[14] & !1, Some(registers.r[13])),
+        }
+    }
+
+    /// The peripherals that reach the pins, and what they have found.
+    pub(super) fn with_io<T>(&self, act: impl FnOnce(&mut Io) -> T) -> T {
+        act(&mut self.bus.lock().peripherals.io)
+    }
+
+    /// Gives `act` a way to read RAM, where all else reads as `None`.
+    pub(super) fn with_ram<T>(
+        &self,
+        act: impl FnOnce(&mut dyn FnMut(u32) -> Option<u8>) -> T,
+    ) -> T {
+        let ram = &mut self.bus.lock().ram;
+        act(&mut |address| ram.bytes(address, 1).map(|byte| byte[0]))
     }
 
     fn step(&mut self) -> Option<Stop> {
@@ -193,72 +285,13 @@ impl Machine {
         (self.core.cpu.msp() < self.stack_floor).then_some(Stop::StackOverflow)
     }
 
-    /// Does what is due outside the core. Gives the interrupt lines and the time of the next event.
-    fn serve_peripherals(&mut self, now: u64) -> Result<(u128, u64), Stop> {
-        let mut shared = self.bus.lock();
-        let sent = shared.peripherals.advance(now);
-        let written = shared.peripherals.written.take();
-        let usart = &shared.peripherals.usart;
-        let (reads, writes) = (usart.requests_dma_read(), usart.requests_dma_write());
-        let mut state = (shared.peripherals.lines(), shared.peripherals.next_event());
-        drop(shared);
-
-        let mut moved = reads && self.request_dma(RX_STREAM);
-        // An idle transmitter takes two bytes: one to shift out, and one to follow it.
-        if writes && self.request_dma(TX_STREAM) {
-            moved = true;
-            if self.bus.lock().peripherals.usart.requests_dma_write() {
-                self.request_dma(TX_STREAM);
-            }
-        }
-        match written {
-            // Only DMA2 copies from memory to memory, and here that takes no time.
-            Some(block) if block == DMA[1] => moved |= self.dma[1].pump(u16::MAX.into()) > 0,
-            Some(FLASH_INTERFACE) => self.follow_flash(),
-            _ => {}
-        }
-        if moved {
-            let peripherals = &self.bus.lock().peripherals;
-            state = (peripherals.lines(), peripherals.next_event());
-        }
-        match state {
-            (lines, _) if lines >> IWDG_RESET & 1 == 1 => {
-                Err(Stop::Reset(ResetCause::IndependentWatchdog))
-            }
-            (lines, _) if lines >> WWDG_RESET & 1 == 1 => {
-                Err(Stop::Reset(ResetCause::WindowWatchdog))
-            }
-            _ if sent => Err(Stop::Sent),
-            state => Ok(state),
-        }
-    }
-
-    /// True if DMA1 has moved a byte for the USART.
-    fn request_dma(&self, stream: usize) -> bool {
-        let dma = &self.dma[0];
-        dma.is_running(stream) && {
-            // rsemu latches a pulse, and spends it on one transfer.
-            dma.set_selected_request(stream, USART2_CHANNEL, Level::High);
-            dma.set_selected_request(stream, USART2_CHANNEL, Level::Low);
-            dma.pump(1) == 1
-        }
-    }
-
-    fn follow_flash(&mut self) {
-        if self.flash.unlocked() {
-            self.program = Program::default();
-        } else if self.program.is_empty() {
-            self.program = Program::decode(&self.flash.contents());
-        }
-    }
-
     /// Core cycles since power-on.
     pub fn cycles(&self) -> u64 {
         self.core.now
     }
 
     pub fn core_hz(&self) -> u64 {
-        self.bus.lock().peripherals.core_hz
+        self.bus.lock().peripherals.io.clocks.core_hz
     }
 
     pub fn is_asleep(&self) -> bool {
@@ -271,26 +304,74 @@ impl Machine {
 
     /// Puts bytes on the wire to the chip. They arrive at 2 Mbaud.
     pub fn send(&mut self, bytes: &[u8]) {
-        self.bus.lock().peripherals.usart.push(bytes, self.core.now);
+        self.with_io(|io| io.with_link(|usart, now| usart.push(bytes, now)));
     }
 
     /// Moves what the chip has sent to the end of `bytes`.
     pub fn receive(&mut self, bytes: &mut Vec<u8>) {
-        bytes.append(&mut self.bus.lock().peripherals.usart.to_host);
+        self.with_io(|io| io.with_link(|usart, _| bytes.append(&mut usart.sent)));
     }
 
     /// How many of the bytes given to [`Self::send`] are still on the wire.
     pub fn undelivered_bytes(&self) -> usize {
-        self.bus.lock().peripherals.usart.undelivered_bytes()
+        self.with_io(|io| io.link().undelivered_bytes())
     }
 
     /// How many bytes the firmware has let the USART drop.
     pub fn lost_bytes(&self) -> u64 {
-        self.bus.lock().peripherals.usart.lost_bytes
+        self.with_io(|io| io.link().lost_bytes)
     }
 
     /// A setting of the clocks, the pins or the USART with which a real chip would not be heard.
     pub fn setup_flaw(&self) -> Option<String> {
-        self.bus.lock().peripherals.flaw()
+        self.bus.lock().peripherals.link_flaw()
+    }
+
+    /// A setting of the clocks with which a real chip would not work.
+    pub(super) fn clock_flaw(&self) -> Option<String> {
+        self.bus.lock().peripherals.clock_flaw()
+    }
+}
+
+/// Does what is due outside the core. Gives the interrupt lines and the time of the next event.
+#[inline]
+fn serve_peripherals(
+    Shared { ram, peripherals }: &mut Shared,
+    now: u64,
+) -> Result<(u128, u64), Stop> {
+    peripherals.advance(now, ram);
+    match peripherals.lines() {
+        lines if lines >> IWDG_RESET & 1 == 1 => Err(Stop::Reset(ResetCause::IndependentWatchdog)),
+        lines if lines >> WWDG_RESET & 1 == 1 => Err(Stop::Reset(ResetCause::WindowWatchdog)),
+        _ if peripherals.io.take_delimiter() => Err(Stop::Sent),
+        _ if peripherals.io.is_stopped() => Err(Stop::Found),
+        lines => Ok((lines, peripherals.next_event())),
+    }
+}
+
+/// Serves the peripherals alone, until one of them may wake the core.
+fn sleep(
+    core: &mut Core,
+    shared: &mut Shared,
+    (lines, mut next_event): (u128, u64),
+    until: u64,
+) -> Option<Stop> {
+    let mut now = core.now;
+    let stop = loop {
+        now = next_event.min(until).max(now + 1);
+        match serve_peripherals(shared, now) {
+            Ok((same, next)) if same == lines && now < until => next_event = next,
+            result => break result.err(),
+        }
+    };
+    core.pass(now - core.now);
+    stop
+}
+
+fn follow_flash(flash: &Flash, program: &mut Program) {
+    if flash.unlocked() {
+        *program = Program::default();
+    } else if program.is_empty() {
+        *program = Program::decode(&flash.contents());
     }
 }

@@ -1,23 +1,24 @@
-//! The peripheral buses: address decoding, clock gates, and each device's own time.
+//! The peripheral buses: address decoding, and the clock gates and the time of rsemu's devices.
 //!
-//! A device is brought up to date only when it is accessed or its next event is due.
+//! The others are in [`Io`]. A device is brought up to date only when it is accessed or its next event is due.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rsemu::core::device::{Device, ResetKind};
 use rsemu::core::error::{BusError, Result};
-use rsemu::core::space::{MemAttrs, MemOps, MemResult, RegionKind};
+use rsemu::core::space::{AddressSpace, MemAttrs, MemOps, MemResult, RegionKind};
 use rsemu::core::wire::{Level, Wire, WireId, WireSink, WireSource};
 use rsemu::dev::stm32::rcc::{ClockOutput, Rcc};
 
+use super::bus::{DmaView, Ram};
 use super::devices::{
-    self, APB1, BLOCK_BYTES, Clock, FLASH_INTERFACE, GPIOA, Gate, IWDG_RESET, Placement, RCC,
-    USART2, USART2_IRQ, WWDG_RESET,
+    self, BLOCK_BYTES, Clock, FLASH_INTERFACE, GPIOA, Gate, IWDG_RESET, Placement, RCC, WWDG_RESET,
 };
-use super::usart::Usart;
+use super::io::Io;
 
-const USART2_GATE: Gate = Gate(APB1, 17);
+const RCC_CR: u32 = 0x00;
+const HSE_ON: u32 = 1 << 16;
 const ENABLE_OFFSET: u32 = 0x20;
 const RCC_CSR: u32 = 0x74;
 const CSR_REMOVE_FLAGS: u32 = 1 << 24;
@@ -54,14 +55,13 @@ struct Slot {
 
 #[derive(Debug)]
 pub(super) struct Peripherals {
-    /// Core cycles since power-on.
-    pub now: u64,
-    pub core_hz: u64,
-    pub usart: Usart,
+    pub io: Io,
     /// Set by each write, so that the machine looks at what may have changed.
     pub written: Option<u32>,
     /// What the firmware has touched that is not here.
     pub missing: Option<&'static str>,
+    flash: AddressSpace,
+    has_crystal: bool,
     rcc: Arc<Rcc>,
     /// The RCC's registers, as last written.
     rcc_words: [u32; 0x12],
@@ -70,17 +70,19 @@ pub(super) struct Peripherals {
     slots: Vec<Slot>,
     pins: Arc<Pins>,
     pin_interrupts: Vec<u8>,
+    /// The cycle of the last change of clocks.
     epoch: u64,
     next_slot_event: u64,
 }
 
 impl Peripherals {
-    pub fn new() -> Result<Self> {
-        let rcc = Arc::new(Rcc::new(&devices::f4().with("hse", devices::CRYSTAL_HZ))?);
+    pub fn new(io: Io, crystal_hz: Option<u64>, flash: AddressSpace) -> Result<Self> {
+        let hse_hz = crystal_hz.unwrap_or(devices::CRYSTAL_HZ);
+        let rcc = Arc::new(Rcc::new(&devices::f4().with("hse", hse_hz))?);
         let mut peripherals = Self {
-            now: 0,
-            core_hz: 1,
-            usart: Usart::default(),
+            io,
+            flash,
+            has_crystal: crystal_hz.is_some(),
             written: None,
             missing: None,
             rcc: rcc.clone(),
@@ -120,7 +122,7 @@ impl Peripherals {
     /// A system reset, which adds `flags` to RCC_CSR.
     pub fn reset(&mut self, flags: u32) {
         self.slots.iter().for_each(|slot| slot.device.reset(ResetKind::Warm));
-        self.usart.reset();
+        self.io.reset();
         self.pins.0.store(0, Relaxed);
         self.reset_flags |= flags;
         self.follow_rcc();
@@ -129,7 +131,7 @@ impl Peripherals {
     /// The interrupt lines that are high, a bit each.
     #[inline]
     pub fn lines(&self) -> u128 {
-        let mut lines = u128::from(self.usart.interrupts()) << USART2_IRQ;
+        let mut lines = self.io.lines;
         let mut pins = self.pins.0.load(Relaxed);
         while pins != 0 {
             lines |= 1 << self.pin_interrupts[pins.trailing_zeros() as usize];
@@ -140,12 +142,12 @@ impl Peripherals {
 
     #[inline]
     pub fn next_event(&self) -> u64 {
-        self.next_slot_event.min(self.usart.next_event())
+        self.next_slot_event.min(self.io.next_event)
     }
 
-    /// Does what is due at `now`. True if a frame's delimiter has reached the host.
-    pub fn advance(&mut self, now: u64) -> bool {
-        self.now = now;
+    /// Does what is due at `now`.
+    pub fn advance(&mut self, now: u64, ram: &mut Ram) {
+        self.io.advance(now, &mut DmaView { ram, flash: &self.flash });
         if self.next_slot_event <= now {
             for index in 0..self.slots.len() {
                 if self.slots[index].next_event <= now {
@@ -154,22 +156,34 @@ impl Peripherals {
                 }
             }
         }
-        self.usart.advance(now)
     }
 
-    pub fn read(&mut self, address: u32, bytes: &mut [u8]) -> MemResult {
+    /// `None` unless the address is one of [`Io`]'s.
+    #[inline]
+    pub fn read_io(&mut self, address: u32, bytes: &mut [u8], ram: &mut Ram) -> Option<()> {
+        self.io.read(address, bytes)?;
+        self.io.settle(&mut DmaView { ram, flash: &self.flash });
+        Some(())
+    }
+
+    pub fn write_io(&mut self, address: u32, bytes: &[u8], ram: &mut Ram) -> Option<()> {
+        self.io.write(address, bytes)?;
+        self.io.settle(&mut DmaView { ram, flash: &self.flash });
+        Some(())
+    }
+
+    pub fn read(&mut self, address: u32, bytes: &mut [u8], ram: &mut Ram) -> MemResult {
+        if self.read_io(address, bytes, ram).is_some() {
+            return Ok(());
+        }
         let word = self.read_word(address & !3)?.to_le_bytes();
         let lane = address as usize & 3;
         bytes.copy_from_slice(word.get(lane..lane + bytes.len()).ok_or(BusError::BadAccess)?);
         Ok(())
     }
 
-    pub fn read_word(&mut self, address: u32) -> MemResult<u32> {
+    fn read_word(&mut self, address: u32) -> MemResult<u32> {
         let (block, offset) = (address & !(BLOCK_BYTES - 1), address % BLOCK_BYTES);
-        if block == USART2 {
-            let clocked = self.is_clocked(Some(USART2_GATE));
-            return Ok(if clocked { self.usart.read(offset, self.now) } else { 0 });
-        }
         let Some(index) = self.clocked_slot(block)? else { return Ok(0) };
         self.catch_up(index);
         let mut word = [0; 4];
@@ -178,18 +192,23 @@ impl Peripherals {
         Ok(if address == RCC + RCC_CSR { word & 0x00FF_FFFF | self.reset_flags } else { word })
     }
 
-    pub fn write(&mut self, address: u32, bytes: &[u8]) -> MemResult {
+    pub fn write(&mut self, address: u32, bytes: &[u8], ram: &mut Ram) -> MemResult {
+        if self.write_io(address, bytes, ram).is_some() {
+            return Ok(());
+        }
         let (block, offset) = (address & !(BLOCK_BYTES - 1), address % BLOCK_BYTES);
         let lane = address as usize & 3;
         // Most of rsemu's models take whole words only, where the chip takes any width.
-        let is_whole = bytes.len() == 4 || block == USART2;
+        let is_whole = bytes.len() == 4;
         let mut word = if is_whole { 0 } else { self.read_word(address & !3)? }.to_le_bytes();
         word.get_mut(lane..lane + bytes.len()).ok_or(BusError::BadAccess)?.copy_from_slice(bytes);
-        if block == USART2 {
-            if self.is_clocked(Some(USART2_GATE)) {
-                self.usart.write(offset & !3, u32::from_le_bytes(word), self.now);
-            }
-            return Ok(());
+        if address & !3 == RCC + RCC_CR
+            && u32::from_le_bytes(word) & HSE_ON != 0
+            && !self.has_crystal
+        {
+            word = (u32::from_le_bytes(word) & !HSE_ON).to_le_bytes();
+            let words = || "the firmware starts the HSE, but [wiring] has no `crystal`".into();
+            self.io.findings.flaw(0, words);
         }
         let Some(index) = self.clocked_slot(block)? else { return Ok(()) };
         self.catch_up(index);
@@ -238,15 +257,16 @@ impl Peripherals {
         for index in 0..self.slots.len() {
             self.slots[index].epoch_tick = self.catch_up(index);
         }
-        self.epoch = self.now;
+        self.epoch = self.io.now;
         for index in 0..self.rcc_words.len() {
             self.rcc_words[index] = self.read_word(RCC + 4 * index as u32).unwrap_or(0);
         }
-        self.core_hz = self.rate_hz(ClockOutput::HCLK).max(1);
-        self.usart.set_core_clock(self.core_hz);
-        if self.is_held_in_reset(Some(USART2_GATE)) {
-            self.usart.reset();
-        }
+        let core_hz = self.rate_hz(ClockOutput::HCLK).max(1);
+        let buses = [ClockOutput::PCLK1, ClockOutput::PCLK2];
+        let dividers = buses.map(|bus| (core_hz / self.rate_hz(bus).max(1)).max(1));
+        let (clocks, words) =
+            (self.io.clocks.changed(self.io.now, core_hz, dividers), self.rcc_words);
+        self.io.follow_rcc(clocks, |offset, bit| words[offset as usize / 4] >> bit & 1 == 1);
         for index in 0..self.slots.len() {
             let Slot { gate, clock, .. } = self.slots[index];
             if self.is_held_in_reset(gate) {
@@ -264,8 +284,8 @@ impl Peripherals {
     /// Brings a device to the present, and gives that as one of its own ticks.
     fn catch_up(&self, index: usize) -> u64 {
         let slot = &self.slots[index];
-        let elapsed = u128::from(self.now - self.epoch) * u128::from(slot.hz);
-        let tick = slot.epoch_tick + (elapsed / u128::from(self.core_hz)) as u64;
+        let elapsed = u128::from(self.io.now - self.epoch) * u128::from(slot.hz);
+        let tick = slot.epoch_tick + (elapsed / u128::from(self.io.clocks.core_hz)) as u64;
         slot.device.advance_to(tick);
         tick
     }
@@ -275,7 +295,7 @@ impl Peripherals {
         let next_event = match slot.device.next_event_tick() {
             Some(tick) if slot.hz > 0 => {
                 let ticks = u128::from(tick.saturating_sub(slot.epoch_tick));
-                let cycles = (ticks * u128::from(self.core_hz)).div_ceil(slot.hz.into());
+                let cycles = (ticks * u128::from(self.io.clocks.core_hz)).div_ceil(slot.hz.into());
                 u64::try_from(cycles).unwrap_or(u64::MAX).saturating_add(self.epoch)
             }
             _ => u64::MAX,
@@ -286,24 +306,36 @@ impl Peripherals {
         }
     }
 
-    /// A setting with which the real chip would not reach the host, though the model may.
-    pub fn flaw(&mut self) -> Option<String> {
-        const MODER: u32 = 0x00;
-        const AFRL: u32 = 0x20;
-        let mut word = |address| self.read_word(address).unwrap_or(0);
-        let are_pins_set =
-            word(GPIOA + MODER) >> 4 & 0xF == 0b1010 && word(GPIOA + AFRL) >> 8 & 0xFF == 0x77;
-        let wait_states = u64::from(word(FLASH_INTERFACE) & 7);
-        let (core_hz, bus_hz) = (self.core_hz, self.rate_hz(ClockOutput::PCLK1));
+    /// A rate with which the real chip would not work, though the model does.
+    pub fn clock_flaw(&mut self) -> Option<String> {
+        let wait_states = u64::from(self.read_word(FLASH_INTERFACE).unwrap_or(0) & 7);
+        let core_hz = self.io.clocks.core_hz;
+        let [bus_hz, fast_bus_hz] = self.io.clocks.bus_dividers.map(|divider| core_hz / divider);
         // RM0090, table 10, at 2.7 to 3.6 V; and section 7.2.
         if core_hz > 168_000_000 || bus_hz > 42_000_000 {
             Some(format!("the core at {core_hz} Hz or APB1 at {bus_hz} Hz is overclocked"))
+        } else if fast_bus_hz > 84_000_000 && self.io.is_wired {
+            Some(format!("APB2 at {fast_bus_hz} Hz is overclocked"))
         } else if core_hz > 30_000_000 * (wait_states + 1) {
             Some(format!("flash has {wait_states} wait states, too few for {core_hz} Hz"))
-        } else if let Some(flaw) = self.usart.flaw(bus_hz) {
-            Some(flaw)
         } else {
-            (!are_pins_set).then(|| "PA2 and PA3 are not both in alternate function 7".into())
+            None
         }
+    }
+
+    /// A setting with which the real chip would not reach the host, though the model may.
+    pub fn link_flaw(&mut self) -> Option<String> {
+        const MODER: u32 = 0x00;
+        const AFRL: u32 = 0x20;
+        let [modes, functions] = [MODER, AFRL].map(|offset| {
+            let mut word = [0; 4];
+            self.io.read(GPIOA + offset, &mut word);
+            u32::from_le_bytes(word)
+        });
+        let are_pins_set = modes >> 4 & 0xF == 0b1010 && functions >> 8 & 0xFF == 0x77;
+        let bus_hz = self.rate_hz(ClockOutput::PCLK1);
+        self.clock_flaw().or_else(|| self.io.link().flaw(bus_hz)).or_else(|| {
+            (!are_pins_set).then(|| "PA2 and PA3 are not both in alternate function 7".into())
+        })
     }
 }

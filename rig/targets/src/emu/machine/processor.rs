@@ -6,18 +6,30 @@ use rsemu::core::device::{Device, ResetKind};
 use rsemu::core::space::{AddressSpace, MemAttrs};
 use rsemu::core::value::Width;
 use rsemu::cpu::arm::v7m::fp::Fpu;
-use rsemu::cpu::arm::v7m::isa::Insn;
+use rsemu::cpu::arm::v7m::isa::{HintOp, Insn};
 use rsemu::cpu::arm::v7m::sys::{Exception, Sys, ccr, control, fpccr};
 use rsemu::cpu::arm::v7m::{ArmV7m, Config, Regs, xpsr};
 
-use super::bus::Ram;
-use super::fast::{self, Program};
+use super::bus::{Ram, Shared};
+use super::fast::{self, Devices, Program};
+use super::peripherals::Peripherals;
 use crate::image::FaultStatus;
 
 const SYSTICK_ENABLE: u32 = 1 << 0;
 const SYSTICK_CORE_CLOCK: u32 = 1 << 2;
 /// On this chip SysTick's other clock is an eighth of the core's. rsemu knows only the core's.
 const SYSTICK_PRESCALER: u64 = 8;
+const SYSTICK_HAS_WRAPPED: u32 = 1 << 16;
+
+// The registers of the core that delays poll.
+const SYST_CSR: u32 = 0xE000_E010;
+const SYST_CVR: u32 = 0xE000_E018;
+const DWT_CYCCNT: u32 = 0xE000_1004;
+
+// SCR, of which rsemu heeds nothing.
+const SLEEP_ON_EXIT: u32 = 1 << 1;
+const SLEEP_DEEP: u32 = 1 << 2;
+const EVENT_ON_PENDING: u32 = 1 << 4;
 
 pub(super) struct Core {
     pub cpu: ArmV7m,
@@ -26,6 +38,10 @@ pub(super) struct Core {
     fpu: Fpu,
     pub now: u64,
     pub asleep: bool,
+    /// Counts the steps of rsemu that may have changed more than registers and RAM.
+    pub activity: u64,
+    /// A handler has returned, which ends the next `WFE` at once.
+    has_event: bool,
 }
 
 /// What one instruction, or one entry to an exception, came to.
@@ -52,14 +68,14 @@ impl Core {
     pub fn new(space: Arc<AddressSpace>) -> Self {
         let cpu = ArmV7m::new(Config::CORTEX_M4F.with_priority_bits(4));
         cpu.attach_space(space.clone());
-        Self { cpu, space, fpu: Fpu::new(), now: 0, asleep: false }
+        Self { cpu, space, fpu: Fpu::new(), now: 0, asleep: false, activity: 0, has_event: false }
     }
 
     /// Leaves the core before its first instruction.
     pub fn reset(&mut self) {
         self.cpu.reset(ResetKind::Cold);
         self.cpu.step();
-        self.asleep = false;
+        (self.asleep, self.has_event) = (false, false);
         self.copy_fpu();
     }
 
@@ -74,6 +90,25 @@ impl Core {
             self.asleep = false;
         }
         self.cpu.set_regs(registers);
+    }
+
+    /// All that an instruction can change in it.
+    pub fn state(&self) -> (Regs, [u32; 32], u32) {
+        (self.cpu.regs(), self.fpu.s, self.fpu.fpscr)
+    }
+
+    /// Whether its next step is into a handler.
+    pub fn is_preempted(&self) -> bool {
+        let next = self.cpu.with_sys(|system| system.highest_pending());
+        next.is_some_and(|(_, priority)| priority < self.cpu.execution_priority())
+    }
+
+    /// The kind of sleep that it is in, if that is not modelled.
+    pub fn unmodelled_sleep(&self) -> Option<&'static str> {
+        match self.cpu.with_sys(|system| system.scr) {
+            scr if scr & SLEEP_DEEP != 0 => Some("the stop or standby mode"),
+            scr => (scr & EVENT_ON_PENDING != 0).then_some("SEVONPEND"),
+        }
     }
 
     fn copy_fpu(&mut self) {
@@ -102,10 +137,7 @@ impl Core {
 
     /// Lets time pass for SysTick and the cycle counter.
     pub fn pass(&mut self, cycles: u64) {
-        self.cpu.with_sys(|system| {
-            system.tick_cyccnt(cycles);
-            count_systick(system, self.now, cycles);
-        });
+        self.cpu.with_sys(|system| count(system, self.now, cycles));
         self.now += cycles;
     }
 
@@ -113,29 +145,34 @@ impl Core {
     /// `stack_floor`. False if rsemu must take the next step.
     pub fn run_fast(
         &mut self,
-        on: (&Program, &mut Ram),
+        (program, shared): (&Program, &mut Shared),
         outlook: &Outlook,
         limits: Limits,
     ) -> bool {
-        let preempted = || {
-            let next = self.cpu.with_sys(|system| system.highest_pending());
-            next.is_some_and(|(_, priority)| priority < self.cpu.execution_priority())
-        };
         let mut registers = self.cpu.regs();
-        if !outlook.fast || registers.xpsr & xpsr::T == 0 || (outlook.pending && preempted()) {
+        if !outlook.fast
+            || registers.xpsr & xpsr::T == 0
+            || (outlook.pending && self.is_preempted())
+        {
             return false;
         }
         let on_main_stack = registers.in_handler() || registers.control & control::SPSEL == 0;
         let floats = outlook.fast_float && registers.control & control::FPCA != 0;
         let mut state = fast::State::new(&registers, self.fpu.clone(), floats);
         let stack_floor = if on_main_stack { limits.stack_floor } else { 0 };
-        let finished = state.run(on.0, on.1, limits.until - self.now, stack_floor);
+        let Shared { ram, peripherals } = shared;
+        let (lines, start, until) = (peripherals.io.lines, self.now, limits.until);
+        let mut outside = Outside { cpu: &self.cpu, peripherals, lines, start, until, counted: 0 };
+        state.stops = limits.stops;
+        let finished = state.run(program, (ram, &mut outside), until - start, stack_floor);
+        self.now += outside.counted;
+        let uncounted = state.cycles - outside.counted;
         if state.cycles > 0 {
             (registers.r, registers.xpsr) = (state.r, state.xpsr());
             *(if on_main_stack { &mut registers.msp } else { &mut registers.psp }) = state.r[13];
             self.cpu.set_regs(registers);
             self.set_fpu(&state.fpu);
-            self.pass(state.cycles);
+            self.pass(uncounted);
         }
         finished
     }
@@ -158,6 +195,17 @@ impl Core {
         let instruction = program.instruction(before.r[15]).unwrap_or_else(|| self.fetch(&before));
         if stop_at_breakpoint && matches!(instruction, Insn::Bkpt { .. }) && !self.asleep {
             return Stepped::Breakpoint;
+        }
+        let is_wfe = matches!(instruction, Insn::Hint { op: HintOp::Wfe }) && !self.asleep;
+        if is_wfe
+            && before.xpsr & xpsr::IT_MASK == 0
+            && !self.is_preempted()
+            && std::mem::take(&mut self.has_event)
+        {
+            self.cpu.set_pc(before.r[15] + program.width(before.r[15]));
+            self.pass(1);
+            self.activity += 1;
+            return Stepped::Done;
         }
         // rsemu 0.0.7 stacks xPSR without the IT bits, so interrupts wait for the block's end.
         let in_it_block = before.xpsr & xpsr::IT_MASK != 0 && !self.asleep;
@@ -187,6 +235,12 @@ impl Core {
             // rsemu clears FPSCR on entry to a handler, before lazy stacking has saved it.
             self.cpu.set_fpscr(self.fpu.fpscr);
         }
+        if active < active_before {
+            self.has_event = true;
+            self.asleep |=
+                active == 0 && self.cpu.with_sys(|system| system.scr & SLEEP_ON_EXIT != 0);
+        }
+        self.activity += u64::from(switched || !is_inward(&instruction));
         if switched || matches!(instruction, Insn::Fp(_)) {
             self.copy_fpu();
         }
@@ -226,6 +280,61 @@ impl Core {
 pub(super) struct Limits {
     pub until: u64,
     pub stack_floor: u32,
+    /// Addresses before which the run ends.
+    pub stops: [u32; 2],
+}
+
+/// Whether an instruction reaches nothing but registers, as those of a critical section do.
+fn is_inward(instruction: &Insn) -> bool {
+    matches!(instruction, Insn::Cps { .. } | Insn::Mrs { .. } | Insn::Msr { .. })
+}
+
+/// The peripherals and the core's own timers, for one run of the fast path.
+struct Outside<'a> {
+    cpu: &'a ArmV7m,
+    peripherals: &'a mut Peripherals,
+    /// The interrupt lines at the start.
+    lines: u128,
+    start: u64,
+    until: u64,
+    /// The cycles of this run that the core's timers have had.
+    counted: u64,
+}
+
+impl Devices for Outside<'_> {
+    fn access(
+        &mut self,
+        address: u32,
+        bytes: &mut [u8],
+        is_write: bool,
+        cycles: u64,
+        ram: &mut Ram,
+    ) -> Option<bool> {
+        if matches!(address, SYST_CSR | SYST_CVR | DWT_CYCCNT) && !is_write && bytes.len() == 4 {
+            let word = self.cpu.with_sys(|system| {
+                count(system, self.start + self.counted, cycles - self.counted);
+                system.read_word(address, false).unwrap_or(0)
+            });
+            self.counted = cycles;
+            self.peripherals.io.activity +=
+                u64::from(address != SYST_CSR || word & SYSTICK_HAS_WRAPPED != 0);
+            bytes.copy_from_slice(&word.to_le_bytes());
+            return Some(true);
+        }
+        self.peripherals.io.now = self.start + cycles;
+        match is_write {
+            true => self.peripherals.write_io(address, bytes, ram)?,
+            false => self.peripherals.read_io(address, bytes, ram)?,
+        }
+        let io = &self.peripherals.io;
+        Some(io.lines == self.lines && io.next_event >= self.until && !io.is_stopped())
+    }
+}
+
+/// Lets time pass for the cycle counter and SysTick.
+fn count(system: &mut Sys, now: u64, cycles: u64) {
+    system.tick_cyccnt(cycles);
+    count_systick(system, now, cycles);
 }
 
 fn systick_prescaler(system: &Sys) -> u64 {

@@ -1,14 +1,17 @@
-//! Loads from flash and RAM, and stores to RAM. Each word moved costs a cycle.
+//! Loads from flash and RAM, stores to RAM, and single accesses to devices. Each word moved costs a cycle.
 
 use rsemu::cpu::arm::v7m::isa::{Insn, MemOffset, Size};
 
 use super::integer::offset;
-use super::{PC, Ram, State, thumb_target};
+use super::{Devices, PC, Ram, State, thumb_target};
 use crate::image::FLASH;
+
+const DEVICES_START: u32 = 0x4000_0000;
 
 pub(super) struct Memory<'a> {
     pub flash: &'a [u8],
     pub ram: &'a mut Ram,
+    pub devices: &'a mut dyn Devices,
 }
 
 impl Memory<'_> {
@@ -28,7 +31,7 @@ impl Memory<'_> {
 
     #[inline(always)]
     fn write<const N: usize>(&mut self, address: u32, bytes: [u8; N]) -> Option<()> {
-        *self.ram.bytes(address, N)?.first_chunk_mut()? = bytes;
+        *self.ram.bytes_to_change(address, N)?.first_chunk_mut()? = bytes;
         Some(())
     }
 
@@ -40,7 +43,13 @@ impl Memory<'_> {
 
     #[inline(always)]
     pub fn words_mut(&mut self, address: u32, count: usize) -> Option<&mut [[u8; 4]]> {
-        Some(self.ram.bytes(address, 4 * count).filter(|_| address & 3 == 0)?.as_chunks_mut().0)
+        Some(
+            self.ram
+                .bytes_to_change(address, 4 * count)
+                .filter(|_| address & 3 == 0)?
+                .as_chunks_mut()
+                .0,
+        )
     }
 
     #[inline(always)]
@@ -72,6 +81,10 @@ impl State {
         let mut value = self.get(rt);
         match size {
             _ if usize::from(rt) == PC => return None,
+            _ if address >= DEVICES_START => {
+                value =
+                    self.access_device(address, (size, signed), (!load).then_some(value), memory)?;
+            }
             _ if load => value = memory.load(address, size, signed)?,
             Size::Word => memory.write(address, value.to_le_bytes())?,
             Size::Half => memory.write(address, (value as u16).to_le_bytes())?,
@@ -85,6 +98,29 @@ impl State {
         }
         self.cycles += 1;
         Some(())
+    }
+
+    /// Stores `stored`, or else loads.
+    #[inline(never)]
+    fn access_device(
+        &mut self,
+        address: u32,
+        (size, signed): (Size, bool),
+        stored: Option<u32>,
+        memory: &mut Memory,
+    ) -> Option<u32> {
+        let length = match size {
+            Size::Word => 4,
+            Size::Half => 2,
+            Size::Byte => 1,
+        };
+        let mut word = stored.unwrap_or(0).to_le_bytes();
+        let bytes = word.get_mut(..length).filter(|_| address.is_multiple_of(length as u32))?;
+        if !memory.devices.access(address, bytes, stored.is_some(), self.cycles, memory.ram)? {
+            self.max_cycles = 0;
+        }
+        let (value, unused_bits) = (u32::from_le_bytes(word), 32 - 8 * length);
+        Some(if signed { ((value << unused_bits) as i32 >> unused_bits) as u32 } else { value })
     }
 
     #[inline(always)]

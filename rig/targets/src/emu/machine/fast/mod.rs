@@ -2,7 +2,7 @@
 //!
 //! rsemu fetches and decodes each instruction anew, through its locks and its bus. This runs the
 //! ones that need neither, with the same results and the same cycle counts. It declines all else
-//! before changing a register, and rsemu takes that step: peripherals, exceptions, faults, sleep,
+//! before changing a register, and rsemu takes that step: its own devices, exceptions, faults, sleep,
 //! rare instructions, and floats that are not ordinary numbers. Tests hold the two against each
 //! other, so rsemu alone defines what the machine does.
 
@@ -19,6 +19,7 @@ use rsemu::cpu::arm::v7m::{Regs, xpsr};
 
 use self::memory::Memory;
 use super::bus::Ram;
+use super::spin::NOWHERE;
 use crate::image::{ERASED, FLASH};
 
 const SP: usize = 13;
@@ -61,6 +62,10 @@ impl Program {
         self.decoded.get(address.wrapping_sub(FLASH.start) as usize / 2)
     }
 
+    pub fn width(&self, address: u32) -> u32 {
+        self.at(address).map_or(2, |it| it.bytes)
+    }
+
     pub fn instruction(&self, address: u32) -> Option<Insn> {
         Some(self.at(address)?.instruction)
     }
@@ -73,11 +78,28 @@ pub(super) fn decode(first: u16, second: u16) -> Insn {
     if is_impossible { Insn::Undefined } else { isa::decode(first, second) }
 }
 
+/// What lies at the addresses above RAM.
+pub(super) trait Devices {
+    /// Reads or writes `bytes`, this many cycles into the run. `None` leaves that to rsemu, and
+    /// false ends the run after this instruction.
+    fn access(
+        &mut self,
+        address: u32,
+        bytes: &mut [u8],
+        is_write: bool,
+        cycles: u64,
+        ram: &mut Ram,
+    ) -> Option<bool>;
+}
+
 /// The part of the core that the fast path changes.
 pub(super) struct State {
     pub r: [u32; 16],
     pub fpu: Fpu,
     pub cycles: u64,
+    /// A run also ends when it comes to one of these addresses.
+    pub stops: [u32; 2],
+    max_cycles: u64,
     /// xPSR without its IT bits.
     status: u32,
     /// ITSTATE: the condition of this instruction, and the mask of those to follow.
@@ -92,7 +114,17 @@ impl State {
     pub fn new(registers: &Regs, fpu: Fpu, floats: bool) -> Self {
         let it = (registers.xpsr >> 8 & 0xFC | registers.xpsr >> 25 & 3) as u8;
         let (status, floats) = (registers.xpsr & !xpsr::IT_MASK, floats && float::is_plain(&fpu));
-        Self { r: registers.r, fpu, cycles: 0, status, it, next: 0, floats }
+        Self {
+            r: registers.r,
+            fpu,
+            cycles: 0,
+            stops: [NOWHERE; 2],
+            max_cycles: 0,
+            status,
+            it,
+            next: 0,
+            floats,
+        }
     }
 
     pub fn xpsr(&self) -> u32 {
@@ -101,8 +133,16 @@ impl State {
 
     /// Runs until `max_cycles` have passed or the stack is below its floor. False if it stopped
     /// before that, at an instruction that it leaves to rsemu.
-    pub fn run(&mut self, program: &Program, ram: &mut Ram, max_cycles: u64, floor: u32) -> bool {
-        let memory = &mut Memory { flash: &program.bytes, ram };
+    pub fn run(
+        &mut self,
+        program: &Program,
+        (ram, devices): (&mut Ram, &mut dyn Devices),
+        max_cycles: u64,
+        floor: u32,
+    ) -> bool {
+        let memory = &mut Memory { flash: &program.bytes, ram, devices };
+        let [first_stop, second_stop] = self.stops;
+        self.max_cycles = max_cycles;
         let mut address = self.r[PC];
         let finished = loop {
             let Some(Decoded { instruction, bytes }) = program.at(address) else { break false };
@@ -120,7 +160,8 @@ impl State {
             }
             address = self.next;
             self.cycles += 1;
-            if self.cycles >= max_cycles || self.r[SP] < floor {
+            let is_at_stop = address == first_stop || address == second_stop;
+            if self.cycles >= self.max_cycles || self.r[SP] < floor || is_at_stop {
                 break true;
             }
         };

@@ -15,6 +15,14 @@ use crate::image::SRAM;
 const INSTRUCTIONS: u32 = 120_000;
 const CPACR: u32 = 0xE000_ED88;
 
+struct NoDevices;
+
+impl Devices for NoDevices {
+    fn access(&mut self, _: u32, _: &mut [u8], _: bool, _: u64, _: &mut Ram) -> Option<bool> {
+        None
+    }
+}
+
 /// Pointers, small numbers and the edges of integers and floats, as well as any bits.
 fn interesting(random: &mut impl RngCore) -> u32 {
     const EDGES: [u32; 10] = [
@@ -83,7 +91,7 @@ fn whatever_the_fast_path_takes_it_does_as_rsemu_does() {
         }
 
         let mut fast = State::new(&before, fpu.clone(), true);
-        if !fast.run(program, &mut ram, 1, 0) {
+        if !fast.run(program, (&mut ram, &mut NoDevices), 1, 0) {
             let after = (fast.r, fast.xpsr(), fast.fpu.s, fast.fpu.fpscr, fast.cycles);
             assert_eq!(after, (before.r, before.xpsr, fpu.s, fpu.fpscr, 0), "{instruction}");
             continue;

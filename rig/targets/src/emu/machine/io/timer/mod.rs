@@ -1,0 +1,469 @@
+//! TIM1 to TIM14 (RM0090, sections 17 to 20): time base, compare, PWM, encoder mode and break.
+//!
+//! A timer is counted forward only when it is accessed, or when something waits for it: a flag that
+//! is clear, a preloaded value, DMA, an ADC. So steady PWM costs nothing.
+
+mod counter;
+mod outputs;
+
+use self::counter::Counter;
+use self::outputs::{ENABLED, INVERTED};
+use super::functions::Function;
+use super::{Context, NEVER, Peripheral};
+
+// Registers, by their index among the words.
+const CR1: usize = 0;
+const CR2: usize = 1;
+const SMCR: usize = 2;
+const DIER: usize = 3;
+const SR: usize = 4;
+const EGR: usize = 5;
+const CCMR1: usize = 6;
+const CCER: usize = 8;
+const CNT: usize = 9;
+const PSC: usize = 10;
+const ARR: usize = 11;
+const RCR: usize = 12;
+const CCR1: usize = 13;
+const CCR4: usize = 16;
+const BDTR: usize = 17;
+const DMAR: usize = 19;
+const OR: usize = 20;
+
+const CEN: u32 = 1 << 0;
+const UDIS: u32 = 1 << 1;
+const URS: u32 = 1 << 2;
+const OPM: u32 = 1 << 3;
+const DIR: u32 = 1 << 4;
+const CMS: u32 = 3 << 5;
+const ARPE: u32 = 1 << 7;
+
+// The same bits in SR, DIER and EGR. The channels' follow the update's.
+const UPDATE: u32 = 1 << 0;
+const BREAK: u32 = 1 << 7;
+
+const PRELOADED: u32 = 1 << 3;
+
+const BKE: u32 = 1 << 12;
+const BKP: u32 = 1 << 13;
+const AOE: u32 = 1 << 14;
+const MOE: u32 = 1 << 15;
+
+/// The bit of the trigger output among [`Edges`], after those of the four channels.
+pub const TRGO: u8 = 4;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Edges {
+    pub rose: u8,
+    pub fell: u8,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Kind {
+    channels: usize,
+    is_advanced: bool,
+    /// It can count down and follow an encoder.
+    is_reversible: bool,
+    limit: u32,
+}
+
+#[derive(Debug, Default)]
+pub struct Timer {
+    /// The signals that an ADC waits for, and their edges since it last looked.
+    pub listened: u8,
+    pub edges: Edges,
+    pub was_count_read: bool,
+    index: usize,
+    kind: Kind,
+    words: [u32; 21],
+    counter: Counter,
+    // The values in use, where `words` has the preloaded ones.
+    prescaler: u64,
+    compares: [u64; 4],
+    repetitions: u32,
+    references: [bool; 4],
+    levels: u8,
+    requests: u8,
+    /// Core cycles for each of its clocks; 0 while it has none.
+    divider: u64,
+    /// When it last counted.
+    counted_at: u64,
+    /// In encoder mode: the edges that the prescaler has taken towards the next count.
+    prescaled: i64,
+}
+
+impl Timer {
+    pub fn new(index: usize) -> Self {
+        let kind = Kind {
+            channels: [4, 4, 4, 4, 4, 0, 0, 4, 2, 1, 1, 2, 1, 1][index],
+            is_advanced: matches!(index, 0 | 7),
+            is_reversible: matches!(index, 0..=4 | 7),
+            limit: if matches!(index, 1 | 4) { u32::MAX } else { 0xFFFF },
+        };
+        let counter =
+            Counter { top: kind.limit.into(), limit: kind.limit.into(), ..Counter::default() };
+        let mut timer = Self { index, kind, counter, ..Self::default() };
+        timer.words[ARR] = kind.limit;
+        timer
+    }
+
+    fn has(&self, register: usize, bits: u32) -> bool {
+        self.words[register] & bits != 0
+    }
+
+    fn is_enabled(&self) -> bool {
+        self.has(CR1, CEN) && self.divider > 0 && self.counter.top > 0
+    }
+
+    fn is_counting(&self) -> bool {
+        self.is_enabled() && !self.is_encoder()
+    }
+
+    fn is_encoder(&self) -> bool {
+        matches!(self.words[SMCR] & 7, 1..=3)
+    }
+
+    fn master_mode(&self) -> u32 {
+        self.words[CR2] >> 4 & 7
+    }
+
+    fn count_cycles(&self) -> u64 {
+        (self.prescaler + 1) * self.divider
+    }
+
+    fn raise(&mut self, flag: u32) {
+        self.words[SR] |= flag;
+        self.requests |= (self.words[DIER] >> 8 & flag & 0x1F) as u8;
+    }
+
+    fn pulse_trigger(&mut self, master_mode: u32) {
+        if self.master_mode() == master_mode {
+            self.edges.rose |= 1 << TRGO;
+            self.edges.fell |= 1 << TRGO;
+        }
+    }
+
+    fn is_update_pending(&self) -> bool {
+        let compares = self.words[CCR1..=CCR4].iter().zip(self.compares);
+        let mut pairs = compares
+            .chain([(&self.words[PSC], self.prescaler), (&self.words[ARR], self.counter.top)]);
+        pairs.any(|(preloaded, used)| u64::from(*preloaded) != used)
+    }
+
+    fn update(&mut self, raises: bool) {
+        if self.has(CR1, UDIS) {
+            return;
+        }
+        (self.prescaler, self.counter.top) = (self.words[PSC].into(), self.words[ARR].into());
+        self.compares = std::array::from_fn(|channel| self.words[CCR1 + channel].into());
+        self.repetitions = self.words[RCR];
+        if self.has(BDTR, AOE) {
+            self.words[BDTR] |= MOE;
+        }
+        if raises {
+            self.raise(UPDATE);
+        }
+        self.pulse_trigger(2);
+    }
+
+    fn wrap(&mut self) {
+        if self.repetitions > 0 {
+            self.repetitions -= 1;
+        } else {
+            self.update(true);
+            self.words[CR1] &= if self.has(CR1, OPM) { !CEN } else { !0 };
+        }
+        self.counter.wrap();
+    }
+
+    /// Compares each channel with the counter. `came` is set if it has just counted: whether down,
+    /// and whether it wrapped.
+    fn compare_all(&mut self, came: Option<(bool, bool)>) {
+        for channel in 0..self.kind.channels {
+            let matches = came.is_some() && self.compares[channel] == self.counter.value;
+            let flags = came.is_some_and(|(was_down, wrapped)| {
+                let is_right_way =
+                    [true, was_down, !was_down, true][self.words[CR1] as usize >> 5 & 3];
+                matches && is_right_way || wrapped && self.compares[channel] > self.counter.top
+            });
+            if flags && !self.is_input(channel) {
+                self.raise(2 << channel);
+                if channel == 0 {
+                    self.pulse_trigger(3);
+                }
+            }
+            self.compare(channel, matches);
+        }
+        if self.listened != 0 {
+            let (old, new) = (self.levels, self.trigger_levels());
+            self.edges.rose |= new & !old;
+            self.edges.fell |= old & !new;
+            self.levels = new;
+        }
+    }
+
+    /// Counts to the next wrap, or to the next match of one of `channels`.
+    fn until_event(&self, channels: u32) -> u64 {
+        let wanted = (0..self.kind.channels).filter(|channel| channels >> channel & 1 == 1);
+        let matches = wanted.filter_map(|channel| self.counter.until(self.compares[channel]));
+        matches.fold(self.counter.until_wrap(), u64::min)
+    }
+
+    /// Counts at most `counts`, up to the next thing that happens. Gives how many it has.
+    fn count(&mut self, counts: u64) -> u64 {
+        let (counts, was_down) = (counts.min(self.until_event(15)), self.counter.is_down);
+        let wrapped = self.counter.count(counts);
+        if wrapped {
+            self.wrap();
+        }
+        self.compare_all(Some((was_down, wrapped)));
+        counts
+    }
+
+    /// Which way it counts as an encoder with A on this channel turns forwards, if it does count.
+    pub fn encoder_sign(&self, channel_of_a: usize) -> Option<i64> {
+        let flips =
+            (0..2).filter(|it| self.enable_bits(*it) & INVERTED != 0).count() + channel_of_a;
+        (self.is_encoder() && self.is_enabled()).then_some(if flips.is_multiple_of(2) {
+            1
+        } else {
+            -1
+        })
+    }
+
+    /// Follows an encoder between two positions, of which A changes into the odd ones.
+    pub fn turn(&mut self, [from, to]: [i64; 2], channel_of_a: usize, at: &mut Context) {
+        let Some(sign) = self.encoder_sign(channel_of_a) else { return };
+        let edges = |position: i64| match self.words[SMCR] as usize & 7 {
+            3 => position,
+            mode if mode - 1 == channel_of_a => (position + 1).div_euclid(2),
+            _ => position.div_euclid(2),
+        };
+        self.prescaled += sign * (edges(to) - edges(from));
+        let counts = self.prescaled.div_euclid(self.prescaler as i64 + 1);
+        self.prescaled = self.prescaled.rem_euclid(self.prescaler as i64 + 1);
+        let mut left = counts.unsigned_abs();
+        while left > 0 && self.is_enabled() {
+            self.counter.is_down = counts < 0;
+            left -= self.count(left);
+        }
+        self.publish(at);
+    }
+
+    pub fn listen(&mut self, signals: u8, at: &mut Context) {
+        self.advance(at);
+        (self.listened, self.levels, self.edges) =
+            (signals, self.trigger_levels(), Edges::default());
+    }
+
+    /// Looks at the break input.
+    pub fn follow_break(&mut self, at: &mut Context) {
+        let pin = at.pads.pin_with(Function::Break(self.index));
+        let is_high = pin.is_some_and(|pin| at.pads.level(pin));
+        let is_new = self.has(BDTR, MOE) || !self.has(SR, BREAK);
+        if self.has(BDTR, BKE) && is_high == self.has(BDTR, BKP) && is_new {
+            self.generate(BREAK, at.now);
+            self.publish(at);
+        }
+    }
+
+    pub fn heeds_break(&self) -> bool {
+        self.has(BDTR, BKE)
+    }
+
+    fn generate(&mut self, events: u32, now: u64) {
+        if events & UPDATE != 0 {
+            self.update(!self.has(CR1, URS));
+            self.pulse_trigger(0);
+            self.counter.is_down &= !self.counter.is_centred;
+            self.counter.value =
+                if self.counter.is_down && !self.is_encoder() { self.counter.top } else { 0 };
+            (self.counted_at, self.prescaled) = (now, 0);
+        }
+        self.raise(events & 0xFE);
+        self.words[BDTR] &= if events & BREAK != 0 { !MOE } else { !0 };
+    }
+
+    fn check_modes(&self, at: &mut Context) {
+        let captures = |channel| self.is_input(channel) && self.enable_bits(channel) & ENABLED != 0;
+        let first_capture = if self.is_encoder() { 2 } else { 0 };
+        let is_on = self.has(CR1, CEN);
+        let modes = [
+            (self.words[SMCR] & 7 >= 4, "reset, gated, trigger or external clock mode"),
+            (self.has(SMCR, 1 << 14), "external clock"),
+            (is_on && (first_capture..self.kind.channels).any(captures), "input capture"),
+            (self.has(CR2, 1 << 0), "preloaded commutation"),
+            (self.has(CR2, 1 << 3), "DMA requests of channels on the update"),
+            (self.has(CR2, 1 << 7), "Hall sensor input"),
+            (
+                (0..4).any(|it| !self.is_input(it) && self.mode_bits(it) & 0x80 != 0),
+                "clearing of outputs by ETR",
+            ),
+            (self.has(OR, !0), "remapped input"),
+        ];
+        if let Some((_, mode)) = modes.iter().find(|it| it.0) {
+            at.findings.lacks(format!("the {mode} of TIM{}", self.index + 1));
+        }
+    }
+
+    fn store(&mut self, register: usize, value: u32, now: u64) {
+        let Kind { channels, is_advanced, is_reversible, limit } = self.kind;
+        match register {
+            CR1 => {
+                self.counted_at = if self.is_counting() { self.counted_at } else { now };
+                self.words[CR1] = value & if is_reversible { 0x3FF } else { 0x38F };
+                self.counter.is_centred = self.has(CR1, CMS) && !self.is_encoder();
+                if !self.has(CR1, CMS) && !self.is_encoder() {
+                    self.counter.is_down = self.has(CR1, DIR);
+                }
+            }
+            SMCR if !is_reversible && value & 4 == 0 => self.words[SMCR] = value & 0xF0,
+            SR => self.words[SR] &= value,
+            EGR => self.generate(value & 0xFF, now),
+            CCER => self.words[CCER] = value & if is_advanced { 0x3FFF } else { 0xBBBB },
+            CNT => self.counter.value = (value & limit).into(),
+            ARR => {
+                self.counted_at = if self.is_counting() { self.counted_at } else { now };
+                self.words[ARR] = value & limit;
+                if !self.has(CR1, ARPE) {
+                    self.counter.top = (value & limit).into();
+                }
+            }
+            CCR1..=CCR4 if register - CCR1 < channels => {
+                self.words[register] = value & limit;
+                if self.mode_bits(register - CCR1) & PRELOADED == 0 {
+                    self.compares[register - CCR1] = (value & limit).into();
+                }
+            }
+            CCR1..=CCR4 => {}
+            RCR | BDTR if !is_advanced => {}
+            RCR => self.words[RCR] = value & 0xFF,
+            _ => self.words.get_mut(register).into_iter().for_each(|word| *word = value & 0xFFFF),
+        }
+    }
+}
+
+impl Peripheral for Timer {
+    fn read(&mut self, offset: u32, at: &mut Context) -> u32 {
+        self.advance(at);
+        match offset as usize / 4 {
+            CR1 => self.words[CR1] & !DIR | (u32::from(self.counter.is_down) * DIR),
+            CNT => {
+                self.was_count_read = true;
+                self.counter.value as u32
+            }
+            register @ CCR1..=CCR4 if self.is_input(register - CCR1) => {
+                at.findings.lacks(format!("the input capture of TIM{}", self.index + 1));
+                0
+            }
+            register => self.words.get(register).copied().unwrap_or(0),
+        }
+    }
+
+    fn write(&mut self, offset: u32, value: u32, at: &mut Context) {
+        let register = offset as usize / 4;
+        self.advance(at);
+        self.store(register, value, at.now);
+        match register {
+            SR | DIER => return,
+            DMAR => at.findings.lacks(format!("the DMA burst of TIM{}", self.index + 1)),
+            CNT..=CCR4 => {}
+            _ => self.check_modes(at),
+        }
+        self.compare_all(None);
+        if self.heeds_break() {
+            self.follow_break(at);
+        }
+        self.publish(at);
+    }
+
+    fn reset(&mut self, at: &mut Context) {
+        *self = Self { listened: self.listened, divider: self.divider, ..Self::new(self.index) };
+        self.publish(at);
+    }
+
+    fn set_clock(&mut self, at: &mut Context) {
+        if self.divider != at.divider {
+            (self.divider, self.counted_at) = (at.divider, at.now);
+        }
+        self.publish(at);
+    }
+
+    fn advance(&mut self, at: &mut Context) {
+        let before = (self.references, self.is_update_pending(), self.words[CR1], self.words[BDTR]);
+        while self.is_counting() {
+            let count_cycles = self.count_cycles();
+            let counts = (at.now - self.counted_at) / count_cycles;
+            if counts == 0 {
+                break;
+            }
+            // After two rounds every flag is set, and all but the time is as it was.
+            let rounds = 2 * self.counter.period() * u64::from(self.words[RCR] + 1);
+            let is_settled =
+                self.counter.value <= self.counter.top && self.repetitions <= self.words[RCR];
+            let skipped = match counts / rounds {
+                many @ 2.. if is_settled && !self.is_update_pending() => (many - 1) * rounds,
+                _ => 0,
+            };
+            self.counted_at += (skipped + self.count(counts - skipped)) * count_cycles;
+        }
+        let follows_matches =
+            (0..self.kind.channels).any(|it| matches!(self.compare_mode(it), 1..=3));
+        let has_switched = follows_matches && before.0 != self.references;
+        if has_switched || before.1 || (before.2, before.3) != (self.words[CR1], self.words[BDTR]) {
+            if self.heeds_break() {
+                self.follow_break(at);
+            }
+            self.publish(at);
+        }
+    }
+
+    fn next_event(&self) -> u64 {
+        if !self.is_counting() {
+            return NEVER;
+        }
+        let by_master = match self.master_mode() {
+            _ if self.listened >> TRGO == 0 => 0,
+            3 => 1,
+            mode @ 4.. => 1 << (mode - 4),
+            _ => 0,
+        };
+        let awaited = !self.words[SR] | self.words[DIER] >> 8;
+        let channels = (0..self.kind.channels).filter(|channel| {
+            let is_awaited =
+                (awaited >> 1 | u32::from(self.listened) | by_master) >> channel & 1 == 1;
+            !self.is_input(*channel) && (is_awaited || matches!(self.compare_mode(*channel), 1..=3))
+        });
+        let channels = channels.map(|channel| 1 << channel).sum();
+        let is_update_awaited = awaited & UPDATE != 0
+            || self.listened != 0
+            || self.is_update_pending()
+            || self.has(CR1, OPM)
+            || self.words[BDTR] & (AOE | MOE) == AOE;
+        match channels != 0 || is_update_awaited {
+            true => self.counted_at + self.until_event(channels) * self.count_cycles(),
+            false => NEVER,
+        }
+    }
+
+    fn is_steady(&self, offset: u32) -> bool {
+        !self.is_counting() || !matches!(offset as usize / 4, CR1 | CNT)
+    }
+
+    /// Any; or for TIM1 and TIM8: break, update, trigger, and compare.
+    fn interrupts(&self) -> u8 {
+        let causes = self.words[SR] & self.words[DIER] & 0xFF;
+        let groups: &[u32] =
+            if self.kind.is_advanced { &[BREAK, UPDATE, 0x60, 0x1E] } else { &[0xFF] };
+        groups.iter().enumerate().map(|(line, bits)| u8::from(causes & bits != 0) << line).sum()
+    }
+
+    /// The update's, and then the channels'.
+    fn requests(&self) -> u8 {
+        self.requests & (self.words[DIER] >> 8) as u8
+    }
+
+    fn acknowledge(&mut self, requests: u8) {
+        self.requests &= !requests;
+    }
+}
