@@ -15,12 +15,14 @@ mod gate;
 mod healthy_recordings;
 #[path = "../../rig/targets/tests/images/mod.rs"]
 mod images;
+mod init;
 mod inspect;
 mod logs;
 mod manual;
 mod merge;
 mod mutate;
 mod names;
+mod python;
 mod report;
 mod rules;
 mod run;

@@ -40,10 +40,10 @@ impl ExecLauncher {
     }
 
     fn start(&self) -> io::Result<Program> {
-        Program::start(match &self.python {
-            Some(python) => python.command(&self.path),
-            None => Command::new(&self.path),
-        })
+        match &self.python {
+            Some(python) => Program::start(python.command(&self.path), python::START_UP),
+            None => Program::start(Command::new(&self.path), program::PATIENCE),
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::answer_clock::AnswerClock;
 use crate::process_group::ProcessGroup;
 
 /// How long one request may go unanswered, however many stray bytes come meanwhile.
-const PATIENCE: Duration = Duration::from_secs(5);
+pub(super) const PATIENCE: Duration = Duration::from_secs(5);
 /// How long a program has to end by itself, for instance to write its coverage data.
 const GRACE: Duration = Duration::from_secs(1);
 const KEPT_STDERR_BYTES: usize = 2048;
@@ -31,10 +31,13 @@ pub(super) struct Program {
     /// The start of the output since the last request.
     answer: Vec<u8>,
     clock: AnswerClock,
+    /// For the request under way.
+    patience: Duration,
 }
 
 impl Program {
-    pub fn start(mut command: Command) -> io::Result<Self> {
+    /// `start_up` is how long its first answer may take.
+    pub fn start(mut command: Command, start_up: Duration) -> io::Result<Self> {
         let (their_stdin, stdin) = io::pipe()?;
         let (stdout, their_stdout) = io::pipe()?;
         let (stderr, their_stderr) = io::pipe()?;
@@ -52,6 +55,7 @@ impl Program {
             buffer: vec![0; PIPE_BYTES].into(),
             answer: Vec::new(),
             clock: AnswerClock::default(),
+            patience: start_up,
         })
     }
 
@@ -80,6 +84,9 @@ impl Program {
         };
         bytes.extend_from_slice(&self.buffer[..count]);
         self.clock.received(&self.buffer[..count]);
+        if self.buffer[..count].contains(&0) {
+            self.patience = PATIENCE;
+        }
         let shown = count.min(SHOWN_OUTPUT_BYTES - self.answer.len());
         self.answer.extend_from_slice(&self.buffer[..shown]);
         Ok(())
@@ -87,7 +94,8 @@ impl Program {
 
     /// Waits until stdout can be read or stdin written, and keeps stderr from filling meanwhile.
     fn wait_for(&mut self, wanted: PollFlags) -> bool {
-        while let Some(Ok(limit)) = PATIENCE.checked_sub(self.clock.waited).map(Timespec::try_from)
+        while let Some(Ok(limit)) =
+            self.patience.checked_sub(self.clock.waited).map(Timespec::try_from)
         {
             let link = match wanted {
                 PollFlags::IN => PollFd::new(&self.stdout, wanted),
@@ -126,7 +134,7 @@ impl Program {
         // A child of the program may hold the pipes open after the program has ended.
         match self.group.ending(Duration::ZERO) {
             Some(ending) => self.describe(ending),
-            None => self.describe(format_args!("{symptom} for {} s", PATIENCE.as_secs())),
+            None => self.describe(format_args!("{symptom} for {} s", self.patience.as_secs())),
         }
     }
 

@@ -4,9 +4,13 @@ use std::io::Read;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
 use std::{env, fs, io};
 
 use tempfile::TempDir;
+
+/// On a busy computer, importing numpy and the like takes longer than any later answer may.
+pub(super) const START_UP: Duration = Duration::from_secs(60);
 
 macro_rules! files {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("gaitrig/", $name)))),*] };

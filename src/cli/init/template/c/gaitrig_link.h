@@ -1,0 +1,1 @@
+../../../../../firmware/c-example/gaitrig_link.h
