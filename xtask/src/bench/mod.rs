@@ -17,7 +17,7 @@ struct Figure {
 
 type Benchmark = fn(&Scratch) -> Result<Vec<Figure>>;
 
-const BENCHMARKS: [(&str, Benchmark); 8] = [
+const BENCHMARKS: [(&str, Benchmark); 9] = [
     ("sim", sim),
     ("jobs", jobs),
     ("checks", checks::against_rtamt),
@@ -25,6 +25,7 @@ const BENCHMARKS: [(&str, Benchmark); 8] = [
     ("hour", hour),
     ("many", many),
     ("emu", emu),
+    ("python", python),
     ("search", search::against_uniform),
 ];
 
@@ -144,5 +145,25 @@ fn emu(scratch: &Scratch) -> Result<Vec<Figure>> {
         what: "emu, one core",
         measured: format!("{speed:.1} × real time"),
         target: Some(("2", speed >= 2.0)),
+    }])
+}
+
+fn python(scratch: &Scratch) -> Result<Vec<Figure>> {
+    scratch.feature(
+        "Scenario: Walk\nGiven the device \"osl-v2\"\nAnd the motion \"level-walk\"\n\
+         When the rig runs for 60 s\nThen the state is never \"braked\"\n",
+    )?;
+    let (python, script) = (crate::python::interpreter()?, crate::python::EXAMPLE);
+    let script = root().join(script).join("controller.py");
+    let run = || {
+        let mut run = scratch.command(&["run", "--firmware"]);
+        run.arg(&script).env("GAITRIG_PYTHON", &python);
+        run
+    };
+    let speed = 60.0 / Scratch::median_cost(run)?.wall_s;
+    Ok(vec![Figure {
+        what: "the Open-Source Leg's Python controller, a 60 s walk, the whole command",
+        measured: format!("{speed:.0} × real time"),
+        target: Some(("10", speed >= 10.0)),
     }])
 }

@@ -70,13 +70,15 @@ impl Scratch {
 
     /// The median run, by wall time, of a command that must pass.
     pub fn measure(&self, arguments: &[&str]) -> Result<Cost> {
+        Self::median_cost(|| self.command(arguments))
+    }
+
+    pub fn median_cost(command: impl Fn() -> Command) -> Result<Cost> {
         let once = |_| -> Result<Cost> {
             let started = Instant::now();
-            let ended = self.command(arguments).spawn()?.wait4()?;
+            let ended = command().spawn()?.wait4()?;
             if !ended.status.success() {
-                return Err(
-                    format!("gaitrig {} ended with {}", arguments.join(" "), ended.status).into()
-                );
+                return Err(format!("{:?} ended with {}", command(), ended.status).into());
             }
             let processor_s = (ended.rusage.utime + ended.rusage.stime).as_secs_f64();
             Ok(Cost {
