@@ -111,7 +111,14 @@ impl Suite {
             .iter()
             .filter_map(|it| Some((it.scenario.clone(), rig.cannot_run(&it.scenario)?)));
         suite.left_out.extend(unmeasured);
-        if problems.is_empty() { Ok(suite) } else { Err(problems) }
+        if problems.is_empty() {
+            return Ok(suite);
+        }
+        if project.is_bundled() {
+            let problem = Problem::new("the bundled suite is written for the reference firmware on \"re40-knee\"");
+            problems.push(problem.help("start one for yours with `gaitrig init --device NAME --language c|rust|python`"));
+        }
+        Err(problems)
     }
 
     /// One for each device that a scenario runs on.

@@ -28,10 +28,32 @@ pub fn complain(mut problems: Vec<Problem>) -> usize {
         .sort_by(|a, b| (a.file(), a.line(), a.message()).cmp(&(b.file(), b.line(), b.message())));
     problems
         .dedup_by(|a, b| (a.file(), a.line(), a.message()) == (b.file(), b.line(), b.message()));
+    let problems = each_name_once(problems);
     for problem in &problems {
         status(problem.render(console::colors_enabled_stderr()) + "\n");
     }
     problems.len()
+}
+
+/// A signal or a parameter that the firmware lacks is one problem, however many steps name it.
+fn each_name_once(problems: Vec<Problem>) -> Vec<Problem> {
+    let mut kept: Vec<(Problem, Vec<Problem>)> = Vec::new();
+    for problem in problems {
+        let is_lacking = problem.message().starts_with("there is no ");
+        match kept.iter_mut().find(|(first, _)| is_lacking && first.message() == problem.message()) {
+            Some((_, others)) => others.push(problem),
+            None => kept.push((problem, Vec::new())),
+        }
+    }
+    let with_others = |(first, others): (Problem, Vec<Problem>)| {
+        let place = |it: &Problem| format!("{}:{}", it.file().unwrap_or_default(), it.line().unwrap_or(0));
+        match &others[..] {
+            [] => first,
+            [other] => first.note(format!("also at {}", place(other))),
+            [other, more @ ..] => first.note(format!("also at {}, and in {}", place(other), counted(more.len(), "more place"))),
+        }
+    };
+    kept.into_iter().map(with_others).collect()
 }
 
 /// A user's text, with nothing in it that could steer the terminal.

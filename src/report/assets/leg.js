@@ -9,9 +9,9 @@ const MM_PER_CM = 10;
 
 /**
  * A leg from the hip, at the rig's nominal lengths: hip, knee and ankle, and the foot's outline.
- * @param {number} hip_deg @param {number} knee_deg
+ * @param {number} hip_deg @param {number} knee_deg @param {number} ankle_deg
  */
-function joints(hip_deg, knee_deg) {
+function joints(hip_deg, knee_deg, ankle_deg) {
   /** @type {(from: number[], length: number, angle_deg: number) => number[]} */
   const reach = ([x, y], length, angle_deg) => {
     const angle = (angle_deg * Math.PI) / 180;
@@ -20,8 +20,9 @@ function joints(hip_deg, knee_deg) {
   const shank_deg = hip_deg - knee_deg;
   const knee = reach([0, 0], 42, hip_deg);
   const ankle = reach(knee, 42, shank_deg);
-  const [heel, toe] = [-5, 15].map((ahead) => reach(reach(ankle, 7, shank_deg), ahead, shank_deg + 90));
-  return { links: [[0, 0], knee, ankle], foot: [reach(ankle, -3, shank_deg), heel, toe] };
+  const foot_deg = shank_deg + ankle_deg;
+  const [heel, toe] = [-5, 15].map((ahead) => reach(reach(ankle, 7, foot_deg), ahead, foot_deg + 90));
+  return { links: [[0, 0], knee, ankle], foot: [reach(ankle, -3, foot_deg), heel, toe] };
 }
 
 /**
@@ -31,7 +32,10 @@ function joints(hip_deg, knee_deg) {
 function legView(sheet) {
   /** @param {string[]} names */
   const find = (...names) => names.flatMap((name) => sheet.curves.filter((it) => it.name === name));
-  const prosthetic = find("recorded hip angle", "knee angle");
+  const [hasKnee, ankle] = [find("knee angle").length > 0, find("ankle angle")];
+  // Above an ankle alone, the knee is the wearer's own.
+  const ownKnee = ankle.length && !hasKnee ? "recorded knee angle" : "knee angle";
+  const prosthetic = find("recorded hip angle", ownKnee);
   const sound = find("sound hip angle", "sound knee angle");
   if (prosthetic.length < 2) return null;
 
@@ -51,26 +55,29 @@ function legView(sheet) {
   const [soundLeg, soundFoot] = [part(body, "polyline", "sound"), part(body, "polygon", "sound")];
   set(part(body, "polyline", "trunk"), { points: "0,0 0,-21" });
   const [leg, foot] = [part(body, "polyline", "prosthetic"), part(body, "polygon", "prosthetic")];
-  const [knee, gauge] = [part(body, "circle", "knee"), part(body, "path", "gauge")];
+  const hinges = [hasKnee, ankle.length > 0].map((isPowered) => ({ isPowered, shape: part(body, "circle", "knee") }));
+  const gauge = part(body, "path", "gauge");
   const caption = set(part(svg, "text", "caption"), { x: 0, y: FLOOR_CM + 15 });
 
   /** @param {Curve[]} curves @param {number} time_s */
   const known = (curves, time_s) =>
     curves.map((it) => valueAt(it, time_s)).flatMap((it) => (it.gap_s <= LONGEST_POSE_GAP_S ? (it.value ?? []) : []));
-  /** @param {Curve[]} curves @param {number} time_s */
-  const pose = (curves, time_s) => {
+  /** @param {Curve[]} curves @param {number} time_s @param {number} [ankle_deg] */
+  const pose = (curves, time_s, ankle_deg = 0) => {
     const [hip_deg, knee_deg] = known(curves, time_s);
-    return knee_deg === undefined ? { links: [], foot: [] } : joints(hip_deg, knee_deg);
+    return knee_deg === undefined ? { links: [], foot: [] } : joints(hip_deg, knee_deg, ankle_deg);
   };
   /** @param {number} time_s */
   const show = (time_s) => {
-    const [own, other] = [pose(prosthetic, time_s), pose(sound, time_s)];
+    const [own, other] = [pose(prosthetic, time_s, known(ankle, time_s)[0]), pose(sound, time_s)];
     set(soundLeg, { points: other.links.join(" ") });
     set(soundFoot, { points: other.foot.join(" ") });
     set(leg, { points: own.links.join(" ") });
     set(foot, { points: own.foot.join(" ") });
-    const [cx, cy] = own.links[1] ?? [0, 0];
-    set(knee, { cx, cy, r: own.links.length ? 4.5 : 0 });
+    hinges.forEach(({ isPowered, shape }, index) => {
+      const [cx, cy] = own.links[1 + index] ?? [0, 0];
+      set(shape, { cx, cy, r: own.links.length && isPowered ? 4.5 - index : 0 });
+    });
 
     const [[toe_mm], [drop_mm]] = [known(find("toe clearance"), time_s), known(find("hip drop"), time_s)];
     const stand = own.foot.length ? footing(own.foot, toe_mm, drop_mm) : null;

@@ -171,8 +171,9 @@ class Plots {
   /** @param {Curve[]} curves */
   addPlot(curves) {
     const { sheet } = this;
-    // The knee has the same colour in every scenario.
-    curves.sort((a, b) => Number(b.name === "knee angle") - Number(a.name === "knee angle"));
+    // A joint has the same colour in every scenario.
+    const isJoint = (/** @type {Curve} */ it) => Number(["knee angle", "ankle angle"].includes(it.name));
+    curves.sort((a, b) => isJoint(b) - isJoint(a));
     const marks = this.marksOn(curves);
     const colours = curves.map((_, index) => CURVE_COLOURS[index % CURVE_COLOURS.length]);
     const frame = add(this.host, "div", "plot");

@@ -1,4 +1,4 @@
-//! What a verdict is good for: whose gait it was, and how much of the wearer the knee carried.
+//! What a verdict is good for: whose gait it was, and how much of the wearer the device carried.
 
 use maud::{Markup, html};
 
@@ -41,7 +41,7 @@ pub fn summary(scenarios: &[ScenarioResult]) -> Markup {
         @if !known.is_empty() {
             p.wearing {
                 b { "Gait: " } (gaits.join(", ")) ". "
-                b { "Share of the wearer's load on the knee: " } (shares.join(", ")) ". "
+                b { "Share of the wearer's load on the device: " } (shares.join(", ")) ". "
                 (following) "."
             }
         }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use gaitrig_bench::signals::{RECORDED_ANKLE, RECORDED_KNEE};
 use gaitrig_bench::wearer::{HIP_DROP, TOE_CLEARANCE};
 use gaitrig_trace::{Channel, Marker, MarkerKind, TICKS_PER_S, Trace, is_absent, seconds};
 use serde::Serialize;
@@ -11,12 +12,13 @@ use super::pack;
 use crate::results::{Outcome, ScenarioResult};
 use crate::verdict::Verdict;
 
-const KNEE: &str = "knee angle";
-const REFERENCE: &str = "knee reference";
-/// Shown with every scenario, where the trace has them.
-const CONTEXT: [&str; 7] =
-    ["state", "fault code", "drive", KNEE, REFERENCE, "motor current", "foot load"];
-/// The side view needs these besides the knee.
+/// Each joint's angle, and what is drawn with it: the firmware's reference, or else the recorded joint.
+const JOINTS: [[&str; 3]; 2] =
+    [["knee angle", "knee reference", RECORDED_KNEE], ["ankle angle", "ankle reference", RECORDED_ANKLE]];
+/// Shown with every scenario, before and after the joints, where the trace has them.
+const STATES: [&str; 5] = ["state", "fault code", "drive", "knee drive", "ankle drive"];
+const EFFORTS: [&str; 4] = ["motor current", "knee motor current", "ankle motor current", "foot load"];
+/// The side view needs these besides the joints.
 const LEG: [&str; 5] =
     ["recorded hip angle", "sound hip angle", "sound knee angle", TOE_CLEARANCE, HIP_DROP];
 
@@ -96,7 +98,7 @@ pub fn json(result: &ScenarioResult, trace: &Trace, points: usize) -> String {
         [first, second, ..] => Some((first.as_str(), second.as_str())),
         _ => None,
     });
-    for (first, second) in compared.chain([(KNEE, REFERENCE)]) {
+    for (first, second) in compared.chain(joints(trace)) {
         if let Some((first, second)) = find(first).zip(find(second)) {
             share_plot(&mut curves, first, second);
         }
@@ -127,20 +129,33 @@ fn shows(verdict: &Verdict, channel: &Channel) -> bool {
     verdict.picture.iter().flat_map(|it| &it.signals).any(|name| is_named(channel, name))
 }
 
+/// The angle of each joint that the trace has, and the signal to hold it against.
+fn joints(trace: &Trace) -> impl Iterator<Item = (&str, &str)> {
+    let has = |name: &str| trace.channels.iter().any(|it| is_named(it, name));
+    let pair = move |[angle, reference, recorded]: [&'static str; 3]| {
+        has(angle).then(|| (angle, if has(reference) { reference } else { recorded }))
+    };
+    JOINTS.into_iter().filter_map(pair)
+}
+
 /// Every channel with its role, those that a broken check looked at first.
 fn choose<'a>(trace: &'a Trace, verdicts: &[&Verdict]) -> Vec<(&'a Channel, Role)> {
+    let angles = joints(trace).flat_map(<[&str; 2]>::from);
+    let context: Vec<&str> = STATES.into_iter().chain(angles).chain(EFFORTS).collect();
+    let own_knee = trace.channel(JOINTS[0][0]).is_none().then_some(RECORDED_KNEE);
+    let leg: Vec<&str> = LEG.into_iter().chain(own_knee).collect();
     let mut ranked: Vec<_> = (trace.channels.iter())
         .map(|channel| {
             let place_in = |names: &[&str]| names.iter().position(|name| is_named(channel, name));
             let mut showing = verdicts.iter().filter(|verdict| shows(verdict, channel));
-            let role = match (showing.clone().next(), place_in(&CONTEXT), place_in(&LEG)) {
+            let role = match (showing.clone().next(), place_in(&context), place_in(&leg)) {
                 (Some(_), ..) => Role::Checked,
                 (_, Some(_), _) => Role::Context,
                 (.., Some(_)) => Role::Leg,
                 _ => Role::Other,
             };
             let is_sound = !showing.any(|verdict| verdict.outcome == Outcome::Failed);
-            ((is_sound, role as u8, place_in(&CONTEXT).unwrap_or(CONTEXT.len())), (channel, role))
+            ((is_sound, role as u8, place_in(&context).unwrap_or(context.len())), (channel, role))
         })
         .collect();
     ranked.sort_by_key(|(rank, _)| *rank);
