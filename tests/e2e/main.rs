@@ -4,6 +4,7 @@ mod authoring;
 mod background;
 mod board;
 mod cohort;
+mod devices;
 mod emu;
 mod exec;
 mod explore;

@@ -15,7 +15,7 @@ fn run_expecting(project: &Project, code: i32) {
     }
 }
 
-/// A block passes, unless its fence says `gherkin fails`.
+/// A block passes, unless its fence says `gherkin fails`. One for its page's `own device` has its own test.
 #[test]
 fn every_scenario_ends_as_its_page_says() {
     let pages = fs::read_dir(in_repository("docs")).unwrap().map(|entry| entry.unwrap().path());
@@ -26,6 +26,9 @@ fn every_scenario_ends_as_its_page_says() {
     for page in pages {
         for block in fs::read_to_string(&page).unwrap().split("```gherkin").skip(1) {
             let (fence, text) = block.split("```").next().unwrap().split_once('\n').unwrap();
+            if fence.trim() == "own device" {
+                continue;
+            }
             let project = Project::new();
             let heading = if text.contains("Feature:") { "" } else { "Feature: From the manual\n" };
             project.write(

@@ -13,7 +13,7 @@ use gaitrig_bench::Device;
 
 #[test]
 fn the_manual_lists_every_setting_and_sabotage() {
-    let manual = include_str!("../../../../docs/devices.md");
+    let manual = include_str!("../../../../docs/device-files.md");
     let device = Device::load("osl-v2", &|_, _| Ok(None)).unwrap();
     let of_joints = device
         .settings()
