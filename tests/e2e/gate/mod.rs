@@ -2,6 +2,7 @@
 
 mod baseline;
 mod bundle;
+mod devices;
 mod given_results;
 mod keys;
 mod ranges;
