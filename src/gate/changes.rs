@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use gaitrig_bench::Settings;
+use gaitrig_bench::{Device, Settings};
 use gaitrig_text::{Problem, decode};
 use serde_json::Value;
 use similar::{Algorithm, DiffTag, capture_diff_slices};
@@ -206,10 +206,20 @@ pub fn changes(before: &Tested, now: &Tested) -> Vec<Regression> {
     changes.0
 }
 
+/// The first release had one.
+fn devices(results: &Results) -> String {
+    if results.devices.is_empty() {
+        Device::usual().name.clone()
+    } else {
+        results.devices.join(", ")
+    }
+}
+
 fn of_rig(changes: &mut Changes, before: &Tested, now: &Tested) {
     let choices = |Tested { results, budget_runs, explore_hours, .. }: &Tested| {
         [
             ("target", Some(results.target.to_string())),
+            ("device", Some(devices(results))),
             ("real time", Some(results.realtime.to_string())),
             ("seed", Some(results.seed.to_string())),
             ("version of gaitrig", Some(results.gaitrig_version.clone())),

@@ -197,7 +197,7 @@ fn examine(
     let adopted = given.map(|(folder, it)| adopt::adopt(folder, order, it, bundle)).transpose()?;
     let given = order.mutation.zip(planned.as_ref().ok());
     let mut matrix = given.map(|(folder, it)| mutation::load(folder, order, it)).transpose()?;
-    let self_check = self_check::run(order, bundle)?;
+    let self_check = self_check::run(order, planned.as_ref().ok(), bundle)?;
     let as_known = self_check.iter().filter(|check| check.outcome == check.expected).count();
     say(format!(
         "self-check: {as_known} of {} ended as they must",

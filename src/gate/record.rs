@@ -144,7 +144,8 @@ impl Record<'_> {
             "caveats": self.caveats(),
             "rig_file": self.named(Role::Rig).next(),
             "recordings": self.named(Role::Recording).collect::<Vec<_>>(),
-            "device": settings.device().name,
+            "devices": self.results.devices,
+            "settings_of": settings.device().name,
             "settings": settings.device().settings().iter().map(|it| {
                 json!({ "name": it.name, "value": settings.get(it), "unit": it.unit })
             }).collect::<Vec<_>>(),
@@ -182,6 +183,7 @@ impl Record<'_> {
                 "Software version",
                 format!("{}{build}, SHA-256 {}", firmware.name, summary.firmware_sha256),
             ),
+            ("Device", results.devices.join(", ")),
             ("Configuration", configuration),
             (
                 "Tools",

@@ -3,8 +3,10 @@
 use std::io::Write;
 use std::path::Path;
 
+use gaitrig_bench::{Device, Settings};
 use gaitrig_text::write_atomically;
 
+use super::admit::Planned;
 use super::{Order, run_whole};
 use crate::project::Project;
 use crate::report::SelfCheck;
@@ -15,20 +17,32 @@ use crate::terminal::Progress;
 
 const ON_REFERENCE: &str = include_str!("self_check/reference.feature");
 const ON_TARGET: &str = include_str!("self_check/target.feature");
+/// On a device with two joints, the first one's is meant.
+const TEMPERATURE: &str = "winding temperature";
 /// The seed for which the scenarios are known to hold.
 const SEED: u64 = 1;
 
 /// Leaves the scenarios and their results in the bundle.
-pub fn run(order: &Order, bundle: &Path) -> Result<Vec<SelfCheck>, Stop> {
+pub fn run(
+    order: &Order,
+    planned: Option<&Planned>,
+    bundle: &Path,
+) -> Result<Vec<SelfCheck>, Stop> {
+    let device =
+        planned.map_or(order.project.config.settings.device(), |it| it.suite.stage.device());
+    let on_target = ON_TARGET.replace(TEMPERATURE, &device.joints[0].own(TEMPERATURE));
     let in_lockstep = TargetChoice { realtime: false, ..order.target.clone() };
-    let parts =
-        [("reference", ON_REFERENCE, TargetChoice::default()), ("target", ON_TARGET, in_lockstep)];
+    let parts = [
+        ("reference", ON_REFERENCE, TargetChoice::default(), Device::usual()),
+        ("target", &on_target, in_lockstep, device),
+    ];
     let (folder, mut checks) = (bundle.join("self-check"), Vec::new());
-    for (name, text, target) in parts {
+    for (name, text, target, device) in parts {
         let feature = folder.join(format!("{name}.feature"));
         write_atomically(&feature, |file| file.write_all(text.as_bytes()))?;
-        let (project, scratch) =
+        let (mut project, scratch) =
             (Project::at(folder.clone(), vec![feature])?, tempfile::tempdir()?);
+        project.config.settings = Settings::nominal(device);
         let results =
             run_whole(&project, &target, SEED, order.jobs, scratch.path(), Progress::silent())?;
         checks.extend(results.scenarios.iter().map(judged));

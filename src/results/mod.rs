@@ -37,6 +37,9 @@ pub struct Results {
     pub realtime: bool,
     pub seed: u64,
     pub firmware: Firmware,
+    /// The names of those that its scenarios ran on. Format 1 has none, and neither has a log.
+    #[serde(default)]
+    pub devices: Vec<String>,
     /// What a reader must know about the target.
     pub caveats: Vec<String>,
     pub scope: Scope,
@@ -305,6 +308,7 @@ impl Results {
             realtime: false,
             seed,
             firmware: Firmware::default(),
+            devices: Vec::new(),
             caveats: Vec::new(),
             scope: Scope::default(),
             requirements,

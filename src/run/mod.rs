@@ -84,6 +84,8 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
     results.rules = rule_entries(&suite.rules, &results.requirements);
     results.states = State::all_of(&suite.stage.vocabulary.signals);
     results.events = Events::of(suite.stages().iter().map(|it| it.device()));
+    results.devices = suite.stages().iter().map(|it| it.device().name.clone()).collect();
+    results.devices.dedup();
     results.left_out = suite.left_out(&results.requirements);
     (results.scope.scenario_count, results.scope.suite_hash) = (suite.cases.len(), suite.hash()?);
     let cases: Vec<_> =

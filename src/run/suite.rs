@@ -115,8 +115,12 @@ impl Suite {
             return Ok(suite);
         }
         if project.is_bundled() {
-            let problem = Problem::new("the bundled suite is written for the reference firmware on \"re40-knee\"");
-            problems.push(problem.help("start one for yours with `gaitrig init --device NAME --language c|rust|python`"));
+            let problem = Problem::new(
+                "the bundled suite is written for the reference firmware on \"re40-knee\"",
+            );
+            problems.push(problem.help(
+                "start one for yours with `gaitrig init --device NAME --language c|rust|python`",
+            ));
         }
         Err(problems)
     }

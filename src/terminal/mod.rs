@@ -40,17 +40,23 @@ fn each_name_once(problems: Vec<Problem>) -> Vec<Problem> {
     let mut kept: Vec<(Problem, Vec<Problem>)> = Vec::new();
     for problem in problems {
         let is_lacking = problem.message().starts_with("there is no ");
-        match kept.iter_mut().find(|(first, _)| is_lacking && first.message() == problem.message()) {
+        match kept.iter_mut().find(|(first, _)| is_lacking && first.message() == problem.message())
+        {
             Some((_, others)) => others.push(problem),
             None => kept.push((problem, Vec::new())),
         }
     }
     let with_others = |(first, others): (Problem, Vec<Problem>)| {
-        let place = |it: &Problem| format!("{}:{}", it.file().unwrap_or_default(), it.line().unwrap_or(0));
+        let place =
+            |it: &Problem| format!("{}:{}", it.file().unwrap_or_default(), it.line().unwrap_or(0));
         match &others[..] {
             [] => first,
             [other] => first.note(format!("also at {}", place(other))),
-            [other, more @ ..] => first.note(format!("also at {}, and in {}", place(other), counted(more.len(), "more place"))),
+            [other, more @ ..] => first.note(format!(
+                "also at {}, and in {}",
+                place(other),
+                counted(more.len(), "more place")
+            )),
         }
     };
     kept.into_iter().map(with_others).collect()

@@ -7,6 +7,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use console::{Style, style};
+use gaitrig_bench::Device;
 use gaitrig_text::Problem;
 use gaitrig_trace::TICKS_PER_S;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -60,8 +61,12 @@ impl Progress {
         }
         let origin = if project.is_bundled() { " of the bundled suite" } else { "" };
         let (count, firmware) = (results.scenarios.len(), plain(&results.firmware.name));
+        let devices = match &results.devices[..] {
+            [usual] if *usual == Device::usual().name => String::new(),
+            names => format!(", device {}", plain(&names.join(" and "))),
+        };
         say(format!(
-            "running {}{origin} on {}: {firmware}, seed {}",
+            "running {}{origin} on {}: {firmware}{devices}, seed {}",
             counted(count, "scenario"),
             results.target,
             results.seed

@@ -99,6 +99,7 @@ fn run(results: &Results) -> Markup {
     let some = |text: String| (!text.is_empty()).then_some(text);
     fields([
         ("Target", Some(format!("{}: {target}{mode}", results.target))),
+        ("Device", some(results.devices.join(", "))),
         ("Features", some(scope.paths.join(", "))),
         ("Extent", Some(format!("{checks}, {} s simulated", ticks / u64::from(TICKS_PER_S)))),
         ("Seed", Some(results.seed.to_string())),

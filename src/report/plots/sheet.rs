@@ -13,11 +13,14 @@ use crate::results::{Outcome, ScenarioResult};
 use crate::verdict::Verdict;
 
 /// Each joint's angle, and what is drawn with it: the firmware's reference, or else the recorded joint.
-const JOINTS: [[&str; 3]; 2] =
-    [["knee angle", "knee reference", RECORDED_KNEE], ["ankle angle", "ankle reference", RECORDED_ANKLE]];
+const JOINTS: [[&str; 3]; 2] = [
+    ["knee angle", "knee reference", RECORDED_KNEE],
+    ["ankle angle", "ankle reference", RECORDED_ANKLE],
+];
 /// Shown with every scenario, before and after the joints, where the trace has them.
 const STATES: [&str; 5] = ["state", "fault code", "drive", "knee drive", "ankle drive"];
-const EFFORTS: [&str; 4] = ["motor current", "knee motor current", "ankle motor current", "foot load"];
+const EFFORTS: [&str; 4] =
+    ["motor current", "knee motor current", "ankle motor current", "foot load"];
 /// The side view needs these besides the joints.
 const LEG: [&str; 5] =
     ["recorded hip angle", "sound hip angle", "sound knee angle", TOE_CLEARANCE, HIP_DROP];

@@ -9,10 +9,18 @@ fn a_bundle_holds_the_devices_files_and_a_baseline_shows_a_change_in_them() {
     let project = project();
     project.write("scenarios/devices/base.toml", BASE);
     project.write("scenarios/devices/mine.toml", "format = 1\nextends = \"base\"\n");
-    replace(&project, "features/a.feature", "Given the motion", "Given the device \"mine\"\nGiven the motion");
+    replace(
+        &project,
+        "features/a.feature",
+        "Given the motion",
+        "Given the device \"mine\"\nGiven the motion",
+    );
     gate(&project, &[]).exits(0);
     assert_eq!(project.read("b/project/scenarios/devices/base.toml"), BASE);
-    assert_eq!(project.json("b/record.json")["configuration"]["devices"], serde_json::json!(["mine"]));
+    assert_eq!(
+        project.json("b/record.json")["configuration"]["devices"],
+        serde_json::json!(["mine"])
+    );
 
     append(&project, "scenarios/devices/base.toml", "joints.knee.flexion_stop = \"90 deg\"\n");
     let arguments = [&ON_EXEC[..], &["--out", "c", "--baseline", "b"]].concat();
