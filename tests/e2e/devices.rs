@@ -35,7 +35,7 @@ fn the_manual_leads_from_a_data_sheet_to_a_verdict() {
     let mine = block(&page, "gherkin own device");
     lab.write("my-ankle/features/mine.feature", &mine);
     run(folder, "gaitrig run").exits(0).says("passed  My ankle");
-    lab.write("my-ankle/features/mine.feature", mine.replace("100 degC", "60.5 degC"));
+    lab.write("my-ankle/features/mine.feature", mine.replace("60 degC", "26 degC"));
     run(folder, "gaitrig run").exits(1).says("failed  My ankle");
 }
 
@@ -105,7 +105,7 @@ fn on_two_joints_a_step_must_say_whose(#[case] step: &str, #[case] cure: &str) {
 }
 
 #[rstest]
-#[case::unknown("Given the device \"osl\"", "did you mean")]
+#[case::unknown("Given the device \"osl\"", "osl-v2")]
 #[case::another_interface("Given the device \"osl-v2\"", "\"hip goniometer a\"")]
 #[case::no_ankle(
     "When the ankle encoder is stuck from 0 s",
@@ -169,5 +169,6 @@ fn a_signal_that_the_firmware_lacks_is_named_once() {
         .exits(2)
         .says("gaitrig init --device");
     assert_eq!(refused.said.matches("there is no signal \"fault code\"").count(), 1);
-    assert!(refused.said.matches("error:").count() < 25, "{}", refused.said);
+    assert!(refused.said.contains("no firmware parameter \"forced reference\""));
+    assert!(refused.said.matches("error:").count() < 30, "{}", refused.said);
 }

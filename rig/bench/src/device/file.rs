@@ -188,7 +188,7 @@ fn open(
             .help("extend another device, or none")),
         (None, None) => Err(Problem::new(format!("there is no device \"{name}\"")).help(format!(
             "write scenarios/devices/{name}.toml, or name a bundled one: {}",
-            did_you_mean(name, BUNDLED.map(|(name, _)| name))
+            BUNDLED.map(|(name, _)| name).join(", ")
         ))),
     }
 }

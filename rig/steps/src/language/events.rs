@@ -121,7 +121,11 @@ pub static FORMS: &[Form<TimedAction>] = &[
         about: "Overrides the controller, upstream of every limit. It stays forced.",
         example: "the knee reference is forced to 130 deg at 2 s",
         build: |args| {
-            let (index, parameter) = parameter(args, "forced reference")?;
+            // Blamed on the value, so that no other reading of the step gets further.
+            let (index, parameter) = parameter(args, "forced reference").map_err(|flaw| {
+                args.quantity();
+                args.flaw(flaw.message, flaw.help)
+            })?;
             let value = parameter_value(args, parameter)?;
             args.way();
             write(args, ParameterWrite { index, value })
