@@ -13,6 +13,7 @@ use rsemu::dev::stm32::flash::Flash;
 use super::devices::{BLOCK_BYTES, DBGMCU};
 use super::io::Memories;
 use super::peripherals::Peripherals;
+use super::timing::Port;
 use crate::image::{BACKUP_SRAM, CCM, ERASED, FLASH, SRAM};
 
 const SYSTEM_MEMORY: Range<u32> = 0x1FFF_0000..0x1FFF_C010;
@@ -141,8 +142,13 @@ impl Bus {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn core_space(&self, flash: &Flash) -> Result<Arc<AddressSpace>> {
-        let space = flash_space(flash)?;
+    pub fn core_space(&self, flash: &Arc<Port>) -> Result<Arc<AddressSpace>> {
+        let space = AddressSpace::new("bus", 32);
+        // With BOOT0 low, flash also appears at address 0.
+        for start in [FLASH.start, 0] {
+            let region = Region::io("flash", FLASH.len() as u64, flash.clone());
+            space.topology().map(region, start.into())?;
+        }
         for addresses in [SRAM, CCM].iter().chain(&PERIPHERALS) {
             let window = Arc::new(Window { bus: self.clone(), start: addresses.start });
             let region = Region::io("window", addresses.len() as u64, window);
@@ -156,8 +162,6 @@ impl Bus {
             .copy_from_slice(CALIBRATION.1.map(u16::to_le_bytes).as_flattened());
         let system = Region::rom("system", Arc::new(RomStore::new(system)), RomWrite::Ignore);
         space.topology().map(system, SYSTEM_MEMORY.start.into())?;
-        // With BOOT0 low, flash also appears at address 0.
-        space.topology().map(flash.region("array").ok_or(BusError::Unassigned)?, 0)?;
         Ok(Arc::new(space))
     }
 }

@@ -13,6 +13,7 @@ mod processor;
 mod spin;
 #[cfg(test)]
 mod tests;
+mod timing;
 
 use std::sync::Arc;
 
@@ -128,8 +129,9 @@ impl Machine {
         let mut peripherals = Peripherals::new(io, crystal_hz, bus::flash_space(&flash)?)?;
         peripherals.add(flash.clone(), devices::at(FLASH_INTERFACE).pin("irq", 4))?;
         let bus = Bus::new(peripherals);
+        let port = timing::Port::new(bus::flash_space(&flash)?);
         let mut machine = Self {
-            core: Core::new(bus.core_space(&flash)?),
+            core: Core::new(bus.core_space(&port)?, port),
             bus,
             flash,
             program: Program::decode(image),
@@ -192,6 +194,7 @@ impl Machine {
         let mut shared = self.bus.lock();
         if shared.peripherals.written.take() == Some(FLASH_INTERFACE) {
             follow_flash(&self.flash, &mut self.program);
+            self.core.accelerator.set(shared.peripherals.read_word(FLASH_INTERFACE).unwrap_or(0));
         }
         let (lines, next_event) = match serve_peripherals(&mut shared, self.core.now) {
             Ok(state) => state,

@@ -182,7 +182,7 @@ impl Peripherals {
         Ok(())
     }
 
-    fn read_word(&mut self, address: u32) -> MemResult<u32> {
+    pub fn read_word(&mut self, address: u32) -> MemResult<u32> {
         let (block, offset) = (address & !(BLOCK_BYTES - 1), address % BLOCK_BYTES);
         let Some(index) = self.clocked_slot(block)? else { return Ok(0) };
         self.catch_up(index);

@@ -13,6 +13,7 @@ use rsemu::cpu::arm::v7m::{ArmV7m, Config, Regs, xpsr};
 use super::bus::{Ram, Shared};
 use super::fast::{self, Devices, Program};
 use super::peripherals::Peripherals;
+use super::timing::{self, Accelerator, Port};
 use crate::image::FaultStatus;
 
 const SYSTICK_ENABLE: u32 = 1 << 0;
@@ -34,6 +35,8 @@ const EVENT_ON_PENDING: u32 = 1 << 4;
 pub(super) struct Core {
     pub cpu: ArmV7m,
     space: Arc<AddressSpace>,
+    flash: Arc<Port>,
+    pub accelerator: Accelerator,
     /// A copy of the FPU's registers, which rsemu gives out only one at a time.
     fpu: Fpu,
     pub now: u64,
@@ -65,10 +68,20 @@ pub(super) struct Outlook {
 }
 
 impl Core {
-    pub fn new(space: Arc<AddressSpace>) -> Self {
+    pub fn new(space: Arc<AddressSpace>, flash: Arc<Port>) -> Self {
         let cpu = ArmV7m::new(Config::CORTEX_M4F.with_priority_bits(4));
         cpu.attach_space(space.clone());
-        Self { cpu, space, fpu: Fpu::new(), now: 0, asleep: false, activity: 0, has_event: false }
+        Self {
+            cpu,
+            space,
+            flash,
+            accelerator: Accelerator::new(),
+            fpu: Fpu::new(),
+            now: 0,
+            asleep: false,
+            activity: 0,
+            has_event: false,
+        }
     }
 
     /// Leaves the core before its first instruction.
@@ -76,6 +89,7 @@ impl Core {
         self.cpu.reset(ResetKind::Cold);
         self.cpu.step();
         (self.asleep, self.has_event) = (false, false);
+        self.accelerator = Accelerator::new();
         self.copy_fpu();
     }
 
@@ -164,7 +178,12 @@ impl Core {
         let (lines, start, until) = (peripherals.io.lines, self.now, limits.until);
         let mut outside = Outside { cpu: &self.cpu, peripherals, lines, start, until, counted: 0 };
         state.stops = limits.stops;
-        let finished = state.run(program, (ram, &mut outside), until - start, stack_floor);
+        let finished = state.run(
+            program,
+            (ram, &mut outside, &mut self.accelerator),
+            until - start,
+            stack_floor,
+        );
         self.now += outside.counted;
         let uncounted = state.cycles - outside.counted;
         if state.cycles > 0 {
@@ -192,7 +211,8 @@ impl Core {
     /// One step of rsemu.
     pub fn step(&mut self, program: &Program, stop_at_breakpoint: bool) -> Stepped {
         let before = self.cpu.regs();
-        let instruction = program.instruction(before.r[15]).unwrap_or_else(|| self.fetch(&before));
+        let (instruction, bytes) =
+            program.instruction(before.r[15]).unwrap_or_else(|| self.fetch(&before));
         if stop_at_breakpoint && matches!(instruction, Insn::Bkpt { .. }) && !self.asleep {
             return Stepped::Breakpoint;
         }
@@ -202,7 +222,7 @@ impl Core {
             && !self.is_preempted()
             && std::mem::take(&mut self.has_event)
         {
-            self.cpu.set_pc(before.r[15] + program.width(before.r[15]));
+            self.cpu.set_pc(before.r[15] + bytes);
             self.pass(1);
             self.activity += 1;
             return Stepped::Done;
@@ -213,6 +233,8 @@ impl Core {
             let deferred = in_it_block.then(|| std::mem::take(&mut system.pending));
             (deferred, system.syst_cvr, system.active_count())
         });
+        // What a debugger has read costs the core nothing.
+        self.flash.take_loaded();
         let cycles = self.cpu.step();
         let (reset_requested, active) = self.cpu.with_sys(|system| {
             for (pending, deferred) in system.pending.iter_mut().zip(deferred.unwrap_or_default()) {
@@ -226,6 +248,13 @@ impl Core {
             (system.reset_requested, system.active_count())
         });
         self.now += cycles;
+        let mut total = cycles + timing::division_wait(&instruction, &before.r, cycles);
+        total += self.flash.take_loaded().map_or(0, |loaded| self.accelerator.load(loaded, total));
+        total += self.accelerator.fetch(before.r[15], bytes, self.cpu.pc(), total);
+        self.accelerator.pass(total);
+        if total > cycles {
+            self.pass(total - cycles);
+        }
         if self.asleep || matches!(instruction, Insn::Hint { .. }) || before.in_handler() {
             self.asleep = self.cpu.is_asleep();
         }
@@ -254,12 +283,12 @@ impl Core {
         }
     }
 
-    fn fetch(&self, registers: &Regs) -> Insn {
+    fn fetch(&self, registers: &Regs) -> (Insn, u32) {
         let halfword = |offset: u64| {
             let address = u64::from(registers.r[15]) + offset;
             self.space.read(address, Width::U16, MemAttrs::DEBUG).unwrap_or(0) as u16
         };
-        fast::decode(halfword(0), halfword(2))
+        (fast::decode(halfword(0), halfword(2)), Insn::width_of(halfword(0)))
     }
 
     pub fn fault_status(&self) -> FaultStatus {

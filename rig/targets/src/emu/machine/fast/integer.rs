@@ -4,6 +4,7 @@ use rsemu::cpu::arm::v7m::isa::{BitfieldOp, DpOp, ExtendOp, Insn, MiscOp, Operan
 use rsemu::cpu::arm::v7m::xpsr::{C, N, V, Z};
 
 use super::{PC, State};
+use crate::emu::machine::timing::division_cycles;
 
 impl State {
     #[inline(always)]
@@ -97,7 +98,7 @@ impl State {
                     true => (a as i32).checked_div(b as i32)? as u32,
                     false => a.checked_div(b)?,
                 };
-                self.cycles += 2;
+                self.cycles += division_cycles(a, b, signed) - 1;
                 (rd, quotient)
             }
             Insn::Extend { op, rd, rn, rm, rotate } => {

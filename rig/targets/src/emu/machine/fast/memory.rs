@@ -1,5 +1,7 @@
 //! Loads from flash and RAM, stores to RAM, and single accesses to devices. Each word moved costs a cycle.
 
+use std::ops::Range;
+
 use rsemu::cpu::arm::v7m::isa::{Insn, MemOffset, Size};
 
 use super::integer::offset;
@@ -12,12 +14,15 @@ pub(super) struct Memory<'a> {
     pub flash: &'a [u8],
     pub ram: &'a mut Ram,
     pub devices: &'a mut dyn Devices,
+    /// What the instruction under way has read of flash.
+    pub loaded: Option<Range<u32>>,
 }
 
 impl Memory<'_> {
     #[inline(always)]
     fn bytes(&mut self, address: u32, length: usize) -> Option<&[u8]> {
         if address < FLASH.end {
+            self.loaded = Some(address..address + length as u32);
             self.flash.get(address.wrapping_sub(FLASH.start) as usize..)?.get(..length)
         } else {
             self.ram.bytes(address, length).map(|bytes| &*bytes)

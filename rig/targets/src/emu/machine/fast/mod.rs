@@ -4,7 +4,7 @@
 //! ones that need neither, with the same results and the same cycle counts. It declines all else
 //! before changing a register, and rsemu takes that step: its own devices, exceptions, faults, sleep,
 //! rare instructions, and floats that are not ordinary numbers. Tests hold the two against each
-//! other, so rsemu alone defines what the machine does.
+//! other, so rsemu alone defines what the machine does. Both add the cycles of `timing.rs`.
 
 mod float;
 mod integer;
@@ -20,6 +20,7 @@ use rsemu::cpu::arm::v7m::{Regs, xpsr};
 use self::memory::Memory;
 use super::bus::Ram;
 use super::spin::NOWHERE;
+use super::timing::Accelerator;
 use crate::image::{ERASED, FLASH};
 
 const SP: usize = 13;
@@ -62,12 +63,9 @@ impl Program {
         self.decoded.get(address.wrapping_sub(FLASH.start) as usize / 2)
     }
 
-    pub fn width(&self, address: u32) -> u32 {
-        self.at(address).map_or(2, |it| it.bytes)
-    }
-
-    pub fn instruction(&self, address: u32) -> Option<Insn> {
-        Some(self.at(address)?.instruction)
+    /// With its width in bytes.
+    pub fn instruction(&self, address: u32) -> Option<(Insn, u32)> {
+        self.at(address).map(|it| (it.instruction, it.bytes))
     }
 }
 
@@ -136,11 +134,11 @@ impl State {
     pub fn run(
         &mut self,
         program: &Program,
-        (ram, devices): (&mut Ram, &mut dyn Devices),
+        (ram, devices, accelerator): (&mut Ram, &mut dyn Devices, &mut Accelerator),
         max_cycles: u64,
         floor: u32,
     ) -> bool {
-        let memory = &mut Memory { flash: &program.bytes, ram, devices };
+        let memory = &mut Memory { flash: &program.bytes, ram, devices, loaded: None };
         let [first_stop, second_stop] = self.stops;
         self.max_cycles = max_cycles;
         let mut address = self.r[PC];
@@ -158,14 +156,20 @@ impl State {
             if it != 0 {
                 self.it = if it & 7 == 0 { 0 } else { it & 0xE0 | it << 1 & 0x1F };
             }
-            address = self.next;
             self.cycles += 1;
+            if let Some(loaded) = memory.loaded.clone() {
+                memory.loaded = None;
+                self.cycles += accelerator.load(loaded, self.cycles);
+            }
+            self.cycles += accelerator.fetch(address, *bytes, self.next, self.cycles);
+            address = self.next;
             let is_at_stop = address == first_stop || address == second_stop;
             if self.cycles >= self.max_cycles || self.r[SP] < floor || is_at_stop {
                 break true;
             }
         };
         self.r[PC] = address;
+        accelerator.pass(self.cycles);
         finished
     }
 

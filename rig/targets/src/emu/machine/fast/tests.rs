@@ -10,6 +10,7 @@ use rsemu::cpu::arm::v7m::sys::control;
 
 use super::*;
 use crate::emu::machine::Machine;
+use crate::emu::machine::timing::division_wait;
 use crate::image::SRAM;
 
 const INSTRUCTIONS: u32 = 120_000;
@@ -73,6 +74,7 @@ fn whatever_the_fast_path_takes_it_does_as_rsemu_does() {
     let (cpu, program) = (&machine.core.cpu, &machine.program);
     random.fill_bytes(&mut machine.bus.lock().ram.sram);
     let mut ram = machine.bus.lock().ram.clone();
+    let mut accelerator = Accelerator::new();
     let (mut taken, mut kinds) = (0, HashSet::new());
 
     for address in (0..INSTRUCTIONS).map(|index| FLASH.start + 4 * index) {
@@ -83,7 +85,7 @@ fn whatever_the_fast_path_takes_it_does_as_rsemu_does() {
             before.xpsr |= random.next_u32() & xpsr::IT_MASK | 1 << 11;
         }
         let fpu = Fpu { s: [(); 32].map(|()| interesting(random)), fpscr: fpscr::IXC };
-        let instruction = program.instruction(address).unwrap();
+        let (instruction, _) = program.instruction(address).unwrap();
         // An IT inside an IT block is unpredictable.
         let is_nested = matches!(instruction, Insn::It { .. }) && before.xpsr & xpsr::IT_MASK != 0;
         if instruction == Insn::Undefined || is_nested {
@@ -91,7 +93,7 @@ fn whatever_the_fast_path_takes_it_does_as_rsemu_does() {
         }
 
         let mut fast = State::new(&before, fpu.clone(), true);
-        if !fast.run(program, (&mut ram, &mut NoDevices), 1, 0) {
+        if !fast.run(program, (&mut ram, &mut NoDevices, &mut accelerator), 1, 0) {
             let after = (fast.r, fast.xpsr(), fast.fpu.s, fast.fpu.fpscr, fast.cycles);
             assert_eq!(after, (before.r, before.xpsr, fpu.s, fpu.fpscr, 0), "{instruction}");
             continue;
@@ -100,6 +102,7 @@ fn whatever_the_fast_path_takes_it_does_as_rsemu_does() {
         (0..).zip(fpu.s).for_each(|(index, bits)| cpu.set_s(index, bits));
         cpu.set_fpscr(fpu.fpscr);
         let cycles = cpu.step();
+        let cycles = cycles + division_wait(&instruction, &before.r, cycles);
         let singles: [u32; 32] = std::array::from_fn(|index| cpu.s(index as u8));
         assert_eq!(
             (fast.r, fast.xpsr(), fast.fpu.s, fast.fpu.fpscr, fast.cycles),
