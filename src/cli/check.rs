@@ -150,7 +150,7 @@ fn read(args: &Args, project: &Project) -> Result<(Trace, Option<Log>), Stop> {
     if is_mcap(&args.trace) {
         return Ok((Trace::load(&args.trace)?, None));
     }
-    let rig = Rig::open_or_stop(&args.target.choice(project)?)?;
+    let rig = Rig::open_for(&args.target.choice(project)?, project, &[])?;
     let known =
         Vocabulary::of_firmware(rig.declaration(), project.config.settings.device()).signals;
     let mut log = Log::read(&args.trace)?;

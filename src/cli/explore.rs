@@ -9,7 +9,7 @@ use super::options::{SuiteOptions, WorkOptions, hours};
 use crate::explore::{Explorer, starts};
 use crate::feature::Shard;
 use crate::out::{withdraw_exploration, write_exploration};
-use crate::plan::{Library, Planner};
+use crate::plan::{Library, Planner, devices_of, read_scenarios};
 use crate::report::EXPLORATION_FILE;
 use crate::results::{Exploration, Finding, Firmware, Outcome};
 use crate::run::{Rig, watch_for_signals};
@@ -45,7 +45,8 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let (project, target) = args.suite.open()?;
     let mut firmware = Firmware::default();
     let rig =
-        Rig::open(&target, &mut firmware)?.map_err(|error| Stop::Broken(error.to_string()))?;
+        Rig::open(&target, &devices_of(&project, &read_scenarios(&project).0), &mut firmware)?
+            .map_err(|error| Stop::Broken(error.to_string()))?;
     let seed = args.work.seed(&project);
     let planner = Planner {
         project: &project,

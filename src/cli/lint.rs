@@ -29,7 +29,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let (project, target) = args.suite.open()?;
     let (scenarios, mut errors) = read_scenarios(&project);
     let requirements = Requirements::load(&project).map_err(|problem| errors.push(problem)).ok();
-    let rig = Rig::open_or_stop(&target)?;
+    let rig = Rig::open_for(&target, &project, &scenarios)?;
     let planner = Planner {
         project: &project,
         declaration: rig.declaration(),
@@ -58,6 +58,9 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
                 true => shown.extend(named),
                 false => blind.extend(named.map(|id| (id, scenario))),
             }
+            continue;
+        }
+        if rig.lacks_link_for(scenario) {
             continue;
         }
         match Case::new(scenario.clone(), &planner) {

@@ -48,8 +48,8 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let results = crate::run::run(&project, &request, &mut Progress::silent())?;
     // The plain run's green JUnit file would pass for this command's verdict.
     withdraw(&request.out, &[JUNIT])?;
-    let rig = Rig::open_or_stop(&request.target)?;
     let (scenarios, problems) = select(&project, &request.selection)?;
+    let rig = Rig::open_for(&request.target, &project, &scenarios)?;
     let suite = Suite::plan(&project, scenarios, problems, &rig, request.seed)?;
     status(format!("sabotaging {} on {}", counted(suite.cases.len(), "scenario"), results.target));
     let tell = |row: &Row| status(format!("  {}: {}", row.name, row.caught_by.len()));

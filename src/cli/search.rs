@@ -54,7 +54,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let seed = args.work.seed(&project);
     store(&out, args, seed, &[], Outcome::Error)?;
     let (scenarios, problems) = select(&project, &args.selection)?;
-    let rig = Rig::open_or_stop(&target)?;
+    let rig = Rig::open_for(&target, &project, &scenarios)?;
     let mut cases = Suite::plan(&project, scenarios, problems, &rig, seed)?.cases;
     cases.retain(Case::has_ranges);
     let budget = Budget {

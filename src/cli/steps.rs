@@ -32,12 +32,13 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let project = Project::find(&[])?;
-    let rig = Rig::open_or_stop(&args.target.choice(&project)?)?;
     // With no features, the project's root is that of the bundled suite.
     let own_root = project.config.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
     let root = if project.is_bundled() { own_root } else { &project.root };
     let named = args.device.as_ref().map(|name| device::load(root, Path::new(""), name));
     let device = named.unwrap_or(Ok(project.config.settings.device()))?;
+    let rig = Rig::open_or_stop(&args.target.choice(&project)?, &[device])?;
+    let device = device.at_pins().filter(|_| rig.declaration().is_at_pins).unwrap_or(device);
     let vocabulary = Vocabulary::of_firmware(rig.declaration(), device);
     if args.markdown {
         say(

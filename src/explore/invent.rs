@@ -33,7 +33,7 @@ impl Inventor {
         };
         Self {
             device: stage.device(),
-            parts: stage.device().parts().collect(),
+            parts: stage.device().parts().filter(|it| it.kind() != PartKind::Processor).collect(),
             supply_v: stage.settings.supply_v(),
             forced_deg: FORCED_DEG.into_iter().filter(is_accepted).collect(),
         }

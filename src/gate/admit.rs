@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use gaitrig_bench::TargetError;
+use gaitrig_bench::{Device, TargetError};
 use gaitrig_text::Problem;
 
 use super::Order;
 use crate::explore::Inputs;
 use crate::feature::{Selection, misnamed};
-use crate::plan::{Library, Planner};
+use crate::plan::{Library, Planner, devices_of};
 use crate::project::{FEATURES, Project, Requirements, TargetName, files_under};
 use crate::results::Firmware;
 use crate::run::{Rig, Suite, select};
@@ -21,6 +21,8 @@ pub struct Planned {
     pub requirements: Requirements,
     pub firmware: Firmware,
     pub caveats: Vec<String>,
+    /// Those of the scenarios.
+    pub devices: Vec<&'static Device>,
     /// What exploring may play.
     pub explored: Inputs,
 }
@@ -70,14 +72,14 @@ pub fn whole_project(project: &Project) -> Result<Project, Vec<Problem>> {
 pub fn plan(order: &Order, whole: &Project) -> Result<Result<Planned, String>, Stop> {
     let (scenarios, problems) = select(whole, &Selection::default())?;
     let requirements = Requirements::load(whole)?;
-    let mut firmware = Firmware::default();
-    let rig = match Rig::open(&order.target, &mut firmware)? {
+    let (mut firmware, devices) = (Firmware::default(), devices_of(whole, &scenarios));
+    let rig = match Rig::open(&order.target, &devices, &mut firmware)? {
         Ok(rig) => rig,
         Err(_) if !problems.is_empty() => return Err(problems.into()),
         Err(TargetError::Firmware(reason)) => return Ok(Err(reason)),
         Err(error) => return Err(Stop::Broken(error.to_string())),
     };
-    let left_out = scenarios.iter().filter_map(|scenario| {
+    let left_out = scenarios.iter().filter(|it| !rig.lacks_link_for(it)).filter_map(|scenario| {
         let message =
             format!("the gate leaves no scenario out, and this is {}", rig.cannot_run(scenario)?);
         Some(scenario.problem(Problem::new(message).help("use --target emu or --target board")))
@@ -90,5 +92,13 @@ pub fn plan(order: &Order, whole: &Project) -> Result<Result<Planned, String>, S
         true => Inputs::default(),
         false => Inputs::of(&Planner { project: whole, declaration, library, seed: order.seed })?,
     };
-    Ok(Ok(Planned { explored, suite, suite_hash, requirements, firmware, caveats: rig.caveats() }))
+    Ok(Ok(Planned {
+        explored,
+        suite,
+        suite_hash,
+        requirements,
+        firmware,
+        caveats: rig.caveats(),
+        devices,
+    }))
 }

@@ -79,10 +79,11 @@ fn mismatch(results: &Results, order: &Order, planned: &Planned) -> Option<&'sta
         (results.gaitrig_version != env!("CARGO_PKG_VERSION"), "of another version of gaitrig"),
         (results.target != order.target.name, "of another target"),
         (results.firmware.sha256 != planned.firmware.sha256, "of other firmware"),
+        (results.firmware.at_pins != planned.firmware.at_pins, "of another interface"),
         (results.seed != order.seed, "of another seed"),
         (results.realtime != order.target.realtime, "of another choice of --realtime"),
         (results.requirements != planned.requirements, "of other requirements"),
-        (!results.left_out.is_empty(), "of a run that left scenarios out"),
+        (results.leaves_a_gap(), "of a run that left scenarios out"),
         (
             scope.suite_hash != planned.suite_hash
                 || results.scenarios.len() != planned.suite.cases.len(),

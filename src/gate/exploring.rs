@@ -22,7 +22,7 @@ pub fn run(order: &Order, planned: &Planned, bundle: &Path) -> Result<Option<Exp
         return Ok(None);
     }
     say(format!("exploring {} for {} h", counted(rules.len(), "rule"), order.explore_hours));
-    let rig = Rig::open_or_stop(&order.target)?;
+    let rig = Rig::open_or_stop(&order.target, &planned.devices)?;
     let explorer = Explorer {
         rig: &rig,
         planner: &Planner {

@@ -227,7 +227,7 @@ fn examine(
     };
     let mut doubts = Vec::new();
     if results.scope.suite_hash != planned.suite_hash
-        || !results.left_out.is_empty()
+        || results.leaves_a_gap()
         || results.firmware.sha256.as_deref() != sources.firmware_sha256()
     {
         doubts.push("the first run was not of the suite and the firmware in the bundle".to_owned());

@@ -31,7 +31,7 @@ pub fn load(folder: &Path, order: &Order, planned: &Planned) -> Result<Matrix, P
 
 pub fn measure(order: &Order, planned: &Planned, results: &Results) -> Result<Matrix, Stop> {
     say("running every scenario under each sabotage");
-    let rig = Rig::open_or_stop(&order.target)?;
+    let rig = Rig::open_or_stop(&order.target, &planned.devices)?;
     Matrix::measure(&rig, &planned.suite.cases, results, order.jobs, |_| {})
 }
 

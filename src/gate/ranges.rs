@@ -33,7 +33,7 @@ impl Searched {
             return Ok(searched);
         }
         say(format!("searching the ranges of {}", counted(cases.len(), "scenario")));
-        let rig = Rig::open_or_stop(&order.target)?;
+        let rig = Rig::open_or_stop(&order.target, &planned.devices)?;
         let search = Search {
             rig: &rig,
             planner: &Planner {

@@ -139,6 +139,9 @@ impl Record<'_> {
         let settings = &self.order.project.config.settings;
         json!({
             "target": self.results.target,
+            "interface": if self.results.firmware.at_pins { "pins" } else { "link" },
+            "left_out": self.results.left_out,
+            "untested_requirements": self.results.requirements_of_the_link(),
             "realtime": self.results.realtime,
             "seed": self.results.seed,
             "caveats": self.caveats(),
@@ -167,11 +170,22 @@ impl Record<'_> {
         let firmware = &results.firmware;
         let build =
             firmware.build_id.as_ref().map(|id| format!(", build {id}")).unwrap_or_default();
-        let pace = if results.realtime { "real time" } else { "lockstep" };
+        let untested =
+            results.requirements_of_the_link().into_iter().map(|id| format!(", and so {id}"));
+        let left_out = match results.left_out.len() {
+            0 => String::new(),
+            count => format!(
+                " Not tested, for want of a link: {}{}.",
+                counted(count, "scenario"),
+                untested.collect::<String>()
+            ),
+        };
+        let pace = if results.realtime || firmware.at_pins { "real time" } else { "lockstep" };
         let configuration = format!(
-            "Target {}, in {pace}, seed {}. {}",
+            "Target {}, in {pace}, seed {}. Tested {}.{left_out} {}",
             results.target,
             results.seed,
+            firmware.interface(),
             self.caveats().join(" ")
         );
         let tool_sha256 = tool_sha256.as_deref().unwrap_or("unknown");

@@ -110,7 +110,9 @@ fn of_requirements(results: &Results, anomalies: &Anomalies) -> Vec<String> {
     if requirements.is_empty() {
         findings.push(format!("there are no requirements in {FEATURES}/{}", Requirements::FILE));
     }
-    for id in requirements.iter().map(|requirement| &requirement.id) {
+    // An image with no link cannot meet or miss these. The record names them.
+    let of_the_link = results.requirements_of_the_link();
+    for id in requirements.iter().map(|it| &it.id).filter(|id| !of_the_link.contains(id)) {
         let naming = results.scenarios.iter().filter(|it| it.requirements.contains(id));
         let scenarios = naming.filter(|it| anomalies.of(&it.id).is_empty());
         let naming = results.rules.iter().filter(|it| it.requirements.contains(id));

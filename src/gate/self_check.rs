@@ -30,7 +30,11 @@ pub fn run(
 ) -> Result<Vec<SelfCheck>, Stop> {
     let device =
         planned.map_or(order.project.config.settings.device(), |it| it.suite.stage.device());
-    let on_target = ON_TARGET.replace(TEMPERATURE, &device.joints[0].own(TEMPERATURE));
+    let mut on_target = ON_TARGET.replace(TEMPERATURE, &device.joints[0].own(TEMPERATURE));
+    if device.wiring.is_some() {
+        // An image at the pins may take that long to come to its tick.
+        on_target = on_target.replace("runs for 200 ms", "runs for 3 s");
+    }
     let in_lockstep = TargetChoice { realtime: false, ..order.target.clone() };
     let parts = [
         ("reference", ON_REFERENCE, TargetChoice::default(), Device::usual()),

@@ -23,7 +23,7 @@ pub use cohort::{read_scenarios, with_cohorts};
 pub use draft::Planner;
 pub use library::{Library, motion_file};
 pub use rules::{Rule, Rules};
-pub use stage::{Stage, device_step};
+pub use stage::{Stage, device_step, devices_of};
 
 use crate::feature::Step;
 use crate::language::TimedAction;

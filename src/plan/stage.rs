@@ -1,6 +1,6 @@
 //! The firmware on one device: the words that steps can use there, and the rules in those words.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -13,7 +13,7 @@ use super::library::folder_of;
 use super::{Planner, Rules, rules};
 use crate::feature::{Scenario, Step};
 use crate::language::Given;
-use crate::project::{bundled, device};
+use crate::project::{Project, bundled, device};
 use crate::words::Vocabulary;
 
 pub struct Stage {
@@ -79,8 +79,12 @@ impl Planner<'_> {
         settings: impl FnOnce() -> Result<Settings, Problem>,
     ) -> Result<Arc<Stage>, Problem> {
         let set_up = || {
-            let settings = settings()?;
-            Binding::new(self.declaration, settings.device())?;
+            let mut settings = settings()?;
+            if self.declaration.is_at_pins {
+                settings = self.project.config.settings_of(at_pins(settings.device())?)?;
+            } else {
+                Binding::new(self.declaration, settings.device())?;
+            }
             let vocabulary = Vocabulary::of_firmware(self.declaration, settings.device());
             let rules = rules::load(self.project, &vocabulary);
             Ok(Arc::new(Stage { vocabulary, settings, rules }))
@@ -88,6 +92,29 @@ impl Planner<'_> {
         let mut stages = self.library.stages.lock().unwrap_or_else(PoisonError::into_inner);
         stages.entry(key).or_insert_with(set_up).clone()
     }
+}
+
+fn at_pins(device: &'static Device) -> Result<&'static Device, Problem> {
+    device.at_pins().ok_or_else(|| {
+        Problem::new(format!(
+            "the device \"{}\" has no [wiring], and this run is at the pins",
+            device.name
+        ))
+        .note("on emu, one wired device puts the whole run there")
+        .help("name a wired device, in a step or in gaitrig.toml, or run these scenarios apart")
+    })
+}
+
+/// The devices that these scenarios run on; the project's if there are none. Planning will refuse
+/// any that cannot be read.
+pub fn devices_of(project: &Project, scenarios: &[Scenario]) -> Vec<&'static Device> {
+    let runnable = || scenarios.iter().filter(|it| !it.is_rule());
+    let named = runnable().filter_map(|it| Some((folder_of(it), device_step(it)?.1)));
+    let named: BTreeSet<_> = named.collect();
+    let needs_own = named.is_empty() || runnable().any(|it| device_step(it).is_none());
+    let loaded =
+        named.iter().filter_map(|(folder, name)| device::load(&project.root, folder, name).ok());
+    needs_own.then(|| project.config.settings.device()).into_iter().chain(loaded).collect()
 }
 
 /// The step that decides the device, and the name in it.

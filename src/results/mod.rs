@@ -6,6 +6,8 @@ mod rules;
 mod tried;
 mod wearing;
 
+use std::collections::BTreeSet;
+
 use gaitrig_text::Format;
 use gaitrig_trace::Trace;
 use serde::{Deserialize, Serialize};
@@ -64,9 +66,22 @@ pub struct Firmware {
     /// The name of the program or the ELF, without its folder.
     pub file: Option<String>,
     pub sha256: Option<String>,
+    /// It ran with no link, against models of the parts at its chip's pins.
+    #[serde(default)]
+    pub at_pins: bool,
     pub clock_hz: Option<u32>,
     pub flash_bytes: Option<u32>,
     pub ram_bytes: Option<u32>,
+}
+
+impl Firmware {
+    /// How it got its readings and gave its commands, to follow "tested".
+    pub fn interface(&self) -> &'static str {
+        match self.at_pins {
+            true => "at the pins: its own drivers read the sensors and drove the bridge",
+            false => "over the link: no driver of a sensor or of the bridge was run",
+        }
+    }
 }
 
 /// What was asked for.
@@ -84,6 +99,8 @@ pub struct Scope {
     /// SHA-256 of those scenarios' steps, the settings, and the files that they read.
     pub suite_hash: String,
 }
+
+pub const NEEDS_LINK: &str = "tagged @link, and at the pins there is none";
 
 /// A scenario that this target cannot run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -139,6 +156,8 @@ pub struct ScenarioResult {
     /// What was inferred or repaired in reading the recording.
     pub notes: Vec<String>,
     pub timing: Option<Timing>,
+    #[serde(default, skip_serializing_if = "Pins::is_empty")]
+    pub pins: Pins,
     pub checks: Vec<CheckResult>,
     /// Each point of its ranges that was tried. All other fields tell of the worst one.
     pub points: Vec<PointResult>,
@@ -153,6 +172,22 @@ pub struct ScenarioResult {
     /// Of all its runs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub meetings: Vec<Meeting>,
+}
+
+/// What the emulator saw of firmware that ran at the pins.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Pins {
+    /// Likely mistakes in how it uses the chip.
+    pub flaws: Vec<String>,
+    /// How it had set up each part at the end.
+    pub settings: Vec<String>,
+    pub uart_log: Vec<String>,
+}
+
+impl Pins {
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -250,6 +285,7 @@ impl ScenarioResult {
             derived: Vec::new(),
             notes: Vec::new(),
             timing: None,
+            pins: Pins::default(),
             checks: Vec::new(),
             points: Vec::new(),
             rule_marks: Vec::new(),
@@ -292,11 +328,31 @@ impl ScenarioResult {
             let file = it.rule.as_ref().map_or(&self.file, |rule| &rule.file);
             format!("{file}:{}: {}: {}", it.line, it.step, it.verdict.detail)
         });
-        self.reasons.iter().cloned().chain(of_checks).collect()
+        let flaws = self.pins.flaws.iter().filter(|_| !self.outcome.is_pass());
+        self.reasons
+            .iter()
+            .cloned()
+            .chain(of_checks)
+            .chain(flaws.map(|it| format!("at the pins: {it}")))
+            .collect()
     }
 }
 
 impl Results {
+    /// The requirements that only scenarios which need the link are about.
+    pub fn requirements_of_the_link(&self) -> BTreeSet<&String> {
+        let left_out =
+            self.left_out.iter().filter(|it| self.firmware.at_pins && it.reason == NEEDS_LINK);
+        let is_untested =
+            |id: &&String| self.scenarios.iter().all(|it| !it.requirements.contains(id));
+        left_out.flat_map(|it| &it.requirements).filter(is_untested).collect()
+    }
+
+    /// Whether it left out a scenario that another target could run on this firmware.
+    pub fn leaves_a_gap(&self) -> bool {
+        self.left_out.iter().any(|it| !self.firmware.at_pins || it.reason != NEEDS_LINK)
+    }
+
     /// Results with no scenario yet.
     pub fn new(target: TargetName, seed: u64, requirements: Requirements) -> Self {
         Self {

@@ -1,6 +1,6 @@
 //! One run of one plain scenario, and the rules that give it an outcome.
 
-use gaitrig_bench::{Run, Sabotage, Setup, TargetError};
+use gaitrig_bench::{Remarks, Run, Sabotage, Setup, TargetError};
 use gaitrig_trace::Trace;
 
 use super::judge::{Judged, judge_run};
@@ -22,6 +22,7 @@ pub struct Attempt {
     pub meetings: Vec<Meeting>,
     pub trace: Trace,
     pub stack_bytes: Option<u32>,
+    pub remarks: Remarks,
 }
 
 pub fn attempt(
@@ -37,7 +38,7 @@ pub fn attempt(
         run
     };
     let (events, mut reasons) = plan.events(Some(&|events| run(events, false).trace));
-    let Run { trace, error, stack_bytes } = run(events.clone(), rig.is_realtime(scenario));
+    let Run { trace, error, stack_bytes, remarks } = run(events.clone(), rig.is_realtime(scenario));
     let crashed = matches!(error, Some(TargetError::Firmware(_)));
     let is_whole = error.is_none() && trace.ticks() == plan.ticks;
     if is_whole {
@@ -68,6 +69,7 @@ pub fn attempt(
         meetings,
         trace,
         stack_bytes,
+        remarks,
     }
 }
 

@@ -8,7 +8,7 @@ use gaitrig_trace::Trace;
 use super::{Attempt, Rig, Snapshots, attempt};
 use crate::plan::{Case, Point};
 use crate::report::Sheets;
-use crate::results::{CheckResult, Outcome, ScenarioResult, Timing, trace_name};
+use crate::results::{CheckResult, Outcome, Pins, ScenarioResult, Timing, trace_name};
 use crate::terminal::{self, Finished};
 
 /// What the scenarios of one run share.
@@ -89,6 +89,7 @@ fn run_point(
         meetings,
         trace,
         stack_bytes,
+        remarks,
     } = attempt(&context.rig, point, None, snapshots);
     let result = ScenarioResult {
         outcome,
@@ -100,6 +101,7 @@ fn run_point(
         derived: point.plan.motion.derived().to_vec(),
         notes: point.plan.motion.notes().to_vec(),
         timing: Timing::of(&trace, stack_bytes),
+        pins: Pins { flaws: remarks.flaws, settings: remarks.settings, uart_log: remarks.log },
         checks,
         rule_marks: Vec::from_iter(Some(rule_marks).filter(|it| !it.is_empty())),
         near_rules: nearest(held_rules),

@@ -64,7 +64,11 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
     };
     let in_shard = |position: usize| request.shard.is_none_or(|shard| shard.holds(position));
 
-    let rig = match Rig::open(&request.target, &mut results.firmware)? {
+    let rig = match Rig::open(
+        &request.target,
+        &crate::plan::devices_of(project, &scenarios),
+        &mut results.firmware,
+    )? {
         Ok(rig) => rig,
         Err(_) if !layout_problems.is_empty() => return Err(layout_problems.into()),
         Err(error) => {

@@ -3,17 +3,17 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use gaitrig_bench::{Declaration, Run, Session, Setup, Target, TargetError};
+use gaitrig_bench::{Declaration, Device, Run, Session, Setup, Target, TargetError};
 use gaitrig_targets::{Launcher, OpenError, Options, TargetKind};
 use gaitrig_text::{Problem, read_bytes};
-use gaitrig_trace::Trace;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use sha2::{Digest, Sha256};
 
 use super::interrupt::INTERRUPTED;
 use crate::feature::Scenario;
-use crate::project::TargetName;
-use crate::results::Firmware;
+use crate::plan::devices_of;
+use crate::project::{Project, TargetName};
+use crate::results::{Firmware, NEEDS_LINK};
 use crate::stop::Stop;
 
 const MAX_FIRMWARE_BYTES: u64 = 2 << 30;
@@ -36,9 +36,11 @@ pub struct Rig {
 
 impl Rig {
     /// Opens the target and shakes hands, and notes in `firmware` all that it learns on the way.
-    /// The inner error is a target that was rightly asked for, but did not answer.
+    /// It is at the pins if the target has those and one of the devices is wired. The inner error
+    /// is a target that was rightly asked for, but did not answer.
     pub fn open(
         choice: &TargetChoice,
+        devices: &[&'static Device],
         firmware: &mut Firmware,
     ) -> Result<Result<Self, TargetError>, Problem> {
         let kind = match choice.name {
@@ -65,14 +67,19 @@ impl Rig {
         }
         firmware.flash_bytes = launcher.footprint().map(|footprint| footprint.flash_bytes);
         firmware.ram_bytes = launcher.footprint().map(|footprint| footprint.ram_bytes);
-        let (target, declaration) = match shake_hands(&*launcher) {
+        let opened = match declaration_at_pins(&*launcher, devices)? {
+            Some(declaration) => launcher.launch().map(|target| (target, declaration)),
+            None => shake_hands(&*launcher),
+        };
+        let (target, declaration) = match opened {
             Ok(answered) => answered,
             Err(error) => return Ok(Err(error)),
         };
+        firmware.at_pins = declaration.is_at_pins;
         firmware.name.clone_from(&declaration.name);
         firmware.build_id = Some(declaration.build_id).filter(|id| *id != [0; 20]).map(hex::encode);
         firmware.clock_hz = Some(declaration.clock_hz).filter(|rate_hz| *rate_hz > 0);
-        if choice.realtime && declaration.queue_ticks == 0 {
+        if choice.realtime && !declaration.keeps_time() {
             let problem = Problem::new(format!(
                 "this firmware on {} has no timer to pace itself by",
                 choice.name
@@ -88,9 +95,18 @@ impl Rig {
     }
 
     /// For a command that has no results in which to record a silent target.
-    pub fn open_or_stop(choice: &TargetChoice) -> Result<Self, Stop> {
-        Self::open(choice, &mut Firmware::default())?
+    pub fn open_or_stop(choice: &TargetChoice, devices: &[&'static Device]) -> Result<Self, Stop> {
+        Self::open(choice, devices, &mut Firmware::default())?
             .map_err(|error| Stop::Broken(error.to_string()))
+    }
+
+    /// [`Self::open_or_stop`], for the devices of these scenarios.
+    pub fn open_for(
+        choice: &TargetChoice,
+        project: &Project,
+        scenarios: &[Scenario],
+    ) -> Result<Self, Stop> {
+        Self::open_or_stop(choice, &devices_of(project, scenarios))
     }
 
     /// Threads for as many runs at once as `jobs` and the target allow.
@@ -108,15 +124,26 @@ impl Rig {
     }
 
     pub fn caveats(&self) -> Vec<String> {
-        self.launcher.caveats()
+        let at_pins = "It ran at the chip's pins, against models of the sensors and the bridge that are \
+                       taken from their data sheets and have not been compared with the parts.";
+        let mut caveats = self.launcher.caveats();
+        caveats.extend(self.declaration.is_at_pins.then(|| at_pins.to_owned()));
+        caveats
+    }
+
+    pub fn lacks_link_for(&self, scenario: &Scenario) -> bool {
+        self.declaration.is_at_pins && scenario.has_tag("link")
     }
 
     /// Why this target leaves a scenario out, if it does.
     pub fn cannot_run(&self, scenario: &Scenario) -> Option<&'static str> {
+        if self.lacks_link_for(scenario) {
+            return Some(NEEDS_LINK);
+        }
         if scenario.has_tag("timing") && self.declaration.clock_hz == 0 {
             return Some("tagged @timing, and this target measures no timing");
         }
-        (scenario.has_tag("realtime") && self.declaration.queue_ticks == 0)
+        (scenario.has_tag("realtime") && !self.declaration.keeps_time())
             .then_some("tagged @realtime, and this target cannot pace itself")
     }
 
@@ -129,9 +156,7 @@ impl Rig {
         let idle = self.idle().pop();
         let mut target = match idle.map_or_else(|| self.launcher.launch(), Ok) {
             Ok(target) => target,
-            Err(error) => {
-                return Run { trace: Trace::default(), error: Some(error), stack_bytes: None };
-            }
+            Err(error) => return Run::refused(error),
         };
         let run = gaitrig_bench::run(setup, &self.declaration, &mut *target, &INTERRUPTED);
         self.idle().push(target);
@@ -141,6 +166,25 @@ impl Rig {
     fn idle(&self) -> MutexGuard<'_, Vec<Box<dyn Target>>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// One run has one set of signals and parameters, however its devices are wired.
+fn declaration_at_pins(
+    launcher: &dyn Launcher,
+    devices: &[&'static Device],
+) -> Result<Option<Declaration>, Problem> {
+    let mut first: Option<(&Device, Declaration)> = None;
+    for device in devices {
+        let Some(own) = launcher.declaration_at_pins(device).transpose()? else { continue };
+        let (other, known) = first.get_or_insert_with(|| (device, own.clone()));
+        if (&known.signals, &known.parameters) != (&own.signals, &own.parameters) {
+            let message =
+                format!("the devices \"{}\" and \"{}\" differ in [watch]", other.name, device.name);
+            return Err(Problem::new(message)
+                .help("let one extend the other, or run their scenarios apart"));
+        }
+    }
+    Ok(first.map(|(_, declaration)| declaration))
 }
 
 fn shake_hands(launcher: &dyn Launcher) -> Result<(Box<dyn Target>, Declaration), TargetError> {

@@ -5,12 +5,14 @@ use gaitrig_trace::{TICKS_PER_S, Trace, seconds};
 
 use super::Plot;
 use crate::feature::Scenario;
-use crate::results::{Outcome, ScenarioResult};
+use crate::results::{Outcome, Pins, ScenarioResult};
 use crate::verdict::Verdict;
 use crate::words::units::show;
 
 /// How much of the trace to draw on each side of the moment.
 const CONTEXT_TICKS: u32 = 500;
+
+const SHOWN_LOG_LINES: usize = 5;
 
 /// `values` are those that the scenario's ranges had.
 pub fn explain(
@@ -55,6 +57,20 @@ pub fn explain(
             _ => scenario.problem(problem),
         };
         explanations.push((verdict.outcome, problem));
+    }
+    if let Some((outcome, last)) = explanations.pop() {
+        let Pins { flaws, settings, uart_log } = &result.pins;
+        let printed = &uart_log[uart_log.len().saturating_sub(SHOWN_LOG_LINES)..];
+        let lists = [
+            ("at the pins", &flaws[..]),
+            ("as the firmware set it up", settings),
+            ("it last printed", printed),
+        ];
+        let notes = lists
+            .iter()
+            .filter(|it| !it.1.is_empty())
+            .map(|(heading, lines)| format!("{heading}:\n- {}", lines.join("\n- ")));
+        explanations.push((outcome, notes.fold(last, Problem::note)));
     }
     explanations
 }

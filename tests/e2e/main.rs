@@ -23,6 +23,7 @@ mod manual;
 mod merge;
 mod mutate;
 mod names;
+mod pins;
 mod python;
 mod report;
 mod rules;

@@ -59,6 +59,8 @@ fn every_example_of_the_step_reference_passes() {
     for chapter in reference.split("\n## ").filter(|chapter| chapter.contains("| example |")) {
         for example in chapter
             .lines()
+            // `pins.rs` runs these.
+            .filter(|row| !row.contains("At the pins:"))
             .filter_map(|row| row.strip_suffix("` |")?.rsplit_once('`'))
             .map(|(_, it)| it)
         {

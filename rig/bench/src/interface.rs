@@ -1,6 +1,6 @@
 //! The way between the loop and firmware that is running. The loop does not know which it is.
 
-use gaitrig_link::{ParameterWrite, Telemetry, Timing};
+use gaitrig_link::{MAX_SIGNALS, ParameterWrite, Timing};
 
 use crate::plant::Commands;
 use crate::{Frame, TargetError};
@@ -10,10 +10,65 @@ use crate::{Frame, TargetError};
 pub struct Answer {
     /// Each is finite, and one that its drive takes.
     pub commands: Commands,
-    /// A count for each declared signal.
     pub telemetry: Telemetry,
-    /// `None` if a second pass will measure it.
+    /// `None` if a second pass will measure it; at the pins, if there is nothing to measure yet.
     pub timing: Option<Timing>,
+}
+
+/// The value of each declared signal.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Telemetry {
+    values: [f32; MAX_SIGNALS],
+    length: usize,
+}
+
+impl Telemetry {
+    #[inline]
+    pub fn values(&self) -> &[f32] {
+        &self.values[..self.length]
+    }
+}
+
+impl FromIterator<f32> for Telemetry {
+    #[inline]
+    fn from_iter<I: IntoIterator<Item = f32>>(values: I) -> Self {
+        let mut telemetry = Self::default();
+        telemetry.length =
+            telemetry.values.iter_mut().zip(values).map(|(to, from)| *to = from).count();
+        telemetry
+    }
+}
+
+/// What firmware that fetches its own readings has fetched in one exchange.
+#[derive(Clone, Debug, Default)]
+pub struct Fetched {
+    /// A channel, and the tick that its value was from.
+    pub channels: Vec<(usize, u32)>,
+    /// The events that change no count, and that it has run into.
+    pub events: Vec<usize>,
+}
+
+/// What a run at the pins has to say beside its trace.
+#[derive(Clone, Debug, Default)]
+pub struct Remarks {
+    /// Likely mistakes in how the firmware uses the chip.
+    pub flaws: Vec<String>,
+    /// How it had set up each part at the end.
+    pub settings: Vec<String>,
+    /// What it printed on its UARTs.
+    pub log: Vec<String>,
+    /// Set if it never came to its tick.
+    pub unstarted: Option<TargetError>,
+}
+
+impl Remarks {
+    /// With those of the next power-on.
+    pub(crate) fn followed_by(mut self, mut later: Self) -> Self {
+        later.flaws.retain(|it| !self.flaws.contains(it));
+        self.flaws.append(&mut later.flaws);
+        self.log.append(&mut later.log);
+        Self { settings: later.settings, unstarted: self.unstarted.and(later.unstarted), ..self }
+    }
 }
 
 /// Firmware from one power-on to the power-off after it.
@@ -24,6 +79,20 @@ pub trait Interface {
         frame: &Frame,
         write: Option<ParameterWrite>,
     ) -> Result<Answer, TargetError>;
+
+    /// False while a write would not reach the firmware.
+    fn takes_write(&self) -> bool {
+        true
+    }
+
+    /// Of the last exchange. `None` where the firmware is handed the whole frame.
+    fn fetched(&self) -> Option<&Fetched> {
+        None
+    }
+
+    fn remarks(&mut self) -> Remarks {
+        Remarks::default()
+    }
 
     /// Ends it, however the loop went. Gives the stack's high-water mark, where that is measured.
     /// A second pass tells `timed` of each period's timing, in order.

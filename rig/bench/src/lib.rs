@@ -41,10 +41,11 @@ mod witness;
 mod world;
 
 pub use device::{
-    BUNDLED, Device, DeviceFile, Finder, Joint, JointKind, MAX_JOINTS, Mode, Setting, Settings,
+    BUNDLED, Device, DeviceFile, Entry, Finder, Joint, JointKind, MAX_JOINTS, Mode, Setting,
+    Settings, Wiring,
 };
 pub use fault::{Delivery, Fault, FaultKind, Part, PartKind, Showing, Shown, Sizing, SupplyChange};
-pub use interface::{Answer, Interface};
+pub use interface::{Answer, Fetched, Interface, Remarks, Telemetry};
 pub use link::{
     Binding, Declaration, DeclaredInput, DeclaredOutput, DeclaredParameter, DeclaredSignal,
     Session, Target, TargetError,

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use gaitrig_link::{Telemetry, Timing};
+use gaitrig_link::Timing;
 use gaitrig_motion::{GaitEvent, Motion, Sample};
 use gaitrig_trace::{ABSENT, Channel, Marker, MarkerKind, Trace, is_absent};
 
 use crate::plant::Plant;
 use crate::signals::{self, RECORDED_ANKLE, RECORDED_KNEE};
 use crate::world::World;
-use crate::{Answer, Declaration, Setup, TargetError};
+use crate::{Answer, Declaration, Setup, TargetError, Telemetry};
 
 /// Rows go into the columns this many at a time, which is far kinder to the cache than one by one.
 const BLOCK_TICKS: usize = 128;
@@ -24,7 +24,7 @@ pub(crate) struct Recorder<'a> {
     /// The rig's rows that are not yet in the columns, one after another.
     rows: Vec<f32>,
     /// The telemetry of those rows.
-    counts: Vec<i16>,
+    values: Vec<f32>,
     /// The firmware's latest, which stands until its next.
     telemetry: Telemetry,
     pub markers: Vec<Marker>,
@@ -37,8 +37,7 @@ pub(crate) struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     pub fn new(setup: &Setup, declaration: &'a Declaration) -> Self {
-        let (device, mut telemetry) = (setup.settings.device(), Telemetry::default());
-        declaration.signals.iter().for_each(|_| telemetry.push(0));
+        let device = setup.settings.device();
         let columns = signals::columns(declaration, device, setup.realtime).into_iter();
         Self {
             declaration,
@@ -47,8 +46,8 @@ impl<'a> Recorder<'a> {
             rig_columns: signals::of_rig(device).len(),
             period_us: 1e6 / device.control_rate_hz,
             rows: Vec::new(),
-            counts: Vec::new(),
-            telemetry,
+            values: Vec::new(),
+            telemetry: declaration.signals.iter().map(|_| 0.0).collect(),
             markers: Vec::new(),
             overruns: 0,
             first_timed_tick: None,
@@ -68,6 +67,8 @@ impl<'a> Recorder<'a> {
         self.telemetry = answer.telemetry;
         if let Some(timing) = answer.timing.filter(|_| self.declaration.clock_hz != 0) {
             self.record_timing(tick, &timing);
+        } else if self.declaration.is_at_pins {
+            self.timing_columns().iter_mut().for_each(|it| it.values.push(ABSENT));
         }
     }
 
@@ -111,7 +112,7 @@ impl<'a> Recorder<'a> {
         for joint in &plant.joints {
             self.rows.extend([(joint.state.duty * 100.0) as f32, f32::from(joint.bridge() as u8)]);
         }
-        self.counts.extend_from_slice(self.telemetry.counts());
+        self.values.extend_from_slice(self.telemetry.values());
         if self.rows.len() == BLOCK_TICKS * self.rig_columns {
             self.file_rows();
         }
@@ -122,14 +123,12 @@ impl<'a> Recorder<'a> {
         for (at, channel) in own.iter_mut().enumerate() {
             channel.values.extend(self.rows.chunks_exact(self.rig_columns).map(|row| row[at]));
         }
-        for (at, (channel, declared)) in
-            others.iter_mut().zip(&self.declaration.signals).enumerate()
-        {
-            let rows = self.counts.chunks_exact(self.declaration.signals.len());
-            channel.values.extend(rows.map(|row| declared.value(row[at])));
+        let declared = self.declaration.signals.len();
+        for (at, channel) in others.iter_mut().take(declared).enumerate() {
+            channel.values.extend(self.values.chunks_exact(declared).map(|row| row[at]));
         }
         self.rows.clear();
-        self.counts.clear();
+        self.values.clear();
     }
 
     fn timing_columns(&mut self) -> &mut [Channel] {
@@ -148,7 +147,7 @@ impl<'a> Recorder<'a> {
         let row = [micros(timing.tick_cycles), period_us, jitter_us, self.overruns.into()]
             .map(|it| it as f32);
         let last = self.timing_columns().first().and_then(|it| it.values.last());
-        let is_first = last.is_none_or(|it| is_absent(*it));
+        let is_first = last.is_none_or(|it| is_absent(*it)) && !self.declaration.is_at_pins;
         let first_tick =
             std::mem::replace(&mut self.first_timed_tick, is_first.then_some(tick as usize));
         self.hold_timing(tick);

@@ -15,7 +15,9 @@ use crate::sabotage::Saboteur;
 use crate::timeline::{PowerOn, Timeline, power_ons};
 use crate::witness::Witness;
 use crate::world::{Turn, World};
-use crate::{Declaration, Event, Interface, MAX_JOINTS, Sabotage, Settings, Target, TargetError};
+use crate::{
+    Declaration, Event, Interface, MAX_JOINTS, Remarks, Sabotage, Settings, Target, TargetError,
+};
 
 /// Everything but the firmware that decides a trace.
 #[derive(Clone)]
@@ -51,7 +53,7 @@ impl<'a> Setup<'a> {
     }
 
     fn flaw(&self, declaration: &Declaration) -> Option<String> {
-        if self.realtime && (declaration.queue_ticks == 0 || declaration.clock_hz == 0) {
+        if self.realtime && (!declaration.keeps_time() || declaration.clock_hz == 0) {
             return Some(
                 "this target has no timer of its own, so it cannot run in real time".into(),
             );
@@ -67,6 +69,19 @@ pub struct Run {
     pub error: Option<TargetError>,
     /// The stack's high-water mark, where the target measures it.
     pub stack_bytes: Option<u32>,
+    pub remarks: Remarks,
+}
+
+impl Run {
+    /// One that never began.
+    pub fn refused(error: TargetError) -> Self {
+        Self {
+            trace: Trace::default(),
+            error: Some(error),
+            stack_bytes: None,
+            remarks: Remarks::default(),
+        }
+    }
 }
 
 /// The part of a run from one power-on to the power-off after it.
@@ -102,11 +117,7 @@ pub fn run(
     cancel: &AtomicBool,
 ) -> Run {
     if let Some(flaw) = setup.flaw(declaration) {
-        return Run {
-            trace: Trace::default(),
-            error: Some(TargetError::Rig(flaw)),
-            stack_bytes: None,
-        };
+        return Run::refused(TargetError::Rig(flaw));
     }
     let Setup { seed, speed_m_s, ref settings, ref events, .. } = *setup;
     let mut bench = Bench {
@@ -114,20 +125,27 @@ pub fn run(
         motion: setup.motion.play(Playback { seed, speed_m_s }),
         world: World::new(events, settings, seed),
         timeline: Timeline::new(events),
-        witness: Witness::new(events),
+        witness: Witness::new(events, declaration.is_at_pins),
         saboteur: Saboteur::new(setup.sabotage, declaration, settings),
         recorder: Recorder::new(setup, declaration),
         deeds: Deeds::new(events, declaration, settings.device()),
         was_powered: false,
+        remarks: None,
     };
     let outcome = bench.passes(target);
-    let Bench { motion, mut recorder, timeline, witness, deeds, .. } = bench;
+    let Bench { motion, mut recorder, timeline, witness, deeds, remarks, .. } = bench;
+    let mut remarks = remarks.unwrap_or_default();
+    if matches!(outcome, Err(TargetError::Rig(_))) {
+        // What the firmware had not yet set up is no flaw of its own.
+        remarks = Remarks { log: remarks.log, ..Remarks::default() };
+    }
+    let outcome = outcome.and_then(|it| remarks.unstarted.clone().map_or(Ok(it), Err));
     timeline.mark_hidden(&mut recorder.markers, |event| witness.has_ever_met(event));
     let mut trace = recorder.finish(setup.motion);
     let rest_of_motion = outcome.is_ok().then_some(motion).into_iter().flatten();
     crate::wearer::add_channels(&mut trace, setup, declaration, rest_of_motion);
     trace.channels.extend(deeds.finish(trace.ticks()));
-    Run { trace, stack_bytes: outcome.clone().ok().flatten(), error: outcome.err() }
+    Run { trace, stack_bytes: outcome.clone().ok().flatten(), error: outcome.err(), remarks }
 }
 
 struct Bench<'a, M> {
@@ -140,6 +158,7 @@ struct Bench<'a, M> {
     recorder: Recorder<'a>,
     deeds: Deeds<'a>,
     was_powered: bool,
+    remarks: Option<Remarks>,
 }
 
 impl<M: Iterator<Item = Sample>> Bench<'_, M> {
@@ -161,7 +180,10 @@ impl<M: Iterator<Item = Sample>> Bench<'_, M> {
 
     fn power_on(&mut self, target: &mut dyn Target) -> Result<Option<u32>, TargetError> {
         let (run, mut due_ticks) = (self.run.clone(), self.run.due_ticks().peekable());
-        let mut interface: Box<dyn Interface> = Box::new(Line::open(target, run.clone())?);
+        let mut interface: Box<dyn Interface> = match run.declaration.is_at_pins {
+            true => target.power_pins(run.clone())?,
+            false => Box::new(Line::open(target, run.clone())?),
+        };
         let outcome = run.ticks.clone().try_for_each(|tick| {
             let outcome = match due_ticks.next_if_eq(&tick) {
                 Some(_) => self.tick(tick, Turn::Runs, Some(&mut *interface)),
@@ -169,6 +191,8 @@ impl<M: Iterator<Item = Sample>> Bench<'_, M> {
             };
             outcome.map_err(|it| it.at(tick))
         });
+        let remarks = [self.remarks.take(), Some(interface.remarks())];
+        self.remarks = remarks.into_iter().flatten().reduce(Remarks::followed_by);
         let (recorder, mut timed_ticks) = (&mut self.recorder, run.due_ticks());
         let stack_bytes = interface.finish(outcome, &mut |timing| {
             timed_ticks.next().into_iter().for_each(|tick| recorder.record_timing(tick, timing));
@@ -193,12 +217,12 @@ impl<M: Iterator<Item = Sample>> Bench<'_, M> {
 
         self.world.sense(tick, &body, turn);
         self.witness.compare(tick, &body, turn, &self.world.frame);
-        self.deeds.record(tick, &self.world.frame, &self.witness);
         let commands = match interface {
             Some(interface) => Some(self.exchange(tick, interface)?),
             None => self.was_powered.then_some([JointCommand::Hold; MAX_JOINTS]),
         };
 
+        self.deeds.record(tick, &self.world.frame, &self.witness);
         self.recorder.record(tick, &body, &self.world);
         self.world.move_on(commands.as_ref(), &body);
         self.witness.move_on(commands.as_ref(), &body);
@@ -217,9 +241,12 @@ impl<M: Iterator<Item = Sample>> Bench<'_, M> {
         interface: &mut dyn Interface,
     ) -> Result<Commands, TargetError> {
         let frame = self.saboteur.on_frame(&self.world.sensing.healthy, &self.world.frame);
-        let write =
-            frame.is_intact().then(|| self.timeline.take_write(tick, &mut self.recorder.markers));
+        let write = (frame.is_intact() && interface.takes_write())
+            .then(|| self.timeline.take_write(tick, &mut self.recorder.markers));
         let mut answer = interface.exchange(frame, write.flatten())?;
+        if let Some(fetched) = interface.fetched() {
+            self.witness.observe(fetched);
+        }
         self.saboteur.on_answer(tick - self.run.ticks.start, &mut answer);
         self.recorder.record_answer(tick, &answer);
         Ok(answer.commands)

@@ -34,7 +34,8 @@ pub(crate) fn of_rig(device: &Device) -> Vec<Signal> {
     };
     let of_drive = |joint: &Joint| {
         let labels = Bridge::ALL.map(Bridge::name);
-        let labels = &labels[..labels.len() - usize::from(!joint.can_coast())];
+        let labels =
+            &labels[..labels.len() - usize::from(!joint.can_coast() && device.wiring.is_none())];
         [
             Signal::quantity(&joint.own("motor duty"), Source::Firmware, "%"),
             Signal::labelled(&joint.own("drive"), Source::Firmware, labels),
@@ -61,7 +62,7 @@ fn of_timing() -> [Signal; 4] {
 /// Those that the recorder has a column for.
 pub(crate) fn columns(declaration: &Declaration, device: &Device, realtime: bool) -> Vec<Signal> {
     let declared = declaration.signals.iter().map(|it| it.signal.clone());
-    let measured = match (declaration.clock_hz, realtime) {
+    let measured = match (declaration.clock_hz, realtime || declaration.is_at_pins) {
         (0, _) => 0,
         (_, false) => 1,
         (_, true) => usize::MAX,

@@ -2,17 +2,24 @@
 //!
 //! When an event begins, a copy of the world goes on without it, under the same commands. The
 //! firmware has met the event once the two give it different frames. Until then it would have
-//! answered both alike, so the copy is exact.
+//! answered both alike, so the copy is exact. At the pins, it must also have read a value in which
+//! they differ.
+
+use std::collections::VecDeque;
 
 use gaitrig_motion::Sample;
 
 use crate::world::{Turn, World};
-use crate::{Action, Commands, Event, Frame, Shown};
+use crate::{Action, Commands, Event, Fetched, Frame, Shown};
+
+/// Longer than a reading can wait in a sensor's filter and queue.
+const REMEMBERED_TICKS: usize = 4096;
 
 pub(crate) struct Witness<'a> {
     events: &'a [Event],
     /// The first tick at which an event may begin, or begin again.
     next_start_tick: u32,
+    is_at_pins: bool,
     watched: Vec<Watched<'a>>,
     /// For each event: ever, and since it last began.
     met: Vec<(bool, bool)>,
@@ -22,12 +29,15 @@ pub(crate) struct Witness<'a> {
 struct Watched<'a> {
     event: usize,
     without: World<'a>,
+    /// At the pins: each tick in which channels have differed, and a bit for each of those.
+    differences: VecDeque<(u32, u64)>,
 }
 
 impl<'a> Witness<'a> {
-    pub fn new(events: &'a [Event]) -> Self {
+    pub fn new(events: &'a [Event], is_at_pins: bool) -> Self {
         Self {
             events,
+            is_at_pins,
             next_start_tick: 0,
             watched: Vec::new(),
             met: vec![(false, false); events.len()],
@@ -52,11 +62,16 @@ impl<'a> Witness<'a> {
                 // A write has a marker only once it has gone out.
                 Action::Write { .. } => self.met[index] = (true, true),
                 Action::PowerCycle => self.met[index] = (was_powered, was_powered),
+                Action::Fault(fault) if fault.kind.is_only_at_pins() => self.met[index].1 = false,
                 _ => {
                     self.met[index].1 = false;
                     if self.watched.iter().all(|it| it.event != index) {
                         let without = world.without(index);
-                        self.watched.push(Watched { event: index, without });
+                        self.watched.push(Watched {
+                            event: index,
+                            without,
+                            differences: VecDeque::new(),
+                        });
                     }
                 }
             }
@@ -65,15 +80,37 @@ impl<'a> Witness<'a> {
 
     #[inline]
     pub fn compare(&mut self, tick: u32, body: &Sample, turn: Turn, frame: &Frame) {
-        let Self { events, watched, met, .. } = self;
-        watched.retain_mut(|Watched { event, without }| {
+        let Self { events, watched, met, is_at_pins, .. } = self;
+        watched.retain_mut(|Watched { event, without, differences }| {
             without.sense(tick, body, turn);
             // A dip inside a gap in the link leaves its mark on the leg, but was never seen.
             let part = events[*event].action.part().filter(|it| it.is_physical());
             let is_over = part.is_some_and(|it| frame.showing.of(it) == Shown::Sound);
             let is_met = turn == Turn::Runs && !is_over && frame.differs_from(&without.frame);
+            // A switch that the wearer moves has reached the firmware once it is at the pin.
+            if is_met && *is_at_pins && events[*event].action.part().is_some() {
+                let pairs = frame.readings.iter().zip(without.frame.readings).enumerate();
+                differences.truncate(REMEMBERED_TICKS);
+                differences
+                    .push_front((tick, pairs.map(|(at, (a, b))| u64::from(*a != b) << at).sum()));
+                return true;
+            }
             if is_met {
                 met[*event] = (true, true);
+            }
+            !is_met
+        });
+    }
+
+    pub fn observe(&mut self, Fetched { channels, events }: &Fetched) {
+        events.iter().for_each(|event| self.met[*event] = (true, true));
+        self.watched.retain(|Watched { event, differences, .. }| {
+            let is_met = channels.iter().any(|(channel, tick)| {
+                let at = differences.binary_search_by(|(own, _)| tick.cmp(own));
+                at.is_ok_and(|at| differences[at].1 >> channel & 1 == 1)
+            });
+            if is_met {
+                self.met[*event] = (true, true);
             }
             !is_met
         });

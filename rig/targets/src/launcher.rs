@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use gaitrig_bench::{Target, TargetError};
+use gaitrig_bench::{Declaration, Device, Target, TargetError};
 use gaitrig_text::Problem;
 
 use crate::board::BoardLauncher;
@@ -49,6 +49,14 @@ pub struct Footprint {
 pub trait Launcher: Send + Sync {
     /// A target for one worker, which resets it for each scenario.
     fn launch(&self) -> Result<Box<dyn Target>, TargetError>;
+
+    /// What the firmware offers at the pins of `device`, if this target has pins and that has wiring.
+    fn declaration_at_pins(
+        &self,
+        _device: &'static Device,
+    ) -> Option<Result<Declaration, Problem>> {
+        None
+    }
 
     /// How many targets can be in use at once.
     fn max_jobs(&self) -> usize {

@@ -95,6 +95,11 @@ fn scenario(result: &ScenarioResult, plots: &Plots, is_open: bool) -> Markup {
                     ol.checks { @for it in &result.checks { (check(it)) } }
                     (points(result))
                     (list("notes", &result.notes))
+                    (list(if result.outcome.is_pass() { "notes" } else { "reasons" }, &result.pins.flaws))
+                    @if !result.outcome.is_pass() { (list("notes", &result.pins.settings)) }
+                    @if !result.pins.uart_log.is_empty() {
+                        details { summary { "UART log" } pre { (result.pins.uart_log.join("\n")) } }
+                    }
                     @if let Some(timing) = result.timing { (timing_figures(&[timing])) }
                     (fields([
                         ("Wearer", result.wearing.map(wearing::line)),

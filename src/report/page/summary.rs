@@ -31,7 +31,7 @@ pub fn failures(page: &Page) -> Option<Markup> {
                         count => small { "and " (count - 1) " more" },
                     }
                 }
-                td { (list("reasons", &first.reasons)) (broken_checks(first)) }
+                td { (list("reasons", &first.reasons)) (broken_checks(first)) (list("notes", &first.pins.flaws)) }
             }
         }
     };

@@ -100,6 +100,12 @@ fn run(results: &Results) -> Markup {
     fields([
         ("Target", Some(format!("{}: {target}{mode}", results.target))),
         ("Device", some(results.devices.join(", "))),
+        (
+            "Tested",
+            (!results.firmware.name.is_empty()
+                && results.scenarios.iter().any(|it| it.wearing.is_some()))
+            .then(|| results.firmware.interface().to_owned()),
+        ),
         ("Features", some(scope.paths.join(", "))),
         ("Extent", Some(format!("{checks}, {} s simulated", ticks / u64::from(TICKS_PER_S)))),
         ("Seed", Some(results.seed.to_string())),

@@ -4,7 +4,9 @@ mod checks;
 mod scratch;
 mod search;
 
-use crate::shell::{Result, firmware_image, release_programs, root};
+use std::path::PathBuf;
+
+use crate::shell::{Result, cargo, command, firmware_image, output, release_programs, root};
 use scratch::{Scratch, walk};
 
 /// A line of the table.
@@ -17,7 +19,7 @@ struct Figure {
 
 type Benchmark = fn(&Scratch) -> Result<Vec<Figure>>;
 
-const BENCHMARKS: [(&str, Benchmark); 9] = [
+const BENCHMARKS: [(&str, Benchmark); 10] = [
     ("sim", sim),
     ("jobs", jobs),
     ("checks", checks::against_rtamt),
@@ -25,6 +27,7 @@ const BENCHMARKS: [(&str, Benchmark); 9] = [
     ("hour", hour),
     ("many", many),
     ("emu", emu),
+    ("pins", pins),
     ("python", python),
     ("search", search::against_uniform),
 ];
@@ -132,6 +135,39 @@ fn many(scratch: &Scratch) -> Result<Vec<Figure>> {
         measured: format!("{few_mb:.0} and {many_mb:.0} MB: {each_kb:.0} kB a scenario"),
         target,
     }])
+}
+
+/// The production image sleeps between its ticks, and the example in C never does.
+fn pins(scratch: &Scratch) -> Result<Vec<Figure>> {
+    let printed = output(&mut cargo(&["xtask", "firmware", "--production"]))?;
+    let production = printed.lines().last().ok_or("the firmware task printed no path")?.to_owned();
+    let (example, polling) = (root().join("examples/c-knee"), scratch.out().with_extension("elf"));
+    output(command(example.join("build"), &[]).arg(&polling))?;
+    let images = [
+        (
+            "at the pins, the production image, one core",
+            production,
+            root().join("scenarios/devices/production.toml"),
+            ("3", 3.0),
+        ),
+        (
+            "at the pins, an image that polls, one core",
+            polling.display().to_string(),
+            example.join("scenarios/devices/c-knee.toml"),
+            ("1", 1.0),
+        ),
+    ];
+    let measure = |(what, image, device, (target, least)): (_, String, PathBuf, (_, f64))| {
+        scratch.feature(&walk(20, &format!("And the device \"{}\"", device.display())))?;
+        let speed =
+            20.0 / scratch.measure(&["run", "--target", "emu", "--firmware", &image])?.processor_s;
+        Ok(Figure {
+            what,
+            measured: format!("{speed:.1} × real time"),
+            target: Some((target, speed >= least)),
+        })
+    };
+    images.into_iter().map(measure).collect()
 }
 
 fn emu(scratch: &Scratch) -> Result<Vec<Figure>> {

@@ -9,6 +9,7 @@ use serde::Deserialize;
 use toml::{Spanned, Value};
 
 use super::table::{Place, Table};
+use super::wiring::Layers;
 
 const FORMAT: Format = Format::up_to(1);
 const MAX_FILES: usize = 16;
@@ -32,7 +33,7 @@ pub struct DeviceFile {
     pub text: String,
 }
 
-type Entries = BTreeMap<Spanned<String>, Spanned<Value>>;
+pub(super) type Entries = BTreeMap<Spanned<String>, Spanned<Value>>;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -50,16 +51,16 @@ struct Stored {
     joints: BTreeMap<Spanned<String>, Entries>,
     #[serde(default)]
     sensors: BTreeMap<Spanned<String>, Entries>,
-    wiring: Option<toml::Table>,
-    watch: Option<toml::Table>,
+    wiring: Option<Entries>,
+    #[serde(default)]
+    watch: Entries,
 }
 
 /// A later file's entry replaces an earlier one's.
 pub(super) struct Tables {
     /// The named file first, then what it extends.
     pub files: Vec<Arc<DeviceFile>>,
-    /// The nearest of them that has `[wiring]` or `[watch]`.
-    pub wired: Option<Arc<DeviceFile>>,
+    pub wiring: Layers,
     pub top: Table,
     pub settings: Table,
     pub joints: Vec<Table>,
@@ -85,7 +86,7 @@ impl Tables {
         let whole = Place::whole(&chain[0].0);
         let mut tables = Self {
             files: chain.iter().map(|(file, _)| file.clone()).collect(),
-            wired: None,
+            wiring: Layers::default(),
             top: Table::new("device", whole.clone()),
             settings: Table::new("[settings]", whole),
             joints: Vec::new(),
@@ -98,6 +99,7 @@ impl Tables {
     fn lay_over(&mut self, file: &Arc<DeviceFile>, stored: Stored) -> Result<(), Problem> {
         for name in &stored.without {
             self.remove(name.get_ref()).map_err(|it| Place::of(file, name).mark(it))?;
+            self.wiring.remove(name.get_ref());
         }
         if let Some(rate) = stored.control_rate {
             let key = Spanned::new(rate.span(), "control rate".to_owned());
@@ -126,10 +128,7 @@ impl Tables {
                 tables[at].lay_over(file, entries)?;
             }
         }
-        if stored.wiring.is_some() || stored.watch.is_some() {
-            self.wired = Some(file.clone());
-        }
-        Ok(())
+        self.wiring.lay_over(file, stored.wiring, stored.watch)
     }
 
     /// Takes out a joint, a sensor, or one entry, as in `knee.series_spring`.

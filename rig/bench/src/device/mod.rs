@@ -7,6 +7,7 @@ mod settings;
 mod table;
 #[cfg(test)]
 mod tests;
+mod wiring;
 
 use std::sync::{Arc, LazyLock};
 
@@ -19,11 +20,13 @@ pub use self::joint::{Joint, JointKind, Mode};
 pub(crate) use self::settings::{Figure, STATED, Sheet, Slots, UNLIMITED, figures};
 pub use self::settings::{Setting, Settings};
 pub(crate) use self::table::Table;
+pub use self::wiring::{Entry, Wiring};
 use crate::fault::{MAX_PARTS, PartInfo};
 use crate::pace::Pace;
 use crate::sensor::{Channel, MAX_CHANNELS, Sensor};
 use crate::{Part, Role, Sabotage};
 
+const TICK_RATE_HZ: f64 = 1000.0;
 pub const MAX_JOINTS: usize = JointKind::ALL.len();
 
 figures! {
@@ -48,8 +51,9 @@ pub struct Device {
     pub name: String,
     /// Its own file first, then what that extends.
     pub files: Vec<Arc<DeviceFile>>,
-    /// The nearest of those that has `[wiring]` or `[watch]`.
-    pub wired: Option<Arc<DeviceFile>>,
+    /// Of a device that [`Self::at_pins`] has given.
+    pub wiring: Option<Wiring>,
+    at_pins: Option<Box<Self>>,
     pub control_rate_hz: f64,
     /// The knee before the ankle.
     pub joints: Vec<Joint>,
@@ -73,10 +77,22 @@ impl Device {
     /// Load each device once: it stays for as long as the program runs, so that steps, events and
     /// results can hold its parts and settings as plain values.
     pub fn load(name: &str, find: Finder) -> Result<&'static Self, Problem> {
-        Ok(Box::leak(Box::new(Self::read(name, Tables::read(name, find)?)?)))
+        let tables = Tables::read(name, find)?;
+        let is_wired = !tables.wiring.is_empty();
+        let mut device = Self::read(name, tables, false)?;
+        if is_wired {
+            device.at_pins = Some(Box::new(Self::read(name, Tables::read(name, find)?, true)?));
+        }
+        Ok(Box::leak(Box::new(device)))
     }
 
-    fn read(name: &str, mut tables: Tables) -> Result<Self, Problem> {
+    /// If its file has `[wiring]`: the device as firmware finds it at the chip's pins, with only the
+    /// sensors that are wired, and with the faults that only pins have.
+    pub fn at_pins(&self) -> Option<&Self> {
+        self.at_pins.as_deref().or(self.wiring.as_ref().map(|_| self))
+    }
+
+    fn read(name: &str, mut tables: Tables, is_at_pins: bool) -> Result<Self, Problem> {
         let rate_hz = tables.top.quantity("control rate", "Hz", 1.0..=1000.0)?;
         let rate_hz = rate_hz.ok_or_else(|| tables.top.lacks("control rate", "\"… Hz\""))?;
         let mut sheet = Sheet::default();
@@ -92,13 +108,17 @@ impl Device {
             control_rate_hz: rate_hz,
             joints: joints(&mut tables, 1e3 / rate_hz, &mut sheet)?,
             files: tables.files,
-            wired: tables.wired,
+            wiring: None,
+            at_pins: None,
             sensors: Vec::new(),
             channels: Vec::new(),
             sabotages: Vec::new(),
             parts: Vec::new(),
             sheet,
         };
+        if is_at_pins {
+            device.wiring = Some(tables.wiring.connect(&device.joints, &mut tables.sensors)?);
+        }
         tables.sensors.iter_mut().try_for_each(|table| device.add_sensor(table))?;
         device.sheet.settle();
         device.parts = PartInfo::all_of(&device);
@@ -107,7 +127,11 @@ impl Device {
     }
 
     fn add_sensor(&mut self, table: &mut Table) -> Result<(), Problem> {
-        let sensor = Sensor::read(table, &self.joints, &mut self.sheet, &mut self.channels)?;
+        let mut sensor = Sensor::read(table, &self.joints, &mut self.sheet, &mut self.channels)?;
+        if self.wiring.is_some() && sensor.role == Role::Imu {
+            // The firmware sets the chip's own rate.
+            sensor.pace = Pace::new(TICK_RATE_HZ, 0);
+        }
         table.finish()?;
         let has_role = |it: &Sensor| it.is_wearers_switch() && it.role == sensor.role;
         if let Some(other) = self.sensors.iter().find(|it| has_role(it)) {
@@ -147,6 +171,12 @@ impl Device {
 
     /// All that can fail.
     pub fn parts(&'static self) -> impl ExactSizeIterator<Item = Part> + Clone {
+        // The link is the last.
+        self.named_parts().take(self.parts.len() - usize::from(self.wiring.is_some()))
+    }
+
+    /// All that a condition can speak of. At the pins that includes the link, which never fails.
+    pub fn named_parts(&'static self) -> impl ExactSizeIterator<Item = Part> + Clone {
         self.parts.iter().map(Part)
     }
 
@@ -168,8 +198,9 @@ impl Device {
         self.channels.iter().position(|it| folded(&it.name) == folded(name))
     }
 
+    /// When the loop and the firmware exchange. At the pins, the firmware keeps its own time.
     pub(crate) fn control_pace(&self) -> Pace {
-        Pace::new(self.control_rate_hz, 0)
+        Pace::new(if self.wiring.is_some() { TICK_RATE_HZ } else { self.control_rate_hz }, 0)
     }
 }
 

@@ -20,6 +20,18 @@ named! {
         Reversed = "reversed",
         Garbled = "garbled",
         Jammed = "jammed",
+        Unresponsive = "unresponsive",
+        Grounded = "grounded",
+        Reset = "reset",
+        Hung = "hung",
+        Undervolted = "undervolted",
+    }
+}
+
+impl FaultKind {
+    /// Such a fault changes no count: the emulator makes it, at a chip or on its bus.
+    pub fn is_only_at_pins(self) -> bool {
+        self as u8 >= Self::Unresponsive as u8
     }
 }
 

@@ -29,6 +29,12 @@ trait Effect: DynClone {
 
 dyn_clone::clone_trait_object!(Effect);
 
+/// The interface makes this fault, from its event.
+#[derive(Clone)]
+struct AtPins;
+
+impl Effect for AtPins {}
+
 /// A fault while it lasts.
 #[derive(Clone)]
 pub(crate) struct Active {
@@ -131,6 +137,8 @@ impl<'a> Injected<'a> {
         let delay_ticks = if is_delay { whole_ticks(size) } else { 1 } as usize;
         let effect: Box<dyn Effect> = match (part.kind(), &event.action) {
             (_, Action::Supply(change)) => Box::new(*change),
+            (PartKind::Processor, _) => Box::new(AtPins),
+            _ if kind.is_only_at_pins() => Box::new(AtPins),
             (PartKind::Supply, _) => Box::new(power::Supply),
             (PartKind::Motor(joint), _) => Box::new(power::Motor(joint)),
             (PartKind::Drive(joint), _) => Box::new(power::Drive(joint)),

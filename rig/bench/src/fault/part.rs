@@ -14,6 +14,8 @@ pub enum PartKind {
     Motor(usize),
     /// The way of the commands to a drive. Only one that has a time-out can lose them.
     Drive(usize),
+    /// The microcontroller, or the firmware on it. Only at the pins.
+    Processor,
     Link,
 }
 
@@ -22,18 +24,18 @@ pub struct PartInfo {
     pub(crate) name: String,
     index: usize,
     pub(crate) kind: PartKind,
-    faults: &'static [FaultKind],
+    faults: Vec<FaultKind>,
     magnitudes: Option<Magnitudes>,
     is_one_reading: bool,
 }
 
 impl PartInfo {
     pub(crate) fn all_of(device: &Device) -> Vec<Self> {
-        let part = |name: String, kind, faults, magnitudes, is_one_reading| Self {
+        let part = |name: String, kind, faults: &[FaultKind], magnitudes, is_one_reading| Self {
             name,
             index: 0,
             kind,
-            faults,
+            faults: faults.to_vec(),
             magnitudes,
             is_one_reading,
         };
@@ -41,10 +43,12 @@ impl PartInfo {
             !(it.kind.faults().is_empty() || it.role == Role::Supply && it.name == "supply")
         };
         let of_sensor = |(at, Sensor { name, kind, .. }): (usize, &Sensor)| {
+            let is_on_a_bus = device.wiring.as_ref().is_some_and(|it| it.sensors[at].is_on_a_bus());
+            let of_chips = if is_on_a_bus { &[Unresponsive, Grounded, Reset][..] } else { &[] };
             part(
                 name.clone(),
                 PartKind::Sensor(at),
-                kind.faults(),
+                &[kind.faults(), of_chips].concat(),
                 kind.magnitudes(),
                 kind.is_one_reading(),
             )
@@ -65,6 +69,10 @@ impl PartInfo {
                     true,
                 ));
             }
+        }
+        if device.wiring.is_some() {
+            parts.push(part("firmware".into(), PartKind::Processor, &[Hung], None, true));
+            parts.push(part("chip".into(), PartKind::Processor, &[Undervolted], None, true));
         }
         let faults = &[Silent, Stuck, Noisy, Delayed, Intermittent, Garbled];
         parts.push(part("link".into(), PartKind::Link, faults, None, true));
@@ -100,7 +108,7 @@ impl Part {
 
     /// The kinds of fault that make sense for it.
     pub fn faults(self) -> &'static [FaultKind] {
-        self.0.faults
+        &self.0.faults
     }
 
     pub(super) fn magnitudes(self) -> Option<Magnitudes> {

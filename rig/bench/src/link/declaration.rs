@@ -4,11 +4,15 @@ use gaitrig_link::v2::{MAX_INPUTS, MAX_OUTPUTS, Width};
 use gaitrig_link::{MAX_SIGNALS, NOT_A_VALUE, Sensors};
 use gaitrig_trace::{Signal, Source};
 
+use crate::Device;
+
 /// The firmware's identity, telemetry and parameters, and what it needs of a device.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Declaration {
     /// Of the link.
     pub version: u16,
+    /// It speaks no link: a device file has declared this for it.
+    pub is_at_pins: bool,
     pub name: String,
     pub build_id: [u8; 20],
     /// 0 if the target measures no timing.
@@ -54,7 +58,7 @@ pub struct DeclaredParameter {
 }
 
 impl DeclaredSignal {
-    pub(super) fn new(name: String, unit: String, scale: f32, labels: Vec<String>) -> Self {
+    pub fn new(name: String, unit: String, scale: f32, labels: Vec<String>) -> Self {
         // By way of the decimal, so that 10,000 counts of 0.01 are exactly 100.
         let decimal = scale.to_string().parse().unwrap_or(f64::NAN);
         let scale = if labels.is_empty() { decimal } else { 1.0 };
@@ -84,6 +88,18 @@ impl Declaration {
     /// Finds a parameter and its index, ignoring letter case.
     pub fn parameter(&self, name: &str) -> Option<(u8, &DeclaredParameter)> {
         (0..=u8::MAX).zip(&self.parameters).find(|(_, it)| it.name.eq_ignore_ascii_case(name))
+    }
+
+    /// Whether it can run on its own timer.
+    pub fn keeps_time(&self) -> bool {
+        self.is_at_pins || self.queue_ticks > 0
+    }
+
+    /// [`Self::flaw`], or else a name that the rig needs on this device.
+    pub fn flaw_on(&self, device: &Device) -> Option<String> {
+        let taken = |name| format!("the signal \"{name}\", which the rig records itself");
+        let too_many = (self.parameters.len() > 256).then(|| "more than 256 parameters".into());
+        self.flaw().or(too_many).or_else(|| crate::signals::taken_name(self, device).map(taken))
     }
 
     /// What would make a step ambiguous or a value meaningless, if anything.

@@ -76,9 +76,10 @@ impl Interface for Line<'_> {
                 report
             }
         };
+        let counts = report.command.telemetry.counts().iter().zip(&self.run.declaration.signals);
         Ok(Answer {
             commands: self.binding.commands(report.joints()).map_err(TargetError::Firmware)?,
-            telemetry: report.command.telemetry,
+            telemetry: counts.map(|(counts, declared)| declared.value(*counts)).collect(),
             timing: self.tape.is_none().then_some(report.timing),
         })
     }

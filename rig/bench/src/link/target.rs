@@ -3,6 +3,8 @@
 use gaitrig_link::ParameterWrite;
 use gaitrig_link::v2::Report;
 
+use crate::{Interface, PoweredRun};
+
 /// Why a run ended early, by whose fault it was.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum TargetError {
@@ -47,6 +49,14 @@ pub trait Target: Send {
         _: Option<ParameterWrite>,
     ) -> Option<Result<Report, TargetError>> {
         None
+    }
+
+    /// Powers on firmware that speaks no link, with the parts of the run's device at its pins.
+    fn power_pins<'a>(
+        &mut self,
+        _: PoweredRun<'a>,
+    ) -> Result<Box<dyn Interface + 'a>, TargetError> {
+        Err(TargetError::Rig("only the emu target has pins".into()))
     }
 
     /// The build ID that the firmware must state, where the target knows which image it runs.

@@ -65,6 +65,7 @@ fn hidden(device: &Device) -> impl Iterator<Item = Sabotage> {
     let has_supply_sensor = device.has(Role::Supply);
     device.parts.iter().filter_map(move |part| {
         let about = match part.kind {
+            PartKind::Link if device.wiring.is_some() => return None,
             PartKind::Sensor(_) | PartKind::Link => {
                 "the firmware never notices that this device has failed"
             }

@@ -1,6 +1,5 @@
 //! A sabotage, or none, during a run.
 
-use gaitrig_link::Telemetry;
 use gaitrig_link::v2::JointCommand;
 
 use super::{Misreading, Sabotage, Trick, When, find_label, find_signal, find_state};
@@ -8,7 +7,7 @@ use crate::delay::Delay;
 use crate::fault::Delivery;
 use crate::plant::Commands;
 use crate::sensor::{Reading, Readings};
-use crate::{Answer, Declaration, Device, Frame, PartKind, Role, Settings};
+use crate::{Answer, Declaration, Device, Frame, PartKind, Role, Settings, Telemetry};
 
 pub struct Saboteur {
     trick: Option<&'static Trick>,
@@ -19,7 +18,7 @@ pub struct Saboteur {
     is_acting: bool,
     /// The index of the signal that the trick changes.
     changed: Option<usize>,
-    first_count: Option<i16>,
+    first_value: Option<f32>,
     supply_v: f64,
     frame: Option<Frame>,
     past_readings: Delay<Reading>,
@@ -59,7 +58,7 @@ impl Saboteur {
                 Some(Trick::FreezeSignal(name)) => find_signal(declaration, name),
                 _ => find_state(declaration),
             },
-            first_count: None,
+            first_value: None,
             supply_v: settings.supply_v(),
             frame: None,
             past_readings: Delay::new(late_periods),
@@ -86,10 +85,12 @@ impl Saboteur {
     #[inline]
     pub fn on_answer(&mut self, uptime_ticks: u32, answer: &mut Answer) {
         if let Some(trick) = self.trick {
-            let counts = answer.telemetry.counts();
+            let values = answer.telemetry.values();
             self.is_acting = match self.when {
                 When::Always => true,
-                When::While(..) => self.awaited.is_some_and(|(at, it)| counts.get(at) == Some(&it)),
+                When::While(..) => {
+                    self.awaited.is_some_and(|(at, it)| values.get(at) == Some(&it.into()))
+                }
                 When::After { tick } => uptime_ticks > tick,
             };
             self.tamper(trick, answer);
@@ -158,17 +159,17 @@ impl Saboteur {
         answer.telemetry = match *trick {
             _ if !self.is_acting => return,
             Trick::LateTelemetry { .. } => past.telemetry,
-            Trick::FreezeSignal(_) => rewritten(&telemetry, |at, count| {
+            Trick::FreezeSignal(_) => rewritten(&telemetry, |at, value| {
                 if Some(at) == self.changed {
-                    *self.first_count.get_or_insert(count)
+                    *self.first_value.get_or_insert(value)
                 } else {
-                    count
+                    value
                 }
             }),
             Trick::Die { label } => {
                 rewritten(
                     &telemetry,
-                    |at, _| if Some(at) == self.changed { label.into() } else { 0 },
+                    |at, _| if Some(at) == self.changed { label.into() } else { 0.0 },
                 )
             }
             _ => return,
@@ -197,10 +198,6 @@ fn scaled(mut command: JointCommand, factor: f32) -> JointCommand {
     command
 }
 
-fn rewritten(telemetry: &Telemetry, mut count: impl FnMut(usize, i16) -> i16) -> Telemetry {
-    let mut rewritten = Telemetry::default();
-    for (at, old) in telemetry.counts().iter().enumerate() {
-        rewritten.push(count(at, *old));
-    }
-    rewritten
+fn rewritten(telemetry: &Telemetry, mut value: impl FnMut(usize, f32) -> f32) -> Telemetry {
+    telemetry.values().iter().enumerate().map(|(at, old)| value(at, *old)).collect()
 }

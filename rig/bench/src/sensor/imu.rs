@@ -61,6 +61,10 @@ impl Kind for Imu {
         Role::Imu
     }
 
+    fn identity(&self) -> u8 {
+        self.identity as u8
+    }
+
     fn model(&self, name: &str, dealer: &Dealer, settings: &Settings) -> Box<dyn Model> {
         let errors = Errors::of(settings.values(&self.errors));
         let axes = |part: &str, scale, rms, bias| {

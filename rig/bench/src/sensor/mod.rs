@@ -78,7 +78,7 @@ pub struct Sensor {
     /// Its place among the device's channels.
     pub channels: Range<usize>,
     pub(crate) kind: Box<dyn Kind>,
-    pace: Pace,
+    pub(crate) pace: Pace,
     delay_ticks: u32,
 }
 
@@ -86,6 +86,10 @@ pub struct Sensor {
 pub(crate) trait Kind: Debug + Send + Sync {
     fn role(&self) -> Role {
         Role::Other
+    }
+
+    fn identity(&self) -> u8 {
+        0
     }
 
     fn model(&self, name: &str, dealer: &Dealer, settings: &Settings) -> Box<dyn Model>;
@@ -200,6 +204,11 @@ impl Sensor {
             pace: Pace::new(rate_hz, phase_ticks.unwrap_or(0)),
             delay_ticks: table.whole("delay", "ms", 0..=1000)?.unwrap_or(0),
         })
+    }
+
+    /// What the identity channel of a sound IMU holds.
+    pub fn identity(&self) -> u8 {
+        self.kind.identity()
     }
 
     pub fn is_wearers_switch(&self) -> bool {

@@ -28,7 +28,7 @@ fn signals_lists_exactly_what_a_run_records(
     #[case] realtime: bool,
     #[case] count: usize,
 ) {
-    let Run { trace, error, stack_bytes } = mock.run(&Setup { realtime, ..walk(50, []) });
+    let Run { trace, error, stack_bytes, .. } = mock.run(&Setup { realtime, ..walk(50, []) });
     assert_eq!((error, stack_bytes, trace.channels.len()), (None, Some(640), count));
     assert!(trace.channels.iter().all(|it| it.values.len() == 50
         && it.values.iter().all(|it| it.is_finite() || gaitrig_trace::is_absent(*it))));

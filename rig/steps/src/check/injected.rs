@@ -10,12 +10,14 @@ use crate::verdict::Verdict;
 use crate::words::units::show;
 use crate::words::{Args, Flaw, Form};
 
+const ONLY_AT_PINS: &str = "that fault needs --target emu and a device with [wiring]";
+
 /// What is said of a device. The slot before it names the device.
 pub struct Said(usize, bool);
 
 /// In the order of [`FaultKind::ALL`], and then two more.
 pub static FAULT_STATES: &[Form<Said>] = &[Form {
-    pattern: "[not] (silent|stuck|noisy|biased|drifting|saturated|delayed|intermittent|reversed|garbled|jammed|faulty|healthy) \
+    pattern: "[not] (silent|stuck|noisy|biased|drifting|saturated|delayed|intermittent|reversed|garbled|jammed|unresponsive|grounded|reset|hung|undervolted|faulty|healthy) \
               [by (less than|more than|at most|at least) {value}]",
     about: "Of a part: the frames that reach the firmware show this fault, of such a size in either direction. \
             `faulty` is any fault that they show, and `healthy` is none injected.",
@@ -64,7 +66,15 @@ pub(super) fn bound(args: &mut Args, part: Part) -> Result<Bound, Flaw> {
 
 impl Args<'_> {
     pub fn part_named(&self, name: &str) -> Result<Part, Flaw> {
-        self.find(name, "device", self.vocabulary.device.parts(), |it| it.name())
+        let device = self.vocabulary.device;
+        self.find(name, "device", device.named_parts(), |it| it.name()).map_err(|mut flaw| {
+            if device.wiring.is_some() {
+                flaw.help = format!("a sensor exists only if [wiring] has it; {}", flaw.help);
+            } else if ["firmware", "chip"].contains(&name) {
+                flaw.help = ONLY_AT_PINS.into();
+            }
+            flaw
+        })
     }
 
     pub fn expect_fault(&self, part: Part, kind: FaultKind) -> Result<(), Flaw> {
@@ -73,7 +83,10 @@ impl Args<'_> {
         }
         let kinds: Vec<_> = part.faults().iter().map(|it| it.name()).collect();
         let message = format!("the {} cannot be {}", part.name(), kind.name());
-        Err(self.flaw(message, format!("it can be {}", kinds.join(", "))))
+        match kind.is_only_at_pins() && self.vocabulary.device.wiring.is_none() {
+            true => Err(self.flaw(message, ONLY_AT_PINS)),
+            false => Err(self.flaw(message, format!("it can be {}", kinds.join(", ")))),
+        }
     }
 }
 

@@ -10,6 +10,7 @@ use crate::words::{Args, Flaw, Form, units};
 /// With a table under it, which the reader of feature files turns into a step for each row.
 pub const FAULT_TABLE: &str = "the following faults occur";
 const POWER_OFF_TICKS: u32 = 100;
+const BROWN_OUT_TICKS: u32 = 10;
 const HIGHEST_SUPPLY_V: f64 = 120.0;
 
 #[derive(Clone, Debug)]
@@ -48,6 +49,49 @@ pub static FORMS: &[Form<TimedAction>] = &[
         build: |args| {
             let fault = fault(args)?;
             lasting(args, Action::Fault(fault))
+        },
+    },
+    Form {
+        pattern: "the {device} (does not acknowledge|stops acknowledging|holds its bus low) {timing}",
+        about: "At the pins: a chip on SPI or I2C is `unresponsive`, or its data line is `grounded`.",
+        example: "the shank IMU does not acknowledge from 3 s for 8 ms",
+        build: |args| {
+            let name = args.text();
+            let kind = if args.way() == 2 { FaultKind::Grounded } else { FaultKind::Unresponsive };
+            let action = plain_fault(args, &name, kind)?;
+            lasting(args, action)
+        },
+    },
+    Form {
+        pattern: "the {device} (resets|resets to its defaults) at {moment}",
+        about: "At the pins: a chip on SPI or I2C is `reset`, and starts as from power-on.",
+        example: "the thigh IMU resets to its defaults at 3 s",
+        build: |args| {
+            let (name, _) = (args.text(), args.way());
+            let action = plain_fault(args, &name, FaultKind::Reset)?;
+            instant(args, action)
+        },
+    },
+    Form {
+        pattern: "the firmware hangs {timing}",
+        about: "At the pins: the firmware is `hung` on entry to its tick, and only more urgent interrupts run. \
+                A reset ends that, and the scenario goes on.",
+        example: "the firmware hangs at 3 s",
+        build: |args| {
+            let action = plain_fault(args, "firmware", FaultKind::Hung)?;
+            lasting(args, action)
+        },
+    },
+    Form {
+        pattern: "the chip browns out at {moment} [for {time}]",
+        about: "At the pins: the chip is `undervolted`, and held in reset for 10 ms or that time. Its RAM and the sensors keep their state.",
+        example: "the chip browns out at 3 s",
+        build: |args| {
+            let action = plain_fault(args, "chip", FaultKind::Undervolted)?;
+            let mut dip = instant(args, action)?;
+            dip.timing.for_ticks =
+                Some(if args.present() { args.duration()? } else { BROWN_OUT_TICKS });
+            Ok(dip)
         },
     },
     Form {
@@ -206,11 +250,20 @@ fn supply_v(args: &mut Args) -> Result<f64, Flaw> {
     args.value_in("supply voltage", "V", 0.0..=HIGHEST_SUPPLY_V)
 }
 
+fn plain_fault(args: &Args, part: &str, kind: FaultKind) -> Result<Action, Flaw> {
+    let part = args.part_named(part)?;
+    args.expect_fault(part, kind).map(|()| Action::Fault(Fault { part, kind, size: None }))
+}
+
 fn fault(args: &mut Args) -> Result<Fault, Flaw> {
     let name = args.text();
     let (part, _) = (args.part_named(&name)?, args.way());
     let kind = args.one_of("fault", FaultKind::ALL, |it| it.name())?;
     args.expect_fault(part, kind)?;
+    if part.kind() == PartKind::Link && args.vocabulary.device.wiring.is_some() {
+        let help = "tag the scenario @link, which leaves it out at the pins";
+        return Err(args.flaw("at the pins there is no link that could fail", help));
+    }
     if !args.present() {
         return Ok(Fault { part, kind, size: None });
     }

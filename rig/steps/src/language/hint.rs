@@ -4,7 +4,6 @@
 
 use std::ops::Range;
 
-use gaitrig_bench::FaultKind;
 use gaitrig_trace::MarkerKind;
 
 use super::parse::is_understood;
@@ -241,9 +240,8 @@ fn named(text: &str, tokens: &[Token], vocabulary: &Vocabulary) -> Vec<(char, St
         .map(|it| it.name())
         .find(|it| is_it(it))
         .map(|it| ('d', it.to_owned()));
-    let fault = FaultKind::ALL
-        .map(FaultKind::name)
-        .into_iter()
+    let fault = (vocabulary.device.parts().flat_map(|it| it.faults()))
+        .map(|it| it.name())
         .find(|it| is_it(it))
         .map(|it| ('f', it.to_owned()));
     let event = MarkerKind::ALL

@@ -3,11 +3,13 @@
 
 use std::sync::Arc;
 
-use gaitrig_bench::{Target, TargetError};
+use gaitrig_bench::{Interface, PoweredRun, Target, TargetError};
 use gaitrig_link::{Decoder, Reply};
 
-use super::machine::{Machine, ResetCause, Stop};
-use crate::image::{Backtrace, Image};
+use super::explain::{explain, place};
+use super::machine::{Machine, Stop};
+use super::pins::{Boards, Powered};
+use crate::image::Image;
 
 /// How long the firmware may be silent once the host's last byte has reached it, in the chip's
 /// own time. It has longer for its first answer, since it has to boot.
@@ -16,16 +18,17 @@ const FIRST_ANSWER_MS: u32 = 3000;
 
 pub(super) struct Emu {
     image: Arc<Image>,
+    boards: Arc<Boards>,
     machine: Machine,
     /// Looks for the firmware's identity, until that has come.
     handshake: Option<Decoder>,
 }
 
 impl Emu {
-    pub fn new(image: Arc<Image>) -> Result<Self, TargetError> {
+    pub fn new(image: Arc<Image>, boards: Arc<Boards>) -> Result<Self, TargetError> {
         let mut machine = Machine::new(&image.flash).map_err(TargetError::Rig)?;
         machine.stack_floor = image.stack.start;
-        Ok(Self { image, machine, handshake: Some(Decoder::new()) })
+        Ok(Self { image, boards, machine, handshake: Some(Decoder::new()) })
     }
 
     /// Runs until a frame has come, or until the firmware has had its time.
@@ -37,42 +40,14 @@ impl Emu {
                 Stop::Sent => break,
                 Stop::Spent if self.machine.undelivered_bytes() < undelivered_bytes => {}
                 Stop::Spent => silent_ms += 1,
-                stop => return Err(self.explain(stop)),
+                stop => return Err(explain(&self.image, &self.machine, stop)),
             }
         }
         Ok(())
     }
 
-    fn backtrace(&self, registers: [u32; 16]) -> Backtrace {
-        self.image.backtrace(registers, &mut |address| self.machine.read(address, 4))
-    }
-
-    fn explain(&self, stop: Stop) -> TargetError {
-        let place = self.backtrace(match stop {
-            Stop::Fault(registers) | Stop::Unmodelled(_, registers) => registers,
-            _ => self.machine.registers().r,
-        });
-        let status = self.machine.fault_status();
-        let what = match stop {
-            Stop::Unmodelled(name, _) => {
-                return TargetError::Rig(format!(
-                    "the firmware uses {name}, which emu does not model, in {place}"
-                ));
-            }
-            _ if place.panicked => "panicked".into(),
-            _ if stop == Stop::StackOverflow || status.is_stack_overflow() => {
-                format!("overflowed its stack of {} bytes", self.image.stack.len())
-            }
-            Stop::Reset(ResetCause::IndependentWatchdog) => "was reset by its watchdog".into(),
-            Stop::Reset(ResetCause::WindowWatchdog) => "was reset by its window watchdog".into(),
-            Stop::Reset(_) => "reset the chip".into(),
-            _ => format!("took a hard fault ({status})"),
-        };
-        TargetError::Firmware(format!("the firmware {what} in {place}"))
-    }
-
     fn explain_silence(&mut self, limit_ms: u32) -> TargetError {
-        let place = self.backtrace(self.machine.registers().r);
+        let place = place(&self.image, &self.machine, self.machine.registers().r);
         if place.panicked {
             return TargetError::Firmware(format!("the firmware panicked in {place}"));
         }
@@ -106,7 +81,7 @@ impl Emu {
 impl Target for Emu {
     fn reset(&mut self) -> Result<(), TargetError> {
         if self.machine.cycles() > 0 || self.machine.undelivered_bytes() > 0 {
-            *self = Self::new(self.image.clone())?;
+            *self = Self::new(self.image.clone(), self.boards.clone())?;
         }
         Ok(())
     }
@@ -125,6 +100,15 @@ impl Target for Emu {
             [] => Err(self.explain_silence(limit_ms)),
             received => self.check_identity(received),
         }
+    }
+
+    fn power_pins<'a>(
+        &mut self,
+        run: PoweredRun<'a>,
+    ) -> Result<Box<dyn Interface + 'a>, TargetError> {
+        let rigged = self.boards.rig(&self.image, run.setup.settings.device());
+        let rigged = rigged.map_err(|misfit| TargetError::Rig(misfit.message().to_owned()))?;
+        Ok(Box::new(Powered::new(rigged, run)?))
     }
 
     fn build_id(&self) -> Option<[u8; 20]> {
@@ -159,7 +143,8 @@ mod tests {
         #[case] value: u32,
         #[case] reason: &str,
     ) {
-        let mut emu = Emu::new(Arc::new(Image::read(&image("shipped")).unwrap())).unwrap();
+        let mut emu =
+            Emu::new(Arc::new(Image::read(&image("shipped")).unwrap()), Arc::default()).unwrap();
         Session::open(&mut emu).unwrap();
         emu.machine.write(address, 4, value).unwrap();
         emu.handshake = Some(Decoder::new());

@@ -4,7 +4,6 @@ mod architecture;
 mod fault;
 mod source;
 mod unwind;
-#[allow(dead_code, unused_imports)]
 pub(crate) mod watch;
 
 use std::ops::Range;

@@ -21,8 +21,10 @@ impl Analogue {
     }
 
     pub(super) fn sense(&mut self, frame: &Frame) {
-        let steps = f64::from(frame.counts[self.channel.index]) - f64::from(self.channel.lowest);
-        (self.share, self.tick) = (steps / self.channel.span() as f64, frame.tick);
+        let [counts, lowest, highest] =
+            [self.channel.counts(frame), self.channel.scale.lowest, self.channel.scale.highest]
+                .map(f64::from);
+        (self.share, self.tick) = ((counts - lowest) / (highest - lowest + 1.0), frame.tick);
     }
 
     /// The share of the reference, and the channel and the tick for [`super::Findings::see`].

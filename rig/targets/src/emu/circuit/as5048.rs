@@ -114,8 +114,8 @@ impl Model for As5048 {
     }
 
     fn sense(&mut self, frame: &Frame, _: &mut Moment) {
-        let counts = f64::from(frame.counts[self.channel.index]);
-        let turns = counts / (360.0 * self.channel.per_unit);
+        let counts = f64::from(self.channel.counts(frame));
+        let turns = counts / (360.0 * self.channel.scale.per_unit);
         self.magnet = ((turns * f64::from(TURN_COUNTS)).round() as i64 as u16 & DATA, frame.tick);
     }
 

@@ -39,9 +39,9 @@ impl Encoder {
     }
 
     pub(super) fn sense(&mut self, frame: &Frame, now_ns: u64) {
-        let (counts, span) = (frame.counts[self.channel.index], self.channel.span());
+        let counts = self.channel.counts(frame);
         let last = self.last_counts.replace(counts).unwrap_or(counts);
-        self.target += (i64::from(counts) - i64::from(last) + span / 2).rem_euclid(span) - span / 2;
+        self.target += self.channel.scale.distance(last, counts);
         self.tick = frame.tick;
         let edges = self.target.abs_diff(self.position);
         self.edge_ns = MS_NS / edges.max(1);

@@ -15,6 +15,8 @@ mod switch;
 #[cfg(test)]
 mod tests;
 
+use gaitrig_bench::Scale;
+
 pub(crate) use self::analogue::{Analogue, REFERENCE_V};
 pub(crate) use self::as5048::As5048;
 pub(crate) use self::bridge::{Bridge, BridgeInputs, BridgeState};
@@ -40,7 +42,6 @@ pub(crate) struct Frame<'a> {
 /// What a fault does to a part, beyond what it does to the counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Trouble {
-    pub is_saturated: bool,
     pub is_deaf: bool,
     pub holds_bus_low: bool,
     pub resets: bool,
@@ -50,20 +51,12 @@ pub(crate) struct Trouble {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Channel {
     pub index: usize,
-    pub per_unit: f64,
-    pub zero: i32,
-    pub lowest: i32,
-    pub highest: i32,
+    pub scale: Scale,
 }
 
 impl Channel {
-    fn value(&self, frame: &Frame) -> f64 {
-        (f64::from(frame.counts[self.index]) - f64::from(self.zero)) / self.per_unit
-    }
-
-    /// How many different counts there are.
-    fn span(&self) -> i64 {
-        i64::from(self.highest) - i64::from(self.lowest) + 1
+    fn counts(&self, frame: &Frame) -> i32 {
+        frame.counts[self.index]
     }
 }
 

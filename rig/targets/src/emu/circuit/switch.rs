@@ -3,7 +3,8 @@
 use super::{Drive, Findings, Frame, Pin};
 
 /// What pressing does to the line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Contact {
     Low,
     High,

@@ -25,7 +25,7 @@ const CALIBRATION: (u32, [u16; 3]) = (0x1FFF_7A2A, [1502, 959, 1207]);
 /// A loop that stores to more words than this is not taken to be waiting.
 const JOURNAL_WORDS: usize = 64;
 /// Real RAM powers up with no set content, so code that counts on zeros should fail here too.
-const POWER_ON_BYTE: u8 = 0xA7;
+pub(in crate::emu) const POWER_ON_BYTE: u8 = 0xA7;
 
 /// All that the core and the DMA controllers share.
 #[derive(Debug)]

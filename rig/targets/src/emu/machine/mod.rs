@@ -20,11 +20,12 @@ use std::sync::Arc;
 use rsemu::cpu::arm::v7m::sys::{Exception, exc_return};
 use rsemu::dev::stm32::flash::Flash;
 
+pub(super) use self::bus::POWER_ON_BYTE;
 use self::bus::{Bus, Shared};
 use self::devices::{CRYSTAL_HZ, FLASH_INTERFACE, IWDG_RESET, WWDG_RESET};
 use self::fast::Program;
+pub(super) use self::io::ADC_INPUTS;
 pub(super) use self::io::Io;
-pub(super) use self::io::functions;
 use self::peripherals::Peripherals;
 use self::processor::{Core, Limits, Stepped};
 use self::spin::{NOWHERE, Spin};

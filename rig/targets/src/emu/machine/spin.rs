@@ -20,6 +20,8 @@ pub(super) struct Spin {
     next_try: u64,
     pause_cycles: u64,
     trial: Option<Trial>,
+    #[cfg(test)]
+    skipped_cycles: u64,
 }
 
 struct Trial {
@@ -32,12 +34,6 @@ struct Trial {
 }
 
 impl Spin {
-    /// For tests: it never tries.
-    #[cfg(test)]
-    pub fn off() -> Self {
-        Self { next_try: u64::MAX, ..Self::default() }
-    }
-
     /// Call it before the core goes on. Nothing outside it happens before `until`, and `activity`
     /// counts what has. It may let time pass, and gives when and where to be called again.
     pub fn look(
@@ -66,7 +62,12 @@ impl Spin {
             let state = core.state();
             let is_same = state == trial.state && ram.is_as_journalled();
             if is_same && trial.lap_cycles == Some(lap_cycles) {
-                core.pass(until.saturating_sub(core.now + 1) / lap_cycles * lap_cycles);
+                let cycles = until.saturating_sub(core.now + 1) / lap_cycles * lap_cycles;
+                core.pass(cycles);
+                #[cfg(test)]
+                {
+                    self.skipped_cycles += cycles;
+                }
                 self.pause_cycles = 0;
                 self.give_up(ram, until);
                 return (until, NOWHERE);
@@ -88,5 +89,16 @@ impl Spin {
             self.pause_cycles = (2 * self.pause_cycles).clamp(PAUSE_CYCLES[0], PAUSE_CYCLES[1]);
             self.next_try = now.saturating_add(self.pause_cycles);
         }
+    }
+}
+
+#[cfg(test)]
+impl super::Machine {
+    pub fn run_every_lap(&mut self) {
+        self.spin.next_try = u64::MAX;
+    }
+
+    pub fn skipped_cycles(&self) -> u64 {
+        self.spin.skipped_cycles
     }
 }

@@ -70,7 +70,8 @@ fn the_fast_path_changes_no_byte_and_no_cycle(#[case] name: &str, #[case] ticks:
     let [fast, slow] = [true, false].map(|is_fast| {
         let mut machine = boot(name);
         if !is_fast {
-            (machine.program, machine.spin) = (Program::decode(&[]), Spin::off());
+            machine.program = Program::decode(&[]);
+            machine.run_every_lap();
         }
         run_ticks(&mut machine, ticks);
         let mut replies = Vec::new();

@@ -76,10 +76,6 @@ pub struct Entry<'d, 'a> {
 }
 
 impl<'a> Entry<'_, 'a> {
-    pub fn id(&self) -> Id {
-        Id(self.unit, self.raw.offset())
-    }
-
     pub fn tag(&self) -> DwTag {
         self.raw.tag()
     }

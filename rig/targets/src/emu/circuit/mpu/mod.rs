@@ -8,7 +8,7 @@ mod variant;
 use std::collections::VecDeque;
 
 use self::registers::*;
-use self::variant::Variant;
+pub(crate) use self::variant::Variant;
 pub(crate) use self::variant::{MPU_6050, MPU_9250};
 use super::chip::{Model, Moment, Sheet};
 use super::{Channel, Drive, Frame, MS_NS};
@@ -24,8 +24,8 @@ const MAGNETOMETER_ADDRESS: u8 = 0x0C;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ImuChannels {
     pub identity: usize,
-    /// What the identity channel holds while the sensor is sound.
-    pub sound_identity: i32,
+    /// What that channel holds while the sensor is sound.
+    pub sound_identity: u8,
     /// It changes every millisecond unless the sensor is silent.
     pub sample_count: usize,
     /// The accelerometer's x, y and z, and then the gyroscope's.
@@ -125,6 +125,16 @@ impl Mpu {
             at.findings.flaw(2 * at.sensor + axis / 3, || {
                 let (name, value) = (at.name, values[axis]);
                 format!("the {name} clipped {value:.1} {unit} at its range of ±{range} {unit}")
+            });
+        }
+        let scale = self.channels.axes[axis].scale;
+        let limit = scale.value(scale.highest);
+        if values[axis].is_finite()
+            && values[axis].abs() >= limit
+            && f64::from(range) > 1.01 * limit
+        {
+            at.findings.flaw(at.sensor, || {
+                format!("the rig's own {} clipped at ±{limit:.0} {unit}, inside the chip's range: coarsen its resolution in the device file", at.name)
             });
         }
         let origin = Some((self.channels.axes[axis].index, self.tick - back_ms as u32));
@@ -245,13 +255,13 @@ impl Model for Mpu {
     fn sense(&mut self, frame: &Frame, at: &mut Moment) {
         self.advance(at);
         let ImuChannels { identity, sound_identity, sample_count, axes } = self.channels;
-        let is_saturated = frame.troubles[at.sensor].is_saturated;
+        let is_saturated = axes.iter().all(|axis| axis.counts(frame) == axis.scale.highest);
         self.history.truncate(HISTORY_MS);
         self.history.push_front(axes.map(|axis| match is_saturated {
             true => f64::INFINITY,
-            false => axis.value(frame),
+            false => axis.scale.value(axis.counts(frame)),
         }));
-        self.identity = self.variant.identity ^ (frame.counts[identity] ^ sound_identity) as u8;
+        self.identity = self.variant.identity ^ frame.counts[identity] as u8 ^ sound_identity;
         let sample_count = Some(frame.counts[sample_count]);
         self.is_silent = std::mem::replace(&mut self.sample_count, sample_count) == sample_count;
         (self.tick, self.tick_began_ns) = (frame.tick, at.now_ns);

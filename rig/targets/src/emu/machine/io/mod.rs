@@ -8,18 +8,21 @@ mod board;
 mod clocks;
 mod dma;
 mod exti;
-pub(crate) mod functions;
+mod functions;
 mod gpio;
 mod i2c;
 mod pads;
 mod review;
 mod spi;
+#[cfg(test)]
+mod tests;
 mod timer;
 mod transfer;
 mod units;
 mod usart;
 
 pub(super) use self::clocks::Clocks;
+pub(in crate::emu) use self::functions::ADC_INPUTS;
 use self::pads::Pads;
 pub(super) use self::transfer::Memories;
 use self::units::{UNITS, Unit};
@@ -446,7 +449,7 @@ impl Io {
 
     /// Whether the run must end for one of the findings.
     #[inline]
-    pub(super) fn is_stopped(&self) -> bool {
+    pub fn is_stopped(&self) -> bool {
         self.is_wired && (self.findings.unmodelled.is_some() || self.findings.violation.is_some())
     }
 }
