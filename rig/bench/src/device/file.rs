@@ -186,7 +186,7 @@ fn open(
         (Some(_), None) => Err(Problem::new(format!("\"{name}\" comes to extend itself"))
             .help("extend another device, or none")),
         (None, None) => Err(Problem::new(format!("there is no device \"{name}\"")).help(format!(
-            "write scenarios/devices/{name}.toml, or name a bundled one: {}",
+            "name a file in scenarios/devices/, a path that ends in .toml, or one of: {}",
             BUNDLED.map(|(name, _)| name).join(", ")
         ))),
     }
