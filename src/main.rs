@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    gaitrig::main()
+    gaitrig_platform::with_large_stack(gaitrig::main)
 }

@@ -3,6 +3,10 @@
  * It shows the link, and is no way to walk: it checks none of its sensors.
  */
 #include <stdio.h>
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
 
 #include "gaitrig_link.h"
 
@@ -97,6 +101,11 @@ static const gaitrig_firmware firmware = {
 };
 
 int main(void) {
+#ifdef _WIN32
+    /* Otherwise Windows takes some bytes of a frame for line ends, and changes them. */
+    _setmode(_fileno(stdin), _O_BINARY);
+    _setmode(_fileno(stdout), _O_BINARY);
+#endif
     controller knee;
     gaitrig_link link;
     gaitrig_init(&link, &firmware, &knee);

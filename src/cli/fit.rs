@@ -155,7 +155,7 @@ impl Data {
         };
         let (mut walks, mut problems) = (Vec::new(), Vec::new());
         for ((path, motion), speed) in self.recordings.iter().zip(motions).cycle().zip(speeds) {
-            match Walk::new(&path.display().to_string(), motion, speed, self.hold_out) {
+            match Walk::new(&gaitrig_platform::slashed(path), motion, speed, self.hold_out) {
                 Ok(walk) => walks.push(walk),
                 Err(problem) => problems.push(problem),
             }

@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::{Component, Path, PathBuf};
 
 use gaitrig_motion::Store;
+use gaitrig_platform::program_file;
 use gaitrig_text::{Problem, write_atomically};
 
 use crate::out::SIGNATURE;
@@ -56,6 +57,9 @@ impl TargetOptions {
                 .filter(|_| config.target.is_none_or(|it| it == name) && name != TargetName::Sim)
         };
         let firmware = self.firmware.clone().or_else(|| configured(&config.firmware));
+        // What is hashed must be what runs.
+        let firmware =
+            firmware.map(|it| if name == TargetName::Exec { program_file(it) } else { it });
         let rig = self
             .rig
             .clone()

@@ -46,7 +46,7 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
         match if args.action == Action::Accept { Some(true) } else { review(&snapshot, candidate)? }
         {
             Some(true) => {
-                std::fs::rename(candidate, &snapshot)?;
+                gaitrig_platform::replace(candidate, &snapshot)?;
                 say(format!("accepted {}", snapshot.display()));
                 accepted += 1;
             }

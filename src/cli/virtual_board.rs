@@ -30,6 +30,10 @@ fn fault_parser() -> impl TypedValueParser<Value = BoardFault> {
 }
 
 pub fn run(args: &Args) -> Result<Outcome, Stop> {
+    if let Some(reason) = gaitrig_platform::Pty::MISSING {
+        let problem = Problem::new(format!("there is no virtual board here: {reason}"));
+        return Err(problem.help("run the same image with --target emu, or use WSL").into());
+    }
     watch_for_signals()?;
     expect_no_real_rig(&args.rig_out)?;
     let mut board = VirtualBoard::new(args.fault)?;

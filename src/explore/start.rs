@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use gaitrig_bench::Activity;
 use gaitrig_motion::Motion;
+use gaitrig_platform::{real_path, slashed};
 use gaitrig_text::Problem;
 
 use super::dice::Dice;
@@ -95,7 +96,7 @@ fn explored_stage(
     let (device, root) = (stage.device(), &planner.project.root);
     let name = match &device.files[0].path {
         Some(path) if device::find(root, root, &device.name)?.as_ref() != Some(path) => {
-            path.canonicalize().unwrap_or_else(|_| path.clone()).display().to_string()
+            slashed(&real_path(path).unwrap_or_else(|_| path.clone()))
         }
         _ => device.name.clone(),
     };
@@ -294,10 +295,7 @@ impl Start {
             return step.text.clone();
         };
         let path =
-            self.scenario.path.with_file_name(name).canonicalize().ok().filter(|it| it.is_file());
-        path.map_or_else(
-            || step.text.clone(),
-            |it| step.text.replacen(name, &it.to_string_lossy(), 1),
-        )
+            real_path(&self.scenario.path.with_file_name(name)).ok().filter(|it| it.is_file());
+        path.map_or_else(|| step.text.clone(), |it| step.text.replacen(name, &slashed(&it), 1))
     }
 }

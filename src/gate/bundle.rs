@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use gaitrig_platform::slashed;
 use gaitrig_text::{Format, Problem, read_bytes, write_atomically};
 use minisign::PublicKey;
 use serde::{Deserialize, Serialize};
@@ -80,8 +81,8 @@ fn contents(folder: &Path) -> impl Iterator<Item = io::Result<(String, walkdir::
         let entry = entry?;
         let name = entry.path().strip_prefix(folder).unwrap_or(entry.path());
         // Not lossy: two names must never read as one.
-        let name = name.to_str().ok_or_else(|| io::Error::other(format!("added: {name:?}")))?;
-        Ok((name.to_owned(), entry))
+        name.to_str().ok_or_else(|| io::Error::other(format!("added: {name:?}")))?;
+        Ok((slashed(name), entry))
     })
 }
 

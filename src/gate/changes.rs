@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use gaitrig_bench::{Device, Settings};
+use gaitrig_platform::slashed;
 use gaitrig_text::{Problem, decode};
 use serde_json::Value;
 use similar::{Algorithm, DiffTag, capture_diff_slices};
@@ -124,7 +125,7 @@ fn written(
     text_of: impl Fn(&Source) -> Option<String>,
 ) -> BTreeMap<String, Scenario> {
     let features = sources.iter().filter(|source| source.role == Role::Feature);
-    let scenarios = features.filter_map(|it| Some(read_copy(&text_of(it)?, it.name.to_str()?)));
+    let scenarios = features.filter_map(|it| Some(read_copy(&text_of(it)?, &slashed(&it.name))));
     scenarios.flatten().map(|scenario| (scenario.id.clone(), scenario)).collect()
 }
 
@@ -152,7 +153,7 @@ fn files(
         let lines = text.iter().flat_map(|text| text.lines()).map(str::trim);
         let lines = lines.filter(|it| !it.is_empty() && !it.starts_with('#')).map(String::from);
         let file = File { sha256: source.sha256.clone(), lines: lines.collect() };
-        (source.name.display().to_string(), file)
+        (slashed(&source.name), file)
     };
     others.map(file).collect()
 }

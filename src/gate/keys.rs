@@ -1,11 +1,11 @@
 //! Keys and signatures, in minisign's formats.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Cursor, IsTerminal, Write};
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use gaitrig_platform::create_private;
 use gaitrig_text::{Problem, read_text};
 use minisign::{KeyPair, PError, PublicKey, SecretKey, SecretKeyBox, SignatureBox};
 
@@ -32,9 +32,9 @@ pub fn write_key_pair(folder: &Path, encrypt: bool) -> Result<[PathBuf; 2], Stop
     });
     let texts = texts.map_err(|error| Stop::Broken(format!("cannot make a key: {error}")))?;
     let mut created = Vec::new();
-    for ((path, text), mode) in paths.iter().zip(texts).zip([0o600, 0o644]) {
+    for ((path, text), is_secret) in paths.iter().zip(texts).zip([true, false]) {
         let written = fs::create_dir_all(folder).and_then(|()| {
-            let mut file = File::options().write(true).create_new(true).mode(mode).open(path)?;
+            let mut file = create_private(path, is_secret)?;
             created.push(path);
             file.write_all(text.as_bytes())?;
             file.sync_all()

@@ -1,12 +1,12 @@
 //! Runs a bundle's own copy of its project, and compares that run with the one on record. The
 //! gate's second run goes this way too, which shows that the bundle holds all that it needs.
 
-use std::fs::{self, Permissions};
+use std::fs;
 use std::io;
-use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Component, Path, PathBuf};
 
 use gaitrig_motion::Store;
+use gaitrig_platform::{is_relative, link_or_copy, make_executable};
 use gaitrig_text::Problem;
 use tempfile::TempDir;
 use walkdir::WalkDir;
@@ -40,10 +40,10 @@ impl Copy {
         fs::create_dir_all(&root)?;
         for source in sources.iter().filter(|it| ![Role::Firmware, Role::Rig].contains(&it.role)) {
             match source.role {
-                _ if source.name.is_absolute() => expect_in_place(source)?,
+                _ if !is_relative(&source.name) => expect_in_place(source)?,
                 Role::Recording => {
                     let found = find_recording(source, recordings)?;
-                    put(&root.join(&source.name), |link| symlink(found, link))?;
+                    put(&root.join(&source.name), |link| link_or_copy(&found, link))?;
                 }
                 _ => copy_checked(bundle, source, &root.join(&source.name))?,
             }
@@ -133,7 +133,7 @@ impl Replay<'_> {
         for source in sources.iter().filter(|source| source.role == Role::Firmware) {
             let path = firmware.insert(copy.scratch.path().join("firmware").join(&source.name));
             copy_checked(bundle.folder(), source, path)?;
-            fs::set_permissions(path, Permissions::from_mode(0o700))?;
+            make_executable(path)?;
         }
         let target = TargetChoice {
             name: self.target.unwrap_or(recorded.target),

@@ -1,15 +1,15 @@
 //! The files that a gate's runs read. Each is hashed before the first run and watched until the
 //! last has ended, so that what is signed is what ran.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::{self, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
 
 use gaitrig_motion::{Motion, Remote};
+use gaitrig_platform::{Stamp, is_portable_name, real_path, slashed};
 use gaitrig_text::{Problem, write_atomically};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::digest;
 use super::waivers::WAIVERS_FILE;
@@ -40,14 +40,17 @@ pub enum Role {
 pub struct Source {
     pub role: Role,
     /// The path by which the scenarios reach it, from the project's folder unless it is absolute.
+    #[serde(serialize_with = "with_slashes")]
     pub name: PathBuf,
     pub sha256: String,
     /// Its copy in the bundle; for a recording, the absolute path at which the gate found it.
+    #[serde(serialize_with = "with_slashes")]
     pub place: PathBuf,
 }
 
-/// Changes whenever the file is written or replaced, even if it is then put back.
-type Stamp = (u64, u64, i64, i64);
+fn with_slashes<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&slashed(path))
+}
 
 #[derive(Default)]
 pub struct Sources {
@@ -57,6 +60,8 @@ pub struct Sources {
     names: BTreeSet<PathBuf>,
     /// Where the recordings were found that are named by address.
     fetched: BTreeSet<PathBuf>,
+    /// The files and folders in the bundle's `project/`, by their paths in lower case.
+    spellings: BTreeMap<String, PathBuf>,
 }
 
 impl Sources {
@@ -68,7 +73,8 @@ impl Sources {
         for (role, path, folder) in of_target {
             let Some(path) = path else { continue };
             let name = PathBuf::from(&*path.file_name().unwrap_or_default().to_string_lossy());
-            sources.push(role, path, name.clone(), |_| Path::new(folder).join(&name))?;
+            sources
+                .push(role, path, name.clone(), |_| Path::new(folder).join(portable_name(&name)))?;
         }
         if let Some(path) = &project.config.file {
             let place = Path::new("project").join(CONFIG_FILE);
@@ -113,7 +119,7 @@ impl Sources {
         }
         self.fetched.insert(path.to_owned());
         self.push(Role::Recording, path, name, |_| {
-            path.canonicalize().unwrap_or_else(|_| path.to_owned())
+            real_path(path).unwrap_or_else(|_| path.to_owned())
         })
     }
 
@@ -125,15 +131,22 @@ impl Sources {
         let is_same_file = |inside: &PathBuf| {
             project.root.join(inside).canonicalize().ok() == path.canonicalize().ok()
         };
-        self.push(role, path, name.to_owned(), |sha256| {
-            match (role, without_detours(name).filter(is_same_file)) {
-                (Role::Recording, _) => path.canonicalize().unwrap_or_else(|_| path.to_owned()),
-                (_, Some(inside)) => Path::new("project").join(inside),
-                (_, None) => Path::new("outside")
-                    .join(&sha256[..16])
-                    .join(name.file_name().unwrap_or_default()),
-            }
+        let inside = without_detours(name).filter(is_same_file);
+        let inside = inside.filter(|it| role != Role::Recording && self.fits_every_disk(it));
+        self.push(role, path, name.to_owned(), |sha256| match (role, inside) {
+            (Role::Recording, _) => real_path(path).unwrap_or_else(|_| path.to_owned()),
+            (_, Some(inside)) => Path::new("project").join(inside),
+            (_, None) => Path::new("outside").join(&sha256[..16]).join(portable_name(name)),
         })
+    }
+
+    /// Whether any system can hold this path beside the earlier ones. Most ignore letter case.
+    fn fits_every_disk(&mut self, path: &Path) -> bool {
+        path.iter().all(|name| is_portable_name(&name.to_string_lossy()))
+            && path.ancestors().all(|part| {
+                let first = self.spellings.entry(slashed(part).to_lowercase());
+                first.or_insert_with(|| part.to_owned()) == part
+            })
     }
 
     fn push(
@@ -148,7 +161,7 @@ impl Sources {
                 .in_file(path)
                 .help("check the name, the folder and the permissions")
         };
-        let stamp = stamp(path).map_err(unreadable)?;
+        let stamp = Stamp::of(path).map_err(unreadable)?;
         let sha256 = digest::of_file(path).map_err(unreadable)?;
         let place = place(&sha256);
         if name.to_str().and(place.to_str()).is_none() {
@@ -181,7 +194,7 @@ impl Sources {
 
     pub fn expect_unchanged(&self) -> Result<(), Stop> {
         for (source, (path, before)) in self.list.iter().zip(&self.originals) {
-            if stamp(path).ok() != Some(*before) || !digest::matches(path, &source.sha256) {
+            if Stamp::of(path).ok() != Some(*before) || !digest::matches(path, &source.sha256) {
                 return Err(changed(path));
             }
         }
@@ -208,8 +221,10 @@ fn changed(path: &Path) -> Stop {
     Stop::Broken(format!("{} changed while the gate ran, so nothing is signed", path.display()))
 }
 
-fn stamp(path: &Path) -> io::Result<Stamp> {
-    fs::metadata(path).map(|it| (it.dev(), it.ino(), it.ctime(), it.ctime_nsec()))
+/// The name of its file, or a plain one if some system could not hold that.
+fn portable_name(path: &Path) -> &str {
+    let name = path.file_name().and_then(|it| it.to_str());
+    name.filter(|it| is_portable_name(it)).unwrap_or("renamed")
 }
 
 /// `a/../b` as `b`. None if the path is absolute, or leaves the folder that it starts from.

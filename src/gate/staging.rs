@@ -1,10 +1,11 @@
 //! The gate's `--out` folder. The bundle grows in a folder inside it whose name says that it is
 //! unfinished, and moves up only once it is signed.
 
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use gaitrig_platform::{FolderLock, replace};
 use gaitrig_text::Problem;
 
 use super::bundle::MANIFEST;
@@ -22,7 +23,7 @@ pub struct Staging {
     pub path: PathBuf,
     was_there: bool,
     /// Held so that two gates never mix their files.
-    _lock: File,
+    _lock: FolderLock,
 }
 
 impl Staging {
@@ -44,10 +45,9 @@ impl Staging {
             );
         }
         fs::create_dir_all(out).map_err(broken)?;
-        let lock = File::open(out).map_err(broken)?;
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+        let Some(lock) = FolderLock::take(out).map_err(broken)? else {
             return refuse("another gaitrig is writing to this folder", "give each its own --out");
-        }
+        };
         let names = names_in(out).map_err(broken)?;
         if names.iter().any(|name| name != UNFINISHED) {
             return refuse(
@@ -65,7 +65,7 @@ impl Staging {
 
     /// Moves the signature last, so that nothing verifies before all is in place.
     pub fn publish(self) -> io::Result<()> {
-        let move_up = |name: &Path| fs::rename(self.path.join(name), self.out.join(name));
+        let move_up = |name: &Path| replace(&self.path.join(name), &self.out.join(name));
         for name in names_in(&self.path)?.iter().filter(|name| *name != SIGNATURE) {
             move_up(name)?;
         }

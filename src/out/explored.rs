@@ -37,8 +37,11 @@ pub fn write_exploration(folder: &Path, exploration: &mut Exploration) -> io::Re
         let mut names = (1..).map(|number| {
             if number == 1 { format!("{stem}.feature") } else { format!("{stem}-{number}.feature") }
         });
-        let name =
-            names.find(|name| folder.join(name).symlink_metadata().is_err()).unwrap_or_default();
+        let is_free = |name: &String| {
+            gaitrig_platform::is_portable_name(name)
+                && folder.join(name).symlink_metadata().is_err()
+        };
+        let name = names.find(is_free).unwrap_or_default();
         write_atomically(&folder.join(&name), |file| file.write_all(finding.feature.as_bytes()))?;
         finding.file = Some(name);
     }

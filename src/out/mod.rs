@@ -5,11 +5,12 @@ mod explored;
 mod junit;
 mod merge;
 
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use gaitrig_platform::FolderLock;
 use gaitrig_text::{Problem, write_atomically};
 
 pub use explored::{withdraw_exploration, write_exploration};
@@ -28,7 +29,7 @@ pub const RUN_FILES: [&str; 3] = [RESULTS, JUNIT, report::FILE];
 pub struct OutFolder {
     path: PathBuf,
     /// Held so that two runs never mix their files.
-    _lock: Option<File>,
+    _lock: Option<FolderLock>,
     sheets: Arc<Sheets>,
 }
 
@@ -78,17 +79,17 @@ pub fn withdraw(folder: &Path, names: &[&str]) -> Result<(), Stop> {
     earlier::remove(folder, names)
 }
 
-fn lock(folder: &Path) -> Result<Option<File>, Problem> {
+fn lock(folder: &Path) -> Result<Option<FolderLock>, Problem> {
     if folder.join(SIGNATURE).exists() {
         let problem = Problem::new("this folder holds a signed bundle");
         return Err(problem.in_file(folder).help("give another --out"));
     }
-    let lock = folder.is_dir().then(|| File::open(folder).ok()).flatten();
-    if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
+    let lock = folder.is_dir().then(|| FolderLock::take(folder).ok()).flatten();
+    if let Some(None) = lock {
         let problem = Problem::new("another gaitrig is writing to this folder");
         return Err(problem.in_file(folder).help("give each run its own --out"));
     }
-    Ok(lock)
+    Ok(lock.flatten())
 }
 
 fn unusable(folder: &Path, error: &io::Error) -> Stop {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use gaitrig_platform::slashed;
 use gaitrig_text::Problem;
 use glob::{MatchOptions, Pattern};
 use walkdir::WalkDir;
@@ -45,8 +46,7 @@ pub fn with_cohorts(
 
 /// The scenario as if its step of this index named the one file.
 fn member(scenario: &Scenario, index: usize, file: &Path) -> Result<Scenario, Problem> {
-    let name = file.strip_prefix(folder(scenario)).unwrap_or(file);
-    let name = name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+    let name = slashed(file.strip_prefix(folder(scenario)).unwrap_or(file));
     let wordings = [format!("the recording \"{name}\""), format!("the recording '{name}'")];
     let names_it =
         |text: &String| matches!(given(text), Some(Given::Recording(read)) if read == name);

@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gaitrig_motion::Store;
+use gaitrig_platform::{real_path, slashed};
 use gaitrig_text::Problem;
 use tempfile::TempDir;
 use walkdir::WalkDir;
@@ -127,8 +128,7 @@ impl Project {
         let whole = resolved(path);
         // A linked folder may lead out of the project, and its files still belong to it.
         let name = whole.strip_prefix(resolved(&self.root)).or(path.strip_prefix(&self.root));
-        let name = name.unwrap_or(path);
-        name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+        slashed(name.unwrap_or(path))
     }
 
     /// The name under which messages show a file.
@@ -180,8 +180,8 @@ pub fn files_under(path: &Path, suffix: &str) -> Result<Vec<PathBuf>, Problem> {
 /// An absolute path with its folder's links resolved. A linked file keeps its own name.
 fn resolved(path: &Path) -> PathBuf {
     let path = Path::new(".").join(path);
-    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    if path.is_dir() { path.canonicalize().ok() } else { in_folder() }.unwrap_or(path)
+    let in_folder = || Some(real_path(path.parent()?).ok()?.join(path.file_name()?));
+    if path.is_dir() { real_path(&path).ok() } else { in_folder() }.unwrap_or(path)
 }
 
 fn common_root(paths: &[PathBuf]) -> Result<PathBuf, Problem> {

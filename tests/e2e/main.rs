@@ -24,6 +24,7 @@ mod merge;
 mod mutate;
 mod names;
 mod pins;
+mod platform;
 mod python;
 mod report;
 mod rules;

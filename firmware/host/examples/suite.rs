@@ -6,7 +6,6 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, panic};
@@ -111,12 +110,13 @@ fn be_firmware(tape: &Path) -> io::Result<()> {
     if tape.as_os_str().is_empty() {
         return gaitrig_host::serve(Control::default());
     }
-    let mut output = File::from(io::stdout().as_fd().try_clone_to_owned()?);
+    let mut output = io::stdout().lock();
     let (mut heard, mut said) = (Vec::new(), Vec::new());
     converse(io::stdin().lock(), |requests, replies| {
         heard.extend_from_slice(requests);
         said.extend_from_slice(replies);
-        output.write_all(replies)
+        output.write_all(replies)?;
+        output.flush()
     })?;
     append(&tape.with_extension("heard"), &heard)?;
     append(&tape.with_extension("said"), &said)

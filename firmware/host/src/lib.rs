@@ -1,8 +1,6 @@
 //! Any firmware as a program for `--target exec`: the link on standard input and output.
 
-use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::AsFd;
 
 use gaitrig_link::{Decoder, Endpoint, Firmware, Platform, v2};
 
@@ -23,9 +21,7 @@ pub fn serve_v2(firmware: impl v2::Firmware) -> io::Result<()> {
 }
 
 fn relay(mut answer: impl FnMut(&mut Decoder, &[u8], &mut Vec<u8>)) -> io::Result<()> {
-    let mut input = io::stdin().lock();
-    // `Stdout` is line buffered, and would split a frame at any byte that looks like a newline.
-    let mut output = File::from(io::stdout().as_fd().try_clone_to_owned()?);
+    let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
     let mut decoder = Decoder::new();
     let (mut requests, mut replies) = ([0; 8192], Vec::new());
     loop {
@@ -35,6 +31,7 @@ fn relay(mut answer: impl FnMut(&mut Decoder, &[u8], &mut Vec<u8>)) -> io::Resul
         }
         answer(&mut decoder, &requests[..count], &mut replies);
         output.write_all(&replies)?;
+        output.flush()?;
         replies.clear();
     }
 }

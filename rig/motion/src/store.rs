@@ -66,7 +66,11 @@ impl Remote {
             false => '_',
         };
         let name: String = last.trim_start_matches('.').chars().take(60).map(safe).collect();
-        if name.is_empty() { "recording".to_owned() } else { name }
+        match name.trim_end_matches('.') {
+            "" => "recording".to_owned(),
+            name if gaitrig_platform::is_portable_name(name) => name.to_owned(),
+            name => format!("_{name}"),
+        }
     }
 }
 

@@ -7,7 +7,6 @@ mod emu;
 mod exec;
 mod image;
 mod launcher;
-mod process_group;
 mod sim;
 mod virtual_board;
 

@@ -19,7 +19,10 @@ pub fn write_atomically(
         let mut writer = BufWriter::with_capacity(1 << 16, partial.as_file());
         fill(&mut writer)?;
         writer.into_inner().map_err(io::IntoInnerError::into_error)?;
-        partial.persist(path).map(drop).map_err(|failure| failure.error)
+        let mut partial = partial.into_temp_path();
+        gaitrig_platform::replace(&partial, path)?;
+        partial.disable_cleanup(true);
+        Ok(())
     };
     write().map_err(|error: io::Error| {
         io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))

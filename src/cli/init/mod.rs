@@ -16,6 +16,8 @@ use crate::terminal::say;
 const WORKFLOW: (&str, &str) =
     (".github/workflows/gaitrig.yml", include_str!("template/workflow.yml"));
 const IGNORED: &str = "/gaitrig-out/\n*.snap.new\ngaitrig.key\n";
+/// Files are hashed byte for byte, so Git must not change line ends on Windows.
+const ATTRIBUTES: &str = "/features/** -text\n/scenarios/** -text\n/gaitrig.toml -text\n";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -75,6 +77,8 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let (ignore_file, ignored) = (folder.join(".gitignore"), [IGNORED, ignored].concat());
     let has_ignore_file = ignore_file.symlink_metadata().is_ok();
     files.extend((!has_ignore_file).then(|| (ignore_file, ignored.clone())));
+    let attributes = folder.join(".gitattributes");
+    files.extend(attributes.symlink_metadata().is_err().then(|| (attributes, ATTRIBUTES.into())));
     for (path, text) in &files {
         write_atomically(path, |file| file.write_all(text.as_bytes()))?;
         say(format!("wrote {}", path.display()));

@@ -18,7 +18,7 @@ const DEVICES: &str = "scenarios/devices";
 const BUILD_HINT: &str = "      # Build your firmware here, and name it in gaitrig.toml.\n";
 
 /// The link's libraries are in no registry, so a project gets copies.
-static LINK_CRATE: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/cli/init/template/rust/link");
+static LINK_CRATE: Dir = include_dir!("$LINK_SOURCES");
 
 type Files = &'static [(&'static str, &'static str)];
 
@@ -55,7 +55,7 @@ impl Language {
                 rendered: &[("controller.c", include_str!("template/c/controller.c.jinja"))],
                 copied: &[
                     ("Makefile", include_str!("template/c/Makefile")),
-                    ("gaitrig_link.h", include_str!("template/c/gaitrig_link.h")),
+                    ("gaitrig_link.h", include_str!(env!("LINK_HEADER"))),
                 ],
             },
             Self::Rust => Kit {
@@ -74,10 +74,7 @@ impl Language {
                         include_str!("template/rust/link.toml.jinja"),
                     ),
                 ],
-                copied: &[(
-                    "vendor/gaitrig-host/src/lib.rs",
-                    include_str!("template/rust/host.rs.txt"),
-                )],
+                copied: &[("vendor/gaitrig-host/src/lib.rs", include_str!(env!("HOST_SOURCE")))],
             },
             Self::Python => Kit {
                 firmware: "controller.py",

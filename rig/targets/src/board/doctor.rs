@@ -1,20 +1,19 @@
 //! What `gaitrig doctor` finds. It flashes nothing, and opens only what the rig file names.
 
-use std::fs;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use gaitrig_platform::{LATENCY_CURE, PERMISSION_CURE};
 use gaitrig_text::Problem;
 use probe_rs::MemoryInterface;
 use probe_rs::probe::DebugProbeSelector;
 use probe_rs::probe::list::{Accessibility, Lister};
-use rustix::fs::{Access, access};
 use serialport::SerialPortType;
 use tokio::time::timeout;
 
 use super::deadline::{Runtime, blocking};
 use super::lock::Lock;
-use super::port::{Greeting, PERMISSION_CURE, Port, find};
+use super::port::{Greeting, Port, find};
 use super::probe::Probe;
 use super::rig_file::{LINK_BAUD, Limits, PortName, PortSettings, RigFile};
 use crate::image::FLASH;
@@ -25,7 +24,6 @@ const ROUND_TRIPS: usize = 51;
 const SLOW_ROUND_TRIP: Duration = Duration::from_millis(4);
 /// A tick and the longest report, at ten bits a byte.
 const LONGEST_TICK_BITS: u32 = 850;
-const LATENCY_CURE: &str = "set its latency timer to 1 ms with the udev rule of docs/board.md";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -90,37 +88,9 @@ fn list_ports() -> Vec<Finding> {
     findings
 }
 
-/// What can be seen without opening the port, which could reset a stranger's device.
 fn port_troubles(path: &Path) -> Vec<Finding> {
-    let Ok(device) = fs::canonicalize(path) else { return Vec::new() };
-    let denied = access(&device, Access::READ_OK | Access::WRITE_OK).err();
-    let troubles = [
-        denied.map(|error| format!("cannot be opened ({error}); {PERMISSION_CURE}")),
-        holder(&device).map(|holder| format!("is open in {holder}")),
-        latency_timer_ms(&device)
-            .filter(|ms| *ms > 1)
-            .map(|ms| format!("holds bytes back for {ms} ms; {LATENCY_CURE}")),
-    ];
     let warn = |trouble| finding(Severity::Warning, format!("{} {trouble}", path.display()));
-    troubles.into_iter().flatten().map(warn).collect()
-}
-
-/// The newest process that has `device` open, among those that Linux lets this user see.
-fn holder(device: &Path) -> Option<String> {
-    let processes = fs::read_dir("/proc").ok()?.flatten();
-    let pids = processes.filter_map(|entry| entry.file_name().to_str()?.parse::<u32>().ok());
-    let has_it = |pid: &u32| {
-        let mut files = fs::read_dir(format!("/proc/{pid}/fd")).into_iter().flatten().flatten();
-        files.any(|file| fs::read_link(file.path()).is_ok_and(|target| target == device))
-    };
-    let pid = pids.filter(has_it).max()?;
-    let name = fs::read_to_string(format!("/proc/{pid}/comm")).unwrap_or_default();
-    Some(format!("process {pid} ({})", name.trim().escape_debug()))
-}
-
-fn latency_timer_ms(device: &Path) -> Option<u32> {
-    let folder = Path::new("/sys/bus/usb-serial/devices").join(device.file_name()?);
-    fs::read_to_string(folder.join("latency_timer")).ok()?.trim().parse().ok()
+    gaitrig_platform::port_troubles(path).into_iter().map(warn).collect()
 }
 
 /// Tries the lock, the probe, the port and the firmware of a rig.

@@ -1,13 +1,12 @@
 //! One run at a time on a rig. The lock is the kernel's, so it dies with its holder.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{File, TryLockError};
 use std::io::{self, Read, Write};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use rustix::fs::OFlags;
+use gaitrig_platform::open_lock_file;
 
 use super::deadline::{CANCELLED, POLL_PERIOD};
 use super::rig_file::Limit;
@@ -50,7 +49,8 @@ impl Lock {
     }
 
     fn try_lock(path: &Path) -> io::Result<Attempt> {
-        let mut file = open(path)?;
+        // It is never removed, since a waiter could then lock it while a newcomer locks another.
+        let mut file = open_lock_file(path)?;
         match file.try_lock() {
             Ok(()) => {}
             Err(TryLockError::Error(error)) => return Err(error),
@@ -65,24 +65,9 @@ impl Lock {
             }
         }
         // The number is a courtesy. It goes only into a file that holds nothing else.
-        if file.metadata()?.size() <= 11 {
+        if file.metadata()?.len() <= 11 {
             let _ = writeln!(file, "{:<10}", std::process::id());
         }
         Ok(Ok(Self { _file: file }))
-    }
-}
-
-/// The file is never removed, since a waiter could then lock it while a newcomer locks another.
-fn open(path: &Path) -> io::Result<File> {
-    let mut options = File::options();
-    options.read(true).custom_flags((OFlags::NOFOLLOW | OFlags::NONBLOCK).bits().cast_signed());
-    match options.clone().write(true).create_new(true).open(path) {
-        Ok(file) => {
-            // Other users of the rig must be able to open it, whatever this one's umask.
-            let _ = file.set_permissions(fs::Permissions::from_mode(0o666));
-            Ok(file)
-        }
-        Err(error) if fs::symlink_metadata(path).is_err() => Err(error),
-        Err(_) => options.clone().write(true).open(path).or_else(|_| options.open(path)),
     }
 }

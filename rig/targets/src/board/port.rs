@@ -2,26 +2,22 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::io;
-use std::os::fd::{FromRawFd, IntoRawFd, OwnedFd};
 use std::time::Duration;
 
 use gaitrig_link::{Decoder, Reply, Request, VERSION};
-use rustix::termios::{QueueSelector, ioctl_tiocnxcl, tcflush};
-use serialport::{ErrorKind, SerialPort, SerialPortType, TTYPort};
-use tokio::io::Interest;
-use tokio::io::unix::AsyncFd;
+pub(super) use gaitrig_platform::PERMISSION_CURE;
+use gaitrig_platform::SerialPort;
+use serialport::{ErrorKind, SerialPortType};
 
 use super::deadline::blocking;
 use super::rig_file::{Limit, PortName, PortSettings};
 
-pub(super) const PERMISSION_CURE: &str =
-    "install the udev rule of docs/board.md, and plug it in again";
 const FIRST_HELLO_PERIOD: Duration = Duration::from_millis(20);
 const LAST_HELLO_PERIOD: Duration = Duration::from_millis(320);
 const KEPT_NOISE_BYTES: usize = 32;
 
 pub(super) struct Port {
-    device: AsyncFd<OwnedFd>,
+    device: SerialPort,
     /// What arrived during a write.
     early_bytes: Vec<u8>,
 }
@@ -36,15 +32,14 @@ pub(super) struct Greeting {
 impl Port {
     pub async fn open(settings: &PortSettings, limit: Limit) -> Result<Self, String> {
         let (what, settings) = (format!("open {}", settings.name), settings.clone());
-        let port = blocking(&what, limit, move || open_device(&settings)).await?;
-        let device = hand_to_tokio(port).map_err(|error| format!("cannot {what}: {error}"))?;
+        let device = blocking(&what, limit, move || open_device(&settings)).await?;
         Ok(Self { device, early_bytes: Vec::new() })
     }
 
     /// Drops what is under way in both directions.
     pub fn clear(&mut self) -> io::Result<()> {
         self.early_bytes.clear();
-        Ok(tcflush(&self.device, QueueSelector::IOFlush)?)
+        self.device.clear()
     }
 
     /// Appends at least one byte.
@@ -59,10 +54,9 @@ impl Port {
     /// Reads meanwhile, since a target whose replies are not taken may stop taking requests.
     pub async fn write(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         while !bytes.is_empty() {
-            let write = |device: &OwnedFd| Ok(rustix::io::write(device, bytes)?);
             tokio::select! {
                 biased;
-                count = self.device.async_io(Interest::WRITABLE, write) => bytes = &bytes[count?..],
+                count = self.device.write(bytes) => bytes = &bytes[count?..],
                 result = read(&self.device, &mut self.early_bytes) => result?,
             }
         }
@@ -109,60 +103,28 @@ impl Port {
     }
 }
 
-impl Drop for Port {
-    fn drop(&mut self) {
-        // Closing a port waits for its output, up to 30 s if the adapter is stuck.
-        let _ = self.clear();
-        let _ = ioctl_tiocnxcl(&self.device);
-    }
-}
-
-#[allow(unsafe_code)]
-fn hand_to_tokio(port: TTYPort) -> io::Result<AsyncFd<OwnedFd>> {
-    // SAFETY: serialport gives up an open descriptor, so the `OwnedFd` is its one owner, and keeps
-    // it open and unchanged for as long as the `AsyncFd` lives.
-    let device = unsafe { AsyncFd::register(OwnedFd::from_raw_fd(port.into_raw_fd())) }?;
-    rustix::io::ioctl_fionbio(&device, true)?;
-    Ok(device)
-}
-
-async fn read(device: &AsyncFd<OwnedFd>, bytes: &mut Vec<u8>) -> io::Result<()> {
+async fn read(device: &SerialPort, bytes: &mut Vec<u8>) -> io::Result<()> {
     let mut buffer = [0; 1024];
-    let read = |device: &OwnedFd| Ok(rustix::io::read(device, &mut buffer)?);
-    match device.async_io(Interest::READABLE, read).await? {
+    match device.read(&mut buffer).await? {
         0 => return Err(io::Error::other("it hung up")),
         count => bytes.extend_from_slice(&buffer[..count]),
     }
     Ok(())
 }
 
-fn open_device(settings: &PortSettings) -> Result<TTYPort, String> {
+fn open_device(settings: &PortSettings) -> Result<SerialPort, String> {
     let path = match &settings.name {
         PortName::Path(path) => path.to_string_lossy().into_owned(),
         PortName::UsbSerial(serial) => find(serial)?,
     };
-    let mut port =
-        serialport::new(&path, settings.baud).open_native().map_err(|error| {
-            match error.kind() {
-                ErrorKind::Io(io::ErrorKind::PermissionDenied) => {
-                    format!("{error}; {PERMISSION_CURE}")
-                }
-                ErrorKind::Io(io::ErrorKind::NotFound) => {
-                    "it is not there; is it plugged in?".into()
-                }
-                ErrorKind::NoDevice => {
-                    format!("it is busy ({error}); close the program that has it")
-                }
-                _ => error.to_string(),
-            }
-        })?;
-    if let Some(level) = settings.dtr {
-        port.write_data_terminal_ready(level).map_err(|error| format!("DTR: {error}"))?;
-    }
-    if let Some(level) = settings.rts {
-        port.write_request_to_send(level).map_err(|error| format!("RTS: {error}"))?;
-    }
-    Ok(port)
+    SerialPort::open(&path, settings.baud, settings.dtr, settings.rts).map_err(|error| match error
+        .kind()
+    {
+        ErrorKind::Io(io::ErrorKind::PermissionDenied) => format!("{error}; {PERMISSION_CURE}"),
+        ErrorKind::Io(io::ErrorKind::NotFound) => "it is not there; is it plugged in?".into(),
+        ErrorKind::NoDevice => format!("it is busy ({error}); close the program that has it"),
+        _ => error.to_string(),
+    })
 }
 
 /// The path that the adapter has now; it may be another after each reset.
@@ -174,8 +136,7 @@ fn choose(serial: &str, ports: Vec<serialport::SerialPortInfo>) -> Result<String
     let matching = ports.into_iter().filter(|port| {
         matches!(&port.port_type, SerialPortType::UsbPort(usb) if usb.serial_number.as_deref() == Some(serial))
     });
-    // macOS lists each port twice, as /dev/cu.* and /dev/tty.*.
-    let paths = matching.map(|port| port.port_name).filter(|path| !path.starts_with("/dev/tty."));
+    let paths = matching.map(|port| port.port_name).filter(|path| !SerialPort::is_alias(path));
     match &paths.collect::<Vec<_>>()[..] {
         [] => Err("it is not there; is it plugged in?".into()),
         [path] => Ok(path.clone()),

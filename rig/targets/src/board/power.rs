@@ -2,14 +2,19 @@
 
 use std::process::{Command, Stdio};
 
+use gaitrig_platform::{Ending, ProcessGroup};
+
 use super::deadline::POLL_PERIOD;
 use super::rig_file::RigFile;
-use crate::process_group::{Ending, ProcessGroup};
 
 /// Runs the command, if there is one. What it prints goes to standard error.
 pub(super) async fn cycle(file: &RigFile) -> Result<(), String> {
     let Some((program, arguments)) = file.power_cycle.split_first() else { return Ok(()) };
-    let path = if program.contains('/') { file.folder.join(program) } else { program.into() };
+    let path = if program.contains(std::path::is_separator) {
+        file.folder.join(program)
+    } else {
+        program.into()
+    };
     let mut command = Command::new(path);
     command
         .args(arguments)

@@ -139,11 +139,10 @@ fn chip(name: &str) -> Result<probe_rs::Target, Problem> {
     })
 }
 
-/// Named after the probe, so that copies of a rig file share it. Not in `TMPDIR`, which two jobs
-/// on one computer need not share.
+/// Named after the probe, so that copies of a rig file share it.
 fn lock_file(probe: &DebugProbeSelector) -> PathBuf {
     let name = probe.to_string().replace(|letter: char| !letter.is_ascii_alphanumeric(), "-");
-    format!("/tmp/gaitrig-{name}.lock").into()
+    gaitrig_platform::shared_folder().join(format!("gaitrig-{name}.lock"))
 }
 
 impl Default for Limits {

@@ -9,8 +9,8 @@ use std::process::Command;
 use std::sync::Arc;
 
 use gaitrig_bench::{Target, TargetError};
+use gaitrig_platform::cure_for_start;
 use gaitrig_text::Problem;
-use rustix::io::Errno;
 
 use crate::Launcher;
 use program::Program;
@@ -48,11 +48,9 @@ impl ExecLauncher {
 }
 
 fn refusal(path: &Path, error: &io::Error) -> Problem {
-    let help = match Errno::from_io_error(error) {
-        _ if !path.is_file() => "give --firmware the path of the program",
-        Some(Errno::ACCESS) => "make it executable with chmod +x",
-        Some(Errno::NOENT) => "the interpreter on its first line, or its loader, is missing",
-        _ => "build it for this computer; a script needs a #! line, and an ARM image --target emu",
+    let help = match path.is_file() {
+        true => cure_for_start(error),
+        false => "give --firmware the path of the program",
     };
     Problem::new(format!("cannot run this program: {error}")).in_file(path).help(help)
 }

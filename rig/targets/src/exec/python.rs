@@ -1,19 +1,19 @@
 //! Runs a `.py` file, with the `gaitrig` module that belongs to this program.
 
 use std::io::Read;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 use std::{env, fs, io};
 
+use gaitrig_platform::{PYTHON, PYTHON_IN_ENVIRONMENT, is_executable};
 use tempfile::TempDir;
 
 /// On a busy computer, importing numpy and the like takes longer than any later answer may.
 pub(super) const START_UP: Duration = Duration::from_secs(60);
 
 macro_rules! files {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("gaitrig/", $name)))),*] };
+    ($($name:literal),*) => { [$(($name, include_str!(concat!(env!("PYTHON_MODULE"), "/", $name)))),*] };
 }
 
 /// Compiled in, so that a script runs however gaitrig was installed, and always on the same code.
@@ -44,8 +44,8 @@ impl Python {
         }
         let (mut file, mut start) = (fs::File::open(path)?, Vec::new());
         file.by_ref().take(4).read_to_end(&mut start)?;
-        let runs_itself = file.metadata()?.permissions().mode() & 0o111 != 0
-            && (start.starts_with(b"#!") || start == b"\x7fELF");
+        let runs_itself =
+            is_executable(&file.metadata()?) && (start.starts_with(b"#!") || start == b"\x7fELF");
         let module_folder = TempDir::with_prefix("gaitrig-python-")?;
         fs::create_dir_all(module_folder.path().join("gaitrig/osl"))?;
         for (name, text) in MODULE {
@@ -57,10 +57,10 @@ impl Python {
     pub fn command(&self, script: &Path) -> Command {
         let mut command = Command::new(self.interpreter.as_deref().unwrap_or(script));
         command.args(self.interpreter.is_some().then_some(script));
-        let mut search_path = self.module_folder.path().as_os_str().to_owned();
-        if let Some(users) = env::var_os("PYTHONPATH").filter(|it| !it.is_empty()) {
-            search_path.extend([":".as_ref(), users.as_os_str()]);
-        }
+        let own = self.module_folder.path().to_owned();
+        let users = env::var_os("PYTHONPATH").filter(|it| !it.is_empty());
+        let folders = std::iter::once(own.clone()).chain(users.iter().flat_map(env::split_paths));
+        let search_path = env::join_paths(folders).unwrap_or(own.into());
         // Otherwise the order of a set of strings, and so the trace, differs from run to run.
         let hash_seed = env::var_os("PYTHONHASHSEED").unwrap_or("0".into());
         command.env("PYTHONPATH", search_path).env("PYTHONHASHSEED", hash_seed);
@@ -76,6 +76,6 @@ fn interpreter() -> PathBuf {
     let mut environments = [variable("VIRTUAL_ENV"), own].into_iter().flatten();
     let environment = environments.find(|folder| folder.join("pyvenv.cfg").is_file());
     variable("GAITRIG_PYTHON")
-        .or(environment.map(|folder| folder.join("bin/python")))
-        .unwrap_or("python3".into())
+        .or(environment.map(|folder| folder.join(PYTHON_IN_ENVIRONMENT)))
+        .unwrap_or(PYTHON.into())
 }

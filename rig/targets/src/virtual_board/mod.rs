@@ -12,7 +12,6 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use gaitrig_link::Reply;
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use tempfile::TempDir;
 
 pub use fault::BoardFault;
@@ -122,13 +121,11 @@ impl VirtualBoard {
     fn wait(&self, limit: Duration) -> [bool; 2] {
         let terminal =
             self.terminal.as_ref().filter(|_| self.ailment != Some(BoardFault::LateHost));
-        let sources =
-            [self.remote.socket(), terminal.map_or(self.remote.socket(), Terminal::device)];
-        let mut sources = sources.map(|source| PollFd::from_borrowed_fd(source, PollFlags::IN));
-        let count = 1 + usize::from(terminal.is_some());
-        // A poll that a signal interrupts reports nothing.
-        let _ = poll(&mut sources[..count], Timespec::try_from(limit).ok().as_ref());
-        sources.map(|source| !source.revents().is_empty())
+        gaitrig_platform::wait_for_input(
+            self.remote.socket(),
+            terminal.map(Terminal::device),
+            limit,
+        )
     }
 
     fn take_requests(&mut self) {

@@ -5,7 +5,8 @@
 
 use std::io::{self, Read, Write};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
-use std::os::fd::{AsFd, BorrowedFd};
+
+use gaitrig_platform::Source;
 
 use super::chip::Chip;
 use super::debug_port::DebugPort;
@@ -35,8 +36,8 @@ impl Remote {
     }
 
     /// What to wait on. A second client waits until the first has left.
-    pub fn socket(&self) -> BorrowedFd<'_> {
-        self.client.as_ref().map_or(self.listener.as_fd(), AsFd::as_fd)
+    pub fn socket(&self) -> Source<'_> {
+        self.client.as_ref().map_or(Source::listener(&self.listener), Source::stream)
     }
 
     /// Takes a client, or its requests. True if a client has come or gone.

@@ -7,23 +7,18 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 
+use crate::Ending;
+
 /// No code of ours runs after SIGKILL, but the kernel closes our end of this script's input.
 const GUARD_SCRIPT: &str = r#"read -r group || exit; read -r _; kill -s KILL -- "-$group""#;
 
 /// Dropping it kills the whole group.
-pub(crate) struct ProcessGroup {
-    pub leader: Child,
+pub struct ProcessGroup {
+    leader: Child,
     guard: Guard,
 }
 
 struct Guard(Child);
-
-/// How a program ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
-    Status(i32),
-    Signal(i32),
-}
 
 impl ProcessGroup {
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
@@ -50,7 +45,7 @@ impl ProcessGroup {
         let start = Instant::now();
         loop {
             if let Ok(Some(status)) = waitid(WaitId::Pid(Pid::from_child(&self.leader)), options) {
-                let signal = status.terminating_signal().map(Ending::Signal);
+                let signal = status.terminating_signal().map(Ending::Crash);
                 return signal.or(status.exit_status().map(Ending::Status));
             }
             let waited = start.elapsed();
@@ -79,22 +74,16 @@ impl Drop for Guard {
     }
 }
 
-impl std::fmt::Display for Ending {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        const NAMES: [(Signal, &str); 6] = [
-            (Signal::ABORT, " (SIGABRT)"),
-            (Signal::BUS, " (SIGBUS)"),
-            (Signal::FPE, " (SIGFPE)"),
-            (Signal::ILL, " (SIGILL)"),
-            (Signal::KILL, " (SIGKILL)"),
-            (Signal::SEGV, " (SIGSEGV)"),
-        ];
-        match *self {
-            Self::Status(status) => write!(formatter, "exited with status {status}"),
-            Self::Signal(number) => {
-                let name = NAMES.iter().find(|(signal, _)| signal.as_raw() == number);
-                write!(formatter, "was killed by signal {number}{}", name.map_or("", |it| it.1))
-            }
-        }
-    }
+/// What a program did that ended in this [`Ending::Crash`].
+pub fn crash(number: i32) -> String {
+    const NAMES: [(Signal, &str); 6] = [
+        (Signal::ABORT, " (SIGABRT)"),
+        (Signal::BUS, " (SIGBUS)"),
+        (Signal::FPE, " (SIGFPE)"),
+        (Signal::ILL, " (SIGILL)"),
+        (Signal::KILL, " (SIGKILL)"),
+        (Signal::SEGV, " (SIGSEGV)"),
+    ];
+    let name = NAMES.iter().find(|(signal, _)| signal.as_raw() == number);
+    format!("was killed by signal {number}{}", name.map_or("", |it| it.1))
 }
