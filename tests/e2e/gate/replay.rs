@@ -82,3 +82,23 @@ fn the_arm_image_passes_on_emu_and_replays() {
         project.json("b/record.json")["configuration"]["caveats"].to_string().contains("emulated")
     );
 }
+
+#[test]
+fn a_bundle_has_only_names_that_any_disk_can_hold() {
+    let project = project();
+    let walk = std::fs::read(crate::support::in_repository("scenarios/level-walk.toml")).unwrap();
+    let mut feature = "@SRS-1\nFeature: Names\n".to_owned();
+    for name in ["aux.toml", "Walk.toml", "walk.toml", "Lab/a.toml", "lab/b.toml"] {
+        project.write(&format!("features/{name}"), &walk);
+        feature += &format!("Scenario: {name}\nGiven the motion \"{name}\"\n");
+        feature += "When the rig runs for 100 ms\nThen the knee angle stays below 100 deg\n";
+    }
+    project.write("features/names.feature", feature);
+    gate(&project, &[]).exits(0);
+    verify(&project, &["--replay"]).exits(0);
+
+    let entries = walkdir::WalkDir::new(project.path("b")).min_depth(1).into_iter().flatten();
+    let paths: Vec<String> = entries.map(|it| it.path().to_string_lossy().to_lowercase()).collect();
+    assert_eq!(paths.iter().collect::<std::collections::BTreeSet<_>>().len(), paths.len());
+    assert!(!paths.iter().any(|path| path.ends_with("/aux.toml")), "{paths:#?}");
+}
