@@ -1,13 +1,13 @@
 //! `cargo xtask firmware`: builds an STM32F407 image, the same bytes in any folder.
 
 use std::env;
-use std::error::Error;
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode, Stdio};
+use std::process::{Command, ExitCode};
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+use crate::shell::Result;
+use crate::toolchain::{DEBIAN_CARGO, DEBIAN_RUSTC, Toolchain, ask, succeeds};
 
 const USAGE: &str =
     "usage: cargo xtask firmware [--production] [--examples] [--debian] [--reproduce]";
@@ -15,19 +15,8 @@ const TARGET: &str = "thumbv7em-none-eabihf";
 /// Folders of `firmware/`. The first image has the link, and the second has drivers instead.
 const LINKED: &str = "stm32f407";
 const PRODUCTION: &str = "production";
-const DEBIAN_PACKAGES: [&str; 3] = ["rustc-web", "cargo-web", "rust-web-src"];
-const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
-const DEBIAN_CARGO: &str = "/usr/bin/cargo";
 /// Set while cargo runs this program in place of the compiler.
 const WRAPPING: &str = "GAITRIG_WRAPS_RUSTC";
-
-#[derive(Clone, Copy)]
-enum Toolchain {
-    /// The usual compiler, with the target's prebuilt `core`.
-    Rustup,
-    /// Debian's compiler, which builds `core` from Debian's source.
-    Debian,
-}
 
 /// Prints the image's path as the last line. `--production` is for the image with drivers and no
 /// link. `--examples` also builds the images that tests use, into `examples/` beside it.
@@ -39,7 +28,7 @@ pub fn run(arguments: &[String]) -> Result<()> {
     }
     let [production, examples, debian, reproduce] =
         known.map(|flag| arguments.iter().any(|it| it == flag));
-    let toolchain = if !debian && has_target() { Toolchain::Rustup } else { debian_toolchain()? };
+    let toolchain = Toolchain::with(TARGET, debian)?;
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().ok_or("xtask has no parent")?;
     let package = if production { PRODUCTION } else { LINKED };
     let image = build(root, package, toolchain, examples)?;
@@ -68,46 +57,6 @@ pub fn wrap_rustc() -> Option<ExitCode> {
     let (rustc, arguments) = arguments.split_first()?;
     let status = Command::new(rustc).args(arguments).status();
     Some(if status.is_ok_and(|it| it.success()) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
-
-/// What a compiler prints about itself.
-fn ask(rustc: &str, question: &[&str]) -> Option<PathBuf> {
-    let output = Command::new(rustc).args(question).output().ok()?;
-    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().into())
-}
-
-fn succeeds(command: &mut Command) -> bool {
-    // Standard output is kept for the image's path.
-    command.stdin(Stdio::null()).stdout(std::io::stderr()).status().is_ok_and(|it| it.success())
-}
-
-fn has_target() -> bool {
-    let library = ask("rustc", &["--print", "target-libdir", "--target", TARGET]);
-    let is_installed = || library.as_ref().is_some_and(|folder| folder.is_dir());
-    is_installed()
-        || (succeeds(Command::new("rustup").args(["target", "add", TARGET])) && is_installed())
-}
-
-fn debian_toolchain() -> Result<Toolchain> {
-    let is_installed = || {
-        let sysroot = ask(DEBIAN_RUSTC, &["--print", "sysroot"]);
-        Path::new(DEBIAN_CARGO).exists()
-            && sysroot.is_some_and(|root| root.join("lib/rustlib/src/rust/library").is_dir())
-    };
-    let packages = DEBIAN_PACKAGES.join(" ");
-    if !is_installed() {
-        eprintln!("Installing Debian's compiler: {packages}");
-        let install = ["install", "--yes", "--no-install-recommends", "--no-remove"];
-        succeeds(Command::new("apt-get").arg("update"));
-        succeeds(Command::new("apt-get").args(install).args(DEBIAN_PACKAGES));
-    }
-    is_installed().then_some(Toolchain::Debian).ok_or_else(|| {
-        format!(
-            "there is no compiler for {TARGET}\n\
-             run `rustup target add {TARGET}`, or as root `apt-get install {packages}`"
-        )
-        .into()
-    })
 }
 
 fn build(root: &Path, name: &str, toolchain: Toolchain, examples: bool) -> Result<PathBuf> {

@@ -11,7 +11,9 @@ mod shell;
 mod suite;
 mod targets;
 mod test;
+mod toolchain;
 mod tools;
+mod windows;
 
 use std::process::ExitCode;
 
@@ -25,12 +27,13 @@ fn main() -> ExitCode {
         Some((task, arguments)) if task == "test" => test::run(arguments),
         Some((task, [])) if task == "python" => python::check(),
         Some((task, arguments)) if task == "wheel" => python::wheel(arguments),
+        Some((task, arguments)) if task == "windows" => windows::run(arguments),
         Some((task, arguments)) if task == "bench" => bench::run(arguments),
         Some((task, arguments)) if task == "models" => models::run(arguments),
         Some((task, arguments)) if task == "mutants" => mutants::run(arguments),
         Some((task, arguments)) if task == "defects" => defects::run(arguments),
         _ => {
-            Err("usage: cargo xtask test [--full] | python | wheel [--dev] | bench | firmware | models | mutants | defects"
+            Err("usage: cargo xtask test [--full] | python | wheel [--dev] | windows | bench | firmware | models | mutants | defects"
                 .into())
         }
     };
