@@ -17,6 +17,9 @@ pub struct Args {
     /// Where to write the rig file, once the board is ready
     #[arg(long, value_name = "FILE")]
     rig_out: PathBuf,
+    /// Start with this ELF in flash and running [default: empty flash]
+    #[arg(long, value_name = "FILE")]
+    firmware: Option<PathBuf>,
     /// Break in this way; a fault in mid-run strikes once, 100 ms into a scenario
     #[arg(long, value_name = "KIND", value_parser = fault_parser())]
     fault: Option<BoardFault>,
@@ -36,11 +39,12 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     }
     watch_for_signals()?;
     expect_no_real_rig(&args.rig_out)?;
-    let mut board = VirtualBoard::new(args.fault)?;
+    let flash = args.firmware.as_deref().map(VirtualBoard::flash_with).transpose()?;
+    let mut board = VirtualBoard::new(&flash.unwrap_or_default(), args.fault)?;
     let rig_file = board.rig_file()?;
     write_to(Some(&args.rig_out), |file| file.write_all(rig_file.as_bytes()))?;
     let path = plain(&args.rig_out.to_string_lossy());
-    say("A virtual STM32F407 with empty flash is ready, until Ctrl-C. In another terminal:");
+    say("A virtual STM32F407 is ready, until Ctrl-C. In another terminal:");
     say(format!("  gaitrig run --target board --rig {path} --firmware FILE.elf"));
     board.serve(interrupted)?;
     Ok(Outcome::Passed)

@@ -13,6 +13,7 @@
 
 mod command;
 mod conversation;
+pub mod credit;
 mod endpoint;
 mod frame;
 mod message;

@@ -31,6 +31,7 @@ pub(crate) mod kind {
     pub const INPUT: u8 = 0x89;
     pub const OUTPUT: u8 = 0x8A;
     pub const COMMANDS: u8 = 0x8B;
+    pub const ACCEPTED: u8 = 0x8C;
 }
 
 /// Which of the firmware's two declarations a request is about.

@@ -8,13 +8,6 @@ use rstest::rstest;
 use super::rig::Board;
 use crate::images::image;
 
-const LONGER_THAN_THE_QUEUE: &str = r#"Feature: Paced
-  Scenario: Standing
-    Given the motion "standing"
-    When the rig runs for 1500 ms
-    Then the knee angle stays below 105 deg
-"#;
-
 #[rstest]
 #[case("port-vanishes", "lost the port")]
 #[case("garbled-reply", "no valid frame")]
@@ -35,12 +28,7 @@ fn a_board_that_does_not_come_up_runs_nothing(#[case] fault: &str, #[case] says:
 
 #[test]
 fn a_starved_queue_is_a_rig_error() {
-    let board = Board::start(Some("late-host"));
-    board.project.write("paced.feature", LONGER_THAN_THE_QUEUE);
-    board
-        .run("shipped", &["paced.feature", "--realtime"])
-        .ends(3, &["error"])
-        .says("queue run dry");
+    Board::start(Some("late-host")).run_paced(1500).ends(3, &["error"]).says("queue run dry");
 }
 
 #[rstest]

@@ -1,5 +1,6 @@
 //! The board target, on the virtual board.
 
+mod attaching;
 mod doctor;
 mod faults;
 mod rig;
@@ -42,10 +43,7 @@ fn a_flashed_board_gives_the_hashes_of_sim_in_both_modes() {
 #[test]
 fn the_virtual_board_waits_for_a_host_that_stalls_in_real_time() {
     let board = Board::start(None);
-    let steps = "Given the motion \"standing\"\nWhen the rig runs for 3 s\n\
-                 Then the knee angle stays below 105 deg";
-    board.project.write("paced.feature", format!("Feature: A\nScenario: One\n{steps}\n"));
-    let mut run = board.run("shipped", &["paced.feature", "--realtime"]);
+    let mut run = board.run_paced(3000);
     // Stalls are spread over the whole run, so that some fall in its second pass.
     while !run.has_ended() {
         run.signal("STOP");
@@ -54,6 +52,13 @@ fn the_virtual_board_waits_for_a_host_that_stalls_in_real_time() {
         std::thread::sleep(Duration::from_millis(200));
     }
     run.ends(0, &["passed"]);
+}
+
+/// The stall begins at 100 ms, when the shorter run has no tick left to send.
+#[rstest]
+fn a_host_that_stalls_for_a_second_loses_no_report(#[values(600, 2500)] length_ms: u32) {
+    let board = Board::start(Some("stalled-host"));
+    board.run_paced(length_ms).ends(0, &["passed"]).says("overruns: 0");
 }
 
 #[rstest]

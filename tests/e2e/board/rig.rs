@@ -1,5 +1,10 @@
 //! A virtual board in a project of its own, and the commands that use it.
 
+use std::fs::File;
+use std::io::{BufRead, BufReader, Write};
+
+use gaitrig_link::{Decoder, Reply, Request, Table};
+
 use crate::background::{Process, wait_until};
 use crate::images::image;
 use crate::support::{Project, Ran};
@@ -38,11 +43,22 @@ pub struct Board {
 
 impl Board {
     pub fn start(fault: Option<&str>) -> Self {
+        Self::start_with(&fault.map_or(Vec::new(), |kind| vec!["--fault", kind]))
+    }
+
+    /// It has been running one of the test images since it was plugged in.
+    pub fn holding(firmware: &str) -> Self {
+        let board = Self::start_with(&["--firmware", image(firmware).to_str().unwrap()]);
+        // probe-rs takes 5 s to give up on a chip.
+        board.set("limits.probe_s = 60");
+        board
+    }
+
+    fn start_with(options: &[&str]) -> Self {
         let project = Project::new();
         project.write("short.feature", SHORT);
         project.write("long.feature", LONG);
-        let mut args = vec!["virtual-board", "--rig-out", "rig.toml"];
-        args.extend(fault.into_iter().flat_map(|kind| ["--fault", kind]));
+        let args = [&["virtual-board", "--rig-out", "rig.toml"], options].concat();
         let process = Process::start(&project, &args);
         wait_until("the rig file is there", || project.path("rig.toml").exists());
         Self { process, project }
@@ -75,11 +91,41 @@ impl Board {
         self.run(firmware, &["short.feature"])
     }
 
+    pub fn run_paced(&self, length_ms: u32) -> Process {
+        let steps = format!(
+            "Given the motion \"standing\"\nWhen the rig runs for {length_ms} ms\n\
+             Then the knee angle stays below 105 deg"
+        );
+        self.project.write("paced.feature", format!("Feature: A\nScenario: One\n{steps}\n"));
+        // A second of the chip's may take a busy computer many.
+        self.set("limits.reply_s = 60");
+        self.run("shipped", &["paced.feature", "--realtime"])
+    }
+
     /// A run that holds the rig, and has got to the scenario that does not end.
     pub fn occupy(&self) -> Process {
         let run = self.run("shipped", &["long.feature"]);
         wait_until("one scenario has run", || run.results()["scenarios"][0]["outcome"] == "passed");
         run
+    }
+
+    /// Firmware that was still in its run would take this for a tick, and never describe anything.
+    pub fn expect_no_run_under_way(&self) {
+    let mut port = File::options().read(true).write(true).open(self.port()).unwrap();
+    port.write_all(Request::Describe { table: Table::Signals, index: 0 }.encode(1).as_bytes())
+        .unwrap();
+    let is_description = |frame: Vec<u8>| {
+        let (mut decoder, frame) = (Decoder::new(), [frame, vec![0]].concat());
+        matches!(
+            decoder.feed(&mut &frame[..]).flatten().and_then(Reply::decode),
+            Some(Reply::Signal(_))
+        )
+    };
+    let listener = std::thread::spawn(move || {
+        BufReader::new(port).split(0).map_while(Result::ok).any(is_description)
+    });
+    wait_until("the firmware describes a signal", || listener.is_finished());
+    assert!(listener.join().unwrap());
     }
 
     pub fn doctor(&self) -> Ran {

@@ -1,10 +1,5 @@
 //! Runs that want the same rig, and runs that are cut short.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader, Write};
-
-use gaitrig_link::{Decoder, Reply, Request, Table};
-
 use super::rig::Board;
 use crate::background::{Process, wait_until};
 
@@ -39,21 +34,6 @@ fn sigterm_keeps_the_results_so_far_and_leaves_the_firmware_out_of_its_run() {
     run.signal("TERM");
     run.ends(3, &["passed", "error", "error"]);
 
-    // Firmware that was still in its run would take this for a tick, and never describe anything.
-    let mut port = File::options().read(true).write(true).open(board.port()).unwrap();
-    port.write_all(Request::Describe { table: Table::Signals, index: 0 }.encode(1).as_bytes())
-        .unwrap();
-    let is_description = |frame: Vec<u8>| {
-        let (mut decoder, frame) = (Decoder::new(), [frame, vec![0]].concat());
-        matches!(
-            decoder.feed(&mut &frame[..]).flatten().and_then(Reply::decode),
-            Some(Reply::Signal(_))
-        )
-    };
-    let listener = std::thread::spawn(move || {
-        BufReader::new(port).split(0).map_while(Result::ok).any(is_description)
-    });
-    wait_until("the firmware describes a signal", || listener.is_finished());
-    assert!(listener.join().unwrap());
+    board.expect_no_run_under_way();
     board.doctor().says("answers, as build").says("a round trip takes").exits(0);
 }

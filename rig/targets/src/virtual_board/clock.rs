@@ -1,12 +1,15 @@
 //! When the virtual board's time passes. The clock waits for the host, so that a busy computer
 //! cannot starve a paced run, and it rests while nobody asks anything.
 
+use gaitrig_link::credit::{self, Terms};
 use gaitrig_link::{Decoder, Request};
 
 /// After this long with nothing on the wire, the firmware is idle or stuck.
 const BUSY_MS: u32 = 20;
 /// After this long, any watchdog has had its turn.
 const REST_MS: u32 = 5000;
+/// A paced run waits for a host that owes more frames than this. It is well inside any window.
+const MAX_OWED_FRAMES: u32 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Pace {
@@ -20,14 +23,18 @@ pub(super) enum Pace {
 #[derive(Default)]
 pub(super) struct Clock {
     requests: Decoder,
+    replies: Decoder,
+    /// What the host has offered, and whether the firmware has accepted it.
+    window: Option<(u16, bool)>,
     pub run: Option<Run>,
     quiet_ms: u32,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Run {
     pub paced: bool,
     ticks: u32,
+    window_reports: Option<u16>,
     /// Frames in each direction, with the Start and its answer.
     requests: u32,
     pub replies: u32,
@@ -38,6 +45,14 @@ pub(super) struct Run {
 impl Run {
     fn under_way(&self) -> u32 {
         self.requests.saturating_sub(self.replies)
+    }
+
+    fn waits_for_host(&self) -> bool {
+        let Self { ticks, window_reports, depth, .. } = *self;
+        let terms = Terms { ticks, queue_ticks: depth as u16, window_reports };
+        let has_sent_all = self.requests > ticks.saturating_add(terms.lone_delimiters());
+        let owed_frames = depth - self.under_way();
+        self.paced && !has_sent_all && owed_frames >= MAX_OWED_FRAMES.min(depth.div_ceil(2))
     }
 }
 
@@ -52,9 +67,19 @@ impl Clock {
                     run.depth = run.depth.max(run.under_way());
                 }
                 (Some(Request::Start { paced, ticks }), None) => {
-                    self.run = Some(Run { paced, ticks, requests: 1, ..Run::default() });
+                    let window_reports = self.window.take().filter(|it| it.1).map(|it| it.0);
+                    let (requests, replies, depth) = (1, 0, 1);
+                    self.run = Some(Run { paced, ticks, window_reports, requests, replies, depth });
                 }
-                _ => {}
+                _ => self.window = packet.and_then(credit::offered_window).map(|it| (it, false)),
+            }
+        }
+    }
+
+    pub fn hear_chip(&mut self, mut bytes: &[u8]) {
+        while let Some(packet) = self.replies.feed(&mut bytes) {
+            if let Some((_, is_accepted)) = &mut self.window {
+                *is_accepted = packet.is_some_and(credit::is_acceptance);
             }
         }
     }
@@ -72,15 +97,14 @@ impl Clock {
         self.quiet_ms = self.quiet_ms.saturating_add(1);
     }
 
-    /// Nothing has been asked or answered for many ticks.
-    pub fn is_idle(&self) -> bool {
-        self.quiet_ms >= 2 * BUSY_MS
+    /// Nothing has been asked or answered for longer than a full queue lasts at 1 kHz.
+    pub fn has_run_dry(&self) -> bool {
+        self.quiet_ms >= 2 * BUSY_MS + self.run.map_or(0, |run| run.depth)
     }
 
     pub fn pace(&self) -> Pace {
-        let queue_is_low = |run: Run| run.requests <= run.ticks && run.under_way() <= run.depth / 2;
         match self.quiet_ms {
-            _ if self.run.is_some_and(|run| run.paced && queue_is_low(run)) => Pace::Stopped,
+            _ if self.run.is_some_and(|run| run.waits_for_host()) => Pace::Stopped,
             ..BUSY_MS => Pace::Full,
             BUSY_MS..REST_MS => Pace::Slow,
             _ => Pace::Stopped,
@@ -111,5 +135,19 @@ mod tests {
             clock.hear_reply(false);
         }
         assert_eq!(clock.pace(), Pace::Slow);
+    }
+
+    #[test]
+    fn a_run_against_credit_waits_for_that_too() {
+        let mut clock = Clock::default();
+        clock.hear_host(credit::offer(30, 1).as_bytes());
+        clock.hear_chip(credit::acceptance(1).as_bytes());
+        clock.hear_host(Request::Start { paced: true, ticks: 100 }.encode(2).as_bytes());
+        clock.hear_reply(false);
+        clock.hear_host(&[0; 100]);
+        (0..8).for_each(|_| clock.hear_reply(false));
+        assert_eq!(clock.pace(), Pace::Stopped);
+        clock.hear_host(&[0]);
+        assert_eq!(clock.pace(), Pace::Full);
     }
 }

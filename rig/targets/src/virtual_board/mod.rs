@@ -6,27 +6,33 @@ mod clock;
 mod debug_port;
 mod fault;
 mod remote;
+mod stall;
 mod terminal;
 
 use std::io;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use gaitrig_link::Reply;
+use gaitrig_text::Problem;
 use tempfile::TempDir;
 
 pub use fault::BoardFault;
 
 use crate::board::LINK_BAUD;
 use crate::emu::machine::Stop;
-use crate::image::FLASH;
+use crate::image::{FLASH, Image};
 use chip::Chip;
 use clock::{Clock, Pace};
 use fault::STRIKE_TICK;
 use remote::Remote;
+use stall::Stall;
 use terminal::Terminal;
 
 /// How long one of the chip's milliseconds lasts at [`Pace::Slow`].
 const SLOW_MS: Duration = Duration::from_millis(5);
+/// How long the board has had power when it first takes a client.
+const WARM_UP_MS: u32 = 50;
 const STOP_FLAG_PERIOD: Duration = Duration::from_millis(100);
 /// What the firmware has not taken by now is dropped, as a real wire would.
 const MAX_UNDELIVERED_BYTES: usize = 1 << 20;
@@ -44,17 +50,28 @@ pub struct VirtualBoard {
     fault: Option<BoardFault>,
     /// The fault, while it acts on what the host sends.
     ailment: Option<BoardFault>,
+    stall: Option<Stall>,
 }
 
 impl VirtualBoard {
-    /// A board with empty flash. Its port and its probe take clients from now on.
-    pub fn new(fault: Option<BoardFault>) -> io::Result<Self> {
+    /// What flash holds with this ELF in it.
+    pub fn flash_with(firmware: &Path) -> Result<Vec<u8>, Problem> {
+        Ok(Image::read(firmware)?.flash)
+    }
+
+    /// A board that has just been plugged in. Its port and its probe take clients from now on.
+    pub fn new(flash: &[u8], fault: Option<BoardFault>) -> io::Result<Self> {
         let folder = TempDir::with_prefix("gaitrig-board-")?;
-        let mut chip = Chip::with_empty_flash().map_err(io::Error::other)?;
+        let mut chip = Chip::new(flash).map_err(io::Error::other)?;
         chip.worn_address = (fault == Some(BoardFault::WornFlash)).then_some(FLASH.start + 0x200);
+        for _ in 0..WARM_UP_MS {
+            chip.run(chip.machine.core_hz().div_ceil(1000));
+        }
+        let mut remote = Remote::listen()?;
+        remote.is_busy = fault == Some(BoardFault::BusyProbe);
         Ok(Self {
             chip,
-            remote: Remote::listen()?,
+            remote,
             terminal: Some(Terminal::plug_in(&folder.path().join("port"))?),
             folder,
             clock: Clock::default(),
@@ -62,6 +79,7 @@ impl VirtualBoard {
             followed_resets: 0,
             fault,
             ailment: None,
+            stall: None,
         })
     }
 
@@ -107,10 +125,10 @@ impl VirtualBoard {
 
     fn time_to_next_run(&self) -> Duration {
         match self.clock.pace() {
-            _ if self.chip.is_halted() => STOP_FLAG_PERIOD,
+            _ if self.chip.stands_still() => STOP_FLAG_PERIOD,
             _ if self.followed_resets != self.chip.resets => Duration::ZERO,
             _ if self.host_is_behind() => SLOW_MS,
-            _ if self.ailment == Some(BoardFault::LateHost) => Duration::ZERO,
+            _ if self.ailment == Some(BoardFault::LateHost) || self.stall.is_some() => Duration::ZERO,
             Pace::Full => Duration::ZERO,
             Pace::Slow => SLOW_MS.saturating_sub(self.last_ran.elapsed()),
             Pace::Stopped => STOP_FLAG_PERIOD,
@@ -136,7 +154,7 @@ impl VirtualBoard {
             _ => {}
         }
         let is_full = self.chip.machine.undelivered_bytes() > MAX_UNDELIVERED_BYTES;
-        if !self.chip.is_halted() && self.ailment.is_none() && !is_full {
+        if !self.chip.stands_still() && self.ailment.is_none() && !is_full {
             self.clock.hear_host(&bytes);
             self.chip.machine.send(&bytes);
         }
@@ -146,7 +164,7 @@ impl VirtualBoard {
         if std::mem::replace(&mut self.followed_resets, self.chip.resets) == self.chip.resets {
             return Ok(());
         }
-        (self.clock, self.ailment) = (Clock::default(), None);
+        (self.clock, self.ailment, self.stall) = (Clock::default(), None, None);
         self.terminal.take_if(|_| self.fault == Some(BoardFault::PortReturnsAtReset));
         self.terminal.iter_mut().for_each(|terminal| terminal.backlog.clear());
         if self.terminal.is_none() {
@@ -164,22 +182,29 @@ impl VirtualBoard {
     /// Runs to the end of the next reply, or for 1 ms.
     fn run(&mut self) {
         let undelivered_bytes = self.chip.machine.undelivered_bytes();
-        let stop = self.chip.run(self.chip.machine.core_hz().div_ceil(1000));
+        let (start_cycles, core_hz) = (self.chip.machine.cycles(), self.chip.machine.core_hz());
+        let stop = self.chip.run(core_hz.div_ceil(1000));
         self.last_ran = Instant::now();
         let still_undelivered_bytes = self.chip.machine.undelivered_bytes();
         if stop == Stop::Sent {
             self.clock.hear_reply(still_undelivered_bytes > 0);
         } else if still_undelivered_bytes >= undelivered_bytes {
             self.clock.pass_quiet_ms();
-            self.ailment.take_if(|it| *it == BoardFault::LateHost && self.clock.is_idle());
+            self.ailment.take_if(|it| *it == BoardFault::LateHost && self.clock.has_run_dry());
         }
         let mut bytes = Vec::new();
         self.chip.machine.receive(&mut bytes);
+        self.clock.hear_chip(&bytes);
         if self.fault == Some(BoardFault::EndlessNoise) {
             bytes.iter_mut().for_each(|byte| *byte ^= 0x55);
         }
         if stop == Stop::Sent {
             self.strike(&mut bytes);
+        }
+        if let Some(stall) = &mut self.stall {
+            let cycles = self.chip.machine.cycles() - start_cycles;
+            let Some(unread) = stall.pass(&bytes, cycles, core_hz) else { return };
+            (bytes, self.stall) = (unread, None);
         }
         self.send(&bytes);
     }
@@ -193,6 +218,7 @@ impl VirtualBoard {
             Some(BoardFault::LostReply) => reply.clear(),
             Some(BoardFault::GarbledRequest | BoardFault::CutWire) => self.ailment = self.fault,
             Some(BoardFault::LateHost) if run.paced => self.ailment = self.fault,
+            Some(BoardFault::StalledHost) if run.paced => self.stall = Some(Stall::default()),
             _ => return,
         }
         self.fault = None;
@@ -204,7 +230,7 @@ impl VirtualBoard {
         }
     }
 
-    /// A real adapter would lose bytes here. This board waits, as a busy host is no fault to find.
+    /// A real adapter would lose bytes here. This board waits, and loses them only in a [`Stall`].
     fn host_is_behind(&self) -> bool {
         self.terminal.as_ref().is_some_and(|terminal| !terminal.backlog.is_empty())
     }

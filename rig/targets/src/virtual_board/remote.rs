@@ -10,7 +10,6 @@ use gaitrig_platform::Source;
 
 use super::chip::Chip;
 use super::debug_port::DebugPort;
-use crate::emu::machine::ResetCause;
 
 /// The size of a real probe's buffer.
 const MAX_PACKET_BYTES: usize = 1024;
@@ -22,13 +21,15 @@ pub(super) struct Remote {
     client: Option<TcpStream>,
     packet: Vec<u8>,
     port: DebugPort,
+    /// It hangs up on its next client.
+    pub is_busy: bool,
 }
 
 impl Remote {
     pub fn listen() -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         listener.set_nonblocking(true)?;
-        Ok(Self { listener, client: None, packet: Vec::new(), port: DebugPort::default() })
+        Ok(Self { listener, client: None, packet: Vec::new(), port: DebugPort::default(), is_busy: false })
     }
 
     pub fn address(&self) -> io::Result<SocketAddr> {
@@ -44,6 +45,7 @@ impl Remote {
     pub fn serve(&mut self, chip: &mut Chip) -> bool {
         let Some(mut client) = self.client.take() else {
             let client = self.listener.accept().map(|(client, _)| client).ok();
+            let client = client.filter(|_| !std::mem::take(&mut self.is_busy));
             self.client =
                 client.filter(|it| it.set_nonblocking(true).and(it.set_nodelay(true)).is_ok());
             return true;
@@ -80,15 +82,22 @@ impl Remote {
         let (name, fields) = request.split_first_chunk::<2>()?;
         let fields = &mut Fields(str::from_utf8(fields).ok()?);
         let word = |value: u32| Some(format!("K{:08x}", value.swap_bytes()));
+        chip.wait_for_request();
         match name {
             b"GA" => return Some("Kgaitrig virtual board".into()),
             b"HC" => return Some("K4".into()),
             // The one accelerator: ADIv5.
             b"HA" => return Some("K1".into()),
             b"Gf" => return word(SWD_HZ),
-            b"GZ" if fields.0 == "1" => chip.reset(ResetCause::Software),
-            // The voltage, speed, clock output, target power, reset release and SWD set-up.
-            b"GV" | b"GF" | b"GE" | b"GP" | b"GZ" | b"SS" => {}
+            b"GZ" => chip.set_reset_pin(fields.0 == "1"),
+            // The voltage, speed, clock output, target power and SWD set-up.
+            b"GV" | b"GF" | b"GE" | b"GP" | b"SS" => {}
+            b"So" if !chip.hears_probe() => {}
+            // A wire that nobody drives reads high.
+            b"Si" if !chip.hears_probe() => {
+                return Some(format!("K{:x}", (1_u64 << fields.bit_count()?) - 1));
+            }
+            [b'A', _] if !chip.hears_probe() => return Some(BUS_FAULT.into()),
             b"So" => {
                 let count = fields.bit_count()?;
                 self.port.drive(fields.take(fields.0.len())?, count);
@@ -166,7 +175,7 @@ mod tests {
 
     #[test]
     fn memory_is_little_endian_and_a_bad_request_gets_an_error() {
-        let (mut remote, mut chip) = (Remote::listen().unwrap(), Chip::with_empty_flash().unwrap());
+        let (mut remote, mut chip) = (Remote::listen().unwrap(), Chip::new(&[]).unwrap());
         for (request, reply) in [
             ("AM 00 00 00000000 02 0000000020000000 00000004 11223344", Some("K0")),
             ("Am 00 00 00000000 0000000020000001 00000002", Some("K2233")),

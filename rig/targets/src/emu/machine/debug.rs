@@ -21,6 +21,11 @@ impl Machine {
         self.locked_up = false;
     }
 
+    /// Whether PA13 and PA14 are still the debug port's.
+    pub fn has_debug_pins(&self) -> bool {
+        self.with_io(|io| io.has_debug_pins())
+    }
+
     /// Reads 1, 2 or 4 aligned bytes. `None` is a bus fault.
     pub fn read(&self, address: u32, bytes: u32) -> Option<u32> {
         if is_in_core(address) {

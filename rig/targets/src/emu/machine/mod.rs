@@ -36,6 +36,7 @@ use crate::image::{FLASH, FaultStatus};
 pub(crate) enum ResetCause {
     PowerOn,
     BrownOut,
+    Pin,
     Software,
     IndependentWatchdog,
     WindowWatchdog,
@@ -155,6 +156,7 @@ impl Machine {
         let flags = match cause {
             ResetCause::PowerOn => 1 << 27 | 1 << 25,
             ResetCause::BrownOut => 1 << 25,
+            ResetCause::Pin => 0,
             ResetCause::Software => 1 << 28,
             ResetCause::IndependentWatchdog => 1 << 29,
             ResetCause::WindowWatchdog => 1 << 30,

@@ -437,6 +437,10 @@ impl Io {
         result
     }
 
+    pub(super) fn has_debug_pins(&self) -> bool {
+        [13, 14].iter().all(|pin| self.pads.ports[0].mode(*pin) == gpio::Mode::Alternate(0))
+    }
+
     pub(super) fn link(&self) -> &usart::Usart {
         &self.usarts[LINK_USART]
     }
