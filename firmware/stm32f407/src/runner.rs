@@ -2,18 +2,23 @@
 //!
 //! In lockstep a tick runs when its frame has come. In a paced run the frames go into a queue, and
 //! the timer takes one each millisecond. Frames are then read only just after a tick, so that
-//! reading them never delays the next.
+//! reading them never delays the next. A tick's report takes its place in the queue, until the host
+//! has room for it.
 
+use core::mem::take;
+
+use gaitrig_link::credit::{self, Terms};
 use gaitrig_link::{
-    Decoder, Drive, Endpoint, Firmware, Platform, Reply, Step, TickInput, TickReport, Timing,
+    Decoder, Drive, Endpoint, Firmware, Packet, Platform, Reply, Step, TickInput, TickReport,
+    Timing,
 };
-use heapless::Deque;
+use heapless::{Deque, Vec};
 use static_cell::ConstStaticCell;
 
 use crate::clock::{self, CORE_HZ, Timer};
 use crate::drive::DrivePin;
 use crate::memory;
-use crate::serial::{Receiver, Sender};
+use crate::serial::{OUTBOX_FRAMES, Receiver, Sender};
 use crate::watchdog::Watchdog;
 
 /// A host may stall for about a second without starving the queue.
@@ -21,14 +26,23 @@ const QUEUE_TICKS: usize = 1024;
 /// With no tick for this long the host is gone, and the brake goes on.
 const SILENCE_PERIODS: u32 = 10;
 
-type Queue = Deque<TickInput, QUEUE_TICKS>;
+type Queue = Deque<Entry, QUEUE_TICKS>;
 
 static QUEUE: ConstStaticCell<Queue> = ConstStaticCell::new(Queue::new());
 
-/// A paced run that has ticks left.
+/// The reports come first. The host sends a tick only for a report, so the two always fit.
+enum Entry {
+    Report { sequence: u16, report: TickReport },
+    Tick(TickInput),
+}
+
+/// A paced run that has reports left to send.
 #[derive(Clone, Copy, Default)]
 struct Pacing {
-    ticks_left: u32,
+    terms: Terms,
+    delimiters: u32,
+    run_ticks: u32,
+    sent_reports: u32,
     /// When the last period began. `None` while the queue is filling.
     last_start_cycles: Option<u32>,
     /// What has gone wrong since the last report.
@@ -43,6 +57,8 @@ pub(crate) struct Runner<F> {
     timer: Timer,
     queue: &'static mut Queue,
     pacing: Option<Pacing>,
+    /// What the host has offered for the next run.
+    window_reports: Option<u16>,
     last_tick_period: u32,
 }
 
@@ -53,7 +69,17 @@ impl<F: Firmware> Runner<F> {
         let endpoint =
             Endpoint::new(firmware, Platform { build_id, clock_hz: CORE_HZ, queue_ticks });
         let queue = QUEUE.try_take()?;
-        Some(Self { endpoint, sender, drive, timer, queue, pacing: None, last_tick_period: 0 })
+        let (pacing, window_reports) = (None, None);
+        Some(Self {
+            endpoint,
+            sender,
+            drive,
+            timer,
+            queue,
+            pacing,
+            window_reports,
+            last_tick_period: 0,
+        })
     }
 
     pub fn run(&mut self, mut receiver: Receiver, watchdog: &Watchdog) -> ! {
@@ -70,10 +96,11 @@ impl<F: Firmware> Runner<F> {
                 continue;
             }
             let ended_in_time = self.pace(period);
+            self.send_reports();
             receiver.drain(|mut bytes| {
                 while let Some(packet) = decoder.feed(&mut bytes) {
                     let step = self.endpoint.accept(packet);
-                    self.take(step);
+                    self.take(step, packet);
                 }
             });
             if let Some(pacing) = self.pacing.as_mut().filter(|_| ended_in_time) {
@@ -85,35 +112,42 @@ impl<F: Firmware> Runner<F> {
         }
     }
 
-    fn take(&mut self, step: Step) {
+    fn take(&mut self, step: Step, packet: Option<Packet>) {
         let reply = match step {
             Step::Ignore => return,
-            Step::Tick(input) if self.pacing.is_some() => {
-                // A host that overfills the queue finds the gap in the sequence numbers.
-                self.queue.push_back(input).ok();
+            Step::Tick(input) if let Some(pacing) = &mut self.pacing => {
+                pacing.delimiters = pacing.delimiters.saturating_add(1);
+                if pacing.delimiters <= pacing.terms.ticks {
+                    // A host that overfills the queue finds the gap in the sequence numbers.
+                    self.queue.push_back(Entry::Tick(input)).ok();
+                }
                 return;
             }
             Step::Tick(input) => Reply::Report(self.tick(&input)).encode(input.sequence),
             Step::Start { reply, paced, ticks } => {
                 self.timer.restart();
-                self.pacing = paced.then_some(Pacing { ticks_left: ticks, ..Pacing::default() });
+                let window_reports = self.window_reports;
+                let terms = Terms { ticks, queue_ticks: QUEUE_TICKS as u16, window_reports };
+                self.pacing = paced.then_some(Pacing { terms, ..Pacing::default() });
                 reply
             }
             Step::Reply(reply) => {
                 self.end_run();
-                reply
+                self.window_reports = packet.and_then(credit::offered_window);
+                let offer = packet.filter(|_| self.window_reports.is_some());
+                offer.map_or(reply, |offer| credit::acceptance(offer.sequence))
             }
             Step::Stop { sequence } => {
                 self.end_run();
                 Reply::Stopped { stack_bytes: memory::stack_high_water_bytes() }.encode(sequence)
             }
         };
-        self.sender.send(&reply);
+        self.sender.send(core::slice::from_ref(&reply));
     }
 
     fn end_run(&mut self) {
         self.drive.set(Drive::Brake);
-        self.pacing = None;
+        (self.pacing, self.window_reports) = (None, None);
         self.queue.clear();
     }
 
@@ -123,28 +157,44 @@ impl<F: Firmware> Runner<F> {
         let Some(pacing) = &mut self.pacing else { return false };
         let Some(last_start_cycles) = pacing.last_start_cycles else {
             // The first tick comes one period later, so that it has a period too.
-            if self.queue.is_full() || self.queue.len() as u32 >= pacing.ticks_left {
+            if pacing.delimiters >= pacing.terms.first_ticks() {
                 pacing.last_start_cycles = Some(start_cycles);
             }
             return false;
         };
-        let Some(input) = self.queue.pop_front() else {
+        let place = pacing.run_ticks.wrapping_sub(pacing.sent_reports) as usize;
+        let Some(&Entry::Tick(input)) = self.queue.get(place) else {
             pacing.starved = true;
             return false;
         };
-        let Pacing { ticks_left, overran, starved, .. } = *pacing;
+        let (overran, starved) = (take(&mut pacing.overran), take(&mut pacing.starved));
+        pacing.last_start_cycles = Some(start_cycles);
+        pacing.run_ticks += 1;
         let mut report = self.tick(&input);
         let is_late = clock::periods() != period;
         let period_cycles = start_cycles.wrapping_sub(last_start_cycles);
         report.timing =
             Timing { period_cycles, overran: overran || is_late, starved, ..report.timing };
-        self.sender.send(&Reply::Report(report).encode(input.sequence));
-        self.pacing = (ticks_left > 1).then(|| Pacing {
-            ticks_left: ticks_left - 1,
-            last_start_cycles: Some(start_cycles),
-            ..Pacing::default()
-        });
+        if let Some(entry) = self.queue.get_mut(place) {
+            *entry = Entry::Report { sequence: input.sequence, report };
+        }
         !is_late
+    }
+
+    /// More than one goes in a period after the host has stalled, until it has them all.
+    fn send_reports(&mut self) {
+        let Some(pacing) = self.pacing.as_mut().filter(|_| !self.sender.is_busy()) else { return };
+        let mut frames = Vec::<_, OUTBOX_FRAMES>::new();
+        while pacing.sent_reports < pacing.terms.allowed_reports(pacing.delimiters)
+            && !frames.is_full()
+            && let Some(&Entry::Report { sequence, report }) = self.queue.front()
+        {
+            frames.push(Reply::Report(report).encode(sequence)).ok();
+            self.queue.pop_front();
+            pacing.sent_reports += 1;
+        }
+        self.sender.send(&frames);
+        self.pacing.take_if(|pacing| pacing.sent_reports >= pacing.terms.ticks);
     }
 
     /// What `tick time` measures: from the sensors' values to the output, without the link.

@@ -17,12 +17,15 @@ const RX_STREAM: usize = 5;
 const TX_STREAM: usize = 6;
 /// 41 ms of the wire. The loop comes back sooner, or the watchdog bites.
 const RING_BYTES: usize = 8192;
+/// Two reports take less than a period on the wire.
+pub(crate) const OUTBOX_FRAMES: usize = 2;
 
 type Ring = UnsafeCell<[u8; RING_BYTES]>;
+type Outbox = [u8; OUTBOX_FRAMES * MAX_WIRE_BYTES];
 
 // Statics lie in SRAM, which DMA reaches.
 static RING: ConstStaticCell<Ring> = ConstStaticCell::new(UnsafeCell::new([0; _]));
-static OUTBOX: ConstStaticCell<[u8; MAX_WIRE_BYTES]> = ConstStaticCell::new([0; _]);
+static OUTBOX: ConstStaticCell<Outbox> = ConstStaticCell::new([0; _]);
 static DMA: StaticCell<DMA1> = StaticCell::new();
 
 pub(crate) struct Receiver {
@@ -33,7 +36,7 @@ pub(crate) struct Receiver {
 
 pub(crate) struct Sender {
     dma: &'static DMA1,
-    outbox: &'static mut [u8; MAX_WIRE_BYTES],
+    outbox: &'static mut Outbox,
 }
 
 /// `None` the second time.
@@ -119,20 +122,31 @@ impl Receiver {
 }
 
 impl Sender {
-    /// Returns at once, unless the last frame is still going out.
-    pub fn send(&mut self, frame: &Frame) {
-        let stream = self.dma.st(TX_STREAM);
-        while stream.cr().read().en().bit_is_set() {}
+    pub fn is_busy(&self) -> bool {
+        self.dma.st(TX_STREAM).cr().read().en().bit_is_set()
+    }
+
+    /// Sends up to [`OUTBOX_FRAMES`]. Returns at once, unless the last ones are still going out.
+    pub fn send(&mut self, frames: &[Frame]) {
+        while self.is_busy() {}
         compiler_fence(SeqCst);
-        let bytes = frame.as_bytes();
-        let Some(outbox) = self.outbox.get_mut(..bytes.len()) else { return };
-        outbox.copy_from_slice(bytes);
+        let mut length = 0;
+        for bytes in frames.iter().map(Frame::as_bytes) {
+            let free = self.outbox.get_mut(length..);
+            let Some(place) = free.and_then(|it| it.get_mut(..bytes.len())) else { break };
+            place.copy_from_slice(bytes);
+            length += bytes.len();
+        }
+        if length == 0 {
+            return;
+        }
+        let stream = self.dma.st(TX_STREAM);
         // A stream does not start while any of its flags is set (RM0090, section 10.5.5).
         self.dma.hifcr().write(|w| {
             w.ctcif6().set_bit().chtif6().set_bit().cteif6().set_bit();
             w.cdmeif6().set_bit().cfeif6().set_bit()
         });
-        stream.ndtr().write(|w| w.ndt().set(bytes.len() as u16));
+        stream.ndtr().write(|w| w.ndt().set(length as u16));
         cortex_m::asm::dmb();
         stream.cr().modify(|_, w| w.en().set_bit());
     }

@@ -25,8 +25,10 @@ impl<'a> Line<'a> {
     pub fn open(target: &'a mut dyn Target, run: PoweredRun<'a>) -> Result<Self, TargetError> {
         let binding = Binding::new(run.declaration, run.setup.settings.device())
             .map_err(|misfit| TargetError::Rig(misfit.message().to_owned()))?;
+        let mut session = prepare(target, &run, &binding)?;
+        session.start(false, run.due_ticks().count() as u32)?;
         Ok(Self {
-            session: start(target, &run, &binding, false)?,
+            session,
             wire: Wire::new(binding.widths.clone()),
             tape: run.setup.realtime.then(Tape::default),
             periods: 0,
@@ -36,11 +38,11 @@ impl<'a> Line<'a> {
     }
 }
 
-fn start<'t>(
+/// Resets the target, and tells it all that it must know before a run.
+fn prepare<'t>(
     target: &'t mut dyn Target,
     run: &PoweredRun,
     binding: &Binding,
-    paced: bool,
 ) -> Result<Session<'t>, TargetError> {
     let mut session = Session::open(target)?;
     session.expect(run.declaration)?;
@@ -48,7 +50,6 @@ fn start<'t>(
     for (index, values) in &run.setup.parameters {
         session.set(*index, values)?;
     }
-    session.start(paced, run.due_ticks().count() as u32)?;
     Ok(session)
 }
 
@@ -92,7 +93,7 @@ impl Interface for Line<'_> {
         let Self { run, binding, mut session, tape, .. } = *self;
         let stack_bytes = session.finish(outcome)?;
         let Some(tape) = tape else { return Ok(stack_bytes) };
-        let mut session = start(session.into_target(), &run, &binding, true)?;
+        let mut session = prepare(session.into_target(), &run, &binding)?;
         let outcome = tape.replay(&mut session, &run, timed);
         Ok(session.finish(outcome)?.max(stack_bytes))
     }

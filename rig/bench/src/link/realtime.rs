@@ -3,12 +3,19 @@
 //! If every command is the first pass's, the closed loop would have been the same, so the timing
 //! that this pass measures belongs to the first pass's trace.
 
-use gaitrig_link::Timing;
+use gaitrig_link::credit::Terms;
 use gaitrig_link::v2::Report;
+use gaitrig_link::{MAX_WIRE_BYTES, Timing};
 
 use super::binding::in_words;
 use super::wire::Sent;
 use crate::{Declaration, PoweredRun, Session, TargetError};
+
+/// What Linux keeps for a terminal before it stops reading the adapter, less one frame.
+const PORT_BUFFER_BYTES: usize = 4096 - 128 - MAX_WIRE_BYTES;
+const WINDOW_REPORTS: u16 = (PORT_BUFFER_BYTES / MAX_WIRE_BYTES) as u16;
+const NO_CREDIT: &str = "this firmware takes no credit for its reports (docs/link.md), so they are \
+                         also lost if the host stalls for 0.1 s";
 
 /// What went each way in the lockstep pass.
 #[derive(Default)]
@@ -33,6 +40,7 @@ impl Tape {
         });
     }
 
+    /// Starts the paced run, and sees it through.
     pub fn replay(
         &self,
         session: &mut Session,
@@ -40,16 +48,30 @@ impl Tape {
         timed: &mut dyn FnMut(&Timing),
     ) -> Result<(), TargetError> {
         let (mut unsent_bytes, mut unsent) = (&self.bytes[..], self.ticks.iter());
-        let mut room_ticks = usize::from(run.declaration.queue_ticks);
+        let terms = Terms {
+            ticks: self.ticks.len() as u32,
+            queue_ticks: run.declaration.queue_ticks,
+            window_reports: session.offer_window(WINDOW_REPORTS)?.then_some(WINDOW_REPORTS),
+        };
+        session.start(true, terms.ticks)?;
+        let mut room_ticks = terms.first_ticks() as usize;
+        let mut lone_delimiters = 0..terms.lone_delimiters();
         let mut step = |tick, first: &Exchange| {
             run.check_not_cancelled()?;
             let length =
                 unsent.by_ref().take(room_ticks).map(|it| usize::from(it.sent_bytes)).sum();
             if let Some(bytes) = unsent_bytes.split_off(..length).filter(|it| !it.is_empty()) {
                 session.send(bytes)?;
+            } else if lone_delimiters.next().is_some() {
+                session.send(&[0])?;
             }
             room_ticks = 1;
-            let report = session.report(tick, first.intact)?;
+            let report = session.report(tick, first.intact).map_err(|error| match error {
+                TargetError::Rig(text) if terms.window_reports.is_none() => {
+                    TargetError::Rig(format!("{text}; {NO_CREDIT}"))
+                }
+                error => error,
+            })?;
             if let Some(difference) = difference(run.declaration, &first.report, &report) {
                 return Err(TargetError::Firmware(format!(
                     "the same frames gave another answer in tick {tick} than in lockstep: {difference}"

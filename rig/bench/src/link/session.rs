@@ -5,6 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 use gaitrig_link::v2::{self, Introduction, Report};
 use gaitrig_link::{
     Decoder, Frame, MAX_VALUES, Packet, ParameterWrite, Reply, Request, Table, VERSION, Values,
+    credit,
 };
 
 use super::{
@@ -198,6 +199,17 @@ impl<'a> Session<'a> {
             self.order(Request::Set { index, first_element, values: Values(values) })?;
         }
         Ok(())
+    }
+
+    /// Just before a paced start. False for firmware that sends its reports regardless.
+    pub(crate) fn offer_window(&mut self, window_reports: u16) -> Result<bool, TargetError> {
+        self.exchange(
+            |sequence| credit::offer(window_reports, sequence),
+            |packet| match Reply::decode(packet) {
+                Some(Reply::Done | Reply::Refused) => Some(false),
+                _ => credit::is_acceptance(packet).then_some(true),
+            },
+        )
     }
 
     pub fn start(&mut self, paced: bool, ticks: u32) -> Result<(), TargetError> {
