@@ -221,7 +221,7 @@ impl Machine {
             {
                 return Some(Stop::Unmodelled(sleep, self.core.cpu.regs().r));
             }
-            return sleep(&mut self.core, &mut shared, (lines, next_event), until);
+            return sleep(&mut self.core, &mut shared, lines, until);
         }
         let until = until.min(next_event).max(self.core.now + 1);
         let activity = shared.peripherals.io.activity + self.core.activity;
@@ -356,17 +356,13 @@ fn serve_peripherals(
 }
 
 /// Serves the peripherals alone, until one of them may wake the core.
-fn sleep(
-    core: &mut Core,
-    shared: &mut Shared,
-    (lines, mut next_event): (u128, u64),
-    until: u64,
-) -> Option<Stop> {
+fn sleep(core: &mut Core, shared: &mut Shared, lines: u128, until: u64) -> Option<Stop> {
     let mut now = core.now;
     let stop = loop {
-        now = next_event.min(until).max(now + 1);
+        shared.peripherals.burst(until, &mut shared.ram);
+        now = shared.peripherals.next_event().min(until).max(now + 1);
         match serve_peripherals(shared, now) {
-            Ok((same, next)) if same == lines && now < until => next_event = next,
+            Ok((same, _)) if same == lines && now < until => {}
             result => break result.err(),
         }
     };

@@ -158,6 +158,12 @@ impl Peripherals {
         }
     }
 
+    /// For a core that sleeps until `until`: does in bulk what nothing could notice.
+    #[inline]
+    pub fn burst(&mut self, until: u64, ram: &mut Ram) {
+        self.io.burst(until.min(self.next_slot_event), &mut DmaView { ram, flash: &self.flash });
+    }
+
     /// `None` unless the address is one of [`Io`]'s.
     #[inline]
     pub fn read_io(&mut self, address: u32, bytes: &mut [u8], ram: &mut Ram) -> Option<()> {

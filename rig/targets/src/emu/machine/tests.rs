@@ -83,6 +83,37 @@ fn the_fast_path_changes_no_byte_and_no_cycle(#[case] name: &str, #[case] ticks:
     assert!(fast.1 == slow.1);
 }
 
+/// In a run of half a byte's time, no two bytes can move at once.
+#[rstest]
+#[case::as_shipped(0)]
+#[case::woken_at_half_a_transfer(1 << 3)]
+fn bytes_in_bulk_change_no_byte_and_no_cycle(#[case] interrupt_enables: u32) {
+    const TX_STREAM: u32 = 0x4002_60A0;
+    const BYTE_CYCLES: u64 = 840;
+    let [bulk, single] = [100 * MS, BYTE_CYCLES / 2].map(|slice| {
+        let mut machine = boot("shipped");
+        run_ticks(&mut machine, 0);
+        machine.run(MS);
+        let control = machine.read(TX_STREAM, 4).unwrap();
+        machine.write(TX_STREAM, 4, control | interrupt_enables).unwrap();
+        let mut seen = Vec::new();
+        // The ring's end and its middle come by.
+        for frame in &WALK[2..140] {
+            machine.send(frame);
+            while machine.run(slice) != Stop::Sent {}
+            let dma = (0x4002_6000..0x4002_60B8).step_by(4).map(|at| machine.read(at, 4));
+            let lines = machine.bus.lock().peripherals.lines();
+            seen.push((machine.cycles(), dma.collect::<Vec<_>>(), lines));
+        }
+        let mut replies = Vec::new();
+        machine.receive(&mut replies);
+        let ram = machine.bus.lock().ram.clone();
+        ((seen, replies), ram)
+    });
+    assert_eq!(bulk.0, single.0);
+    assert!(bulk.1 == single.1);
+}
+
 #[rstest]
 fn a_crash_applies_the_brake_and_holds_it(
     #[values("hard_fault", "panic", "stack_overflow")] name: &str,

@@ -10,6 +10,7 @@ const STREAMS_AT: u32 = 0x10;
 const STREAM_BYTES: u32 = 0x18;
 
 pub const EN: u32 = 1 << 0;
+const HTIE: u32 = 1 << 3;
 const PFCTRL: u32 = 1 << 5;
 const CIRC: u32 = 1 << 8;
 pub const PINC: u32 = 1 << 9;
@@ -119,6 +120,25 @@ impl Stream {
     pub fn is_due(&self) -> bool {
         let threshold = 4 * (self.fifo_control as usize % 4 + 1);
         !self.uses_fifo() || self.fifo.len() >= threshold || self.left <= 1 || !self.has(EN)
+    }
+
+    /// How many bytes can go straight to or from consecutive addresses, with no interrupt.
+    pub fn quiet_bytes(&self) -> usize {
+        let is_plain = self.control & (MINC | PINC) == MINC && self.peripheral_bytes() == 1;
+        if !is_plain || self.uses_fifo() || !self.fifo.is_empty() {
+            return 0;
+        }
+        let half = self.count / 2;
+        let edge = if self.has(HTIE) && self.left > half { half } else { 0 };
+        (self.left - edge).saturating_sub(1) as usize
+    }
+
+    /// At most [`Self::quiet_bytes`].
+    pub fn count_quiet_bytes(&mut self, bytes: u32) {
+        let has_passed_half = (self.left - bytes..self.left).contains(&(self.count / 2));
+        self.flags |= if has_passed_half { HTIF } else { 0 };
+        self.left -= bytes;
+        self.memory_offset += bytes;
     }
 
     /// Counts a transfer. True if it was the last of a round.

@@ -5,6 +5,7 @@
 
 mod adc;
 mod board;
+mod burst;
 mod clocks;
 mod dma;
 mod exti;

@@ -111,6 +111,54 @@ impl Usart {
         }
     }
 
+    /// If DMA keeps up, the direction in which bytes next flow with no flag left changed, and how
+    /// many do before `until`. Nothing happens in the other direction meanwhile.
+    pub fn steady_bytes(&self, until: u64) -> Option<(u8, usize)> {
+        let Registers { sr, seen, cr1, cr3, .. } = self.registers;
+        let (arrival, end) = (self.arrival.unwrap_or(NEVER), self.sending.map_or(NEVER, |it| it.1));
+        let until = until.min(arrival.max(end)).min(self.idle.unwrap_or(NEVER));
+        let due_bytes = until.checked_sub(arrival.min(end))?.div_ceil(self.byte_cycles.max(1));
+        if !self.has_spoken {
+            None
+        } else if arrival < end {
+            let flows = self.is_receiving() && cr3 & CR3_DMAR != 0 && sr & RXNE == 0;
+            // The last byte starts the wait for an idle line.
+            let bytes = self.from_host.len().saturating_sub(1).min(due_bytes as usize);
+            (flows && seen & (ORE | IDLE) == 0).then_some((RX, bytes))
+        } else {
+            let flows = cr1 & (CR1_UE | CR1_TE) == CR1_UE | CR1_TE && cr3 & CR3_DMAT != 0;
+            (flows && sr & TXE == 0 && seen & TC == 0).then_some((TX, due_bytes as usize))
+        }
+    }
+
+    /// The next bytes from the host.
+    pub fn peek(&self, bytes: &mut [u8]) {
+        bytes.iter_mut().zip(&self.from_host).for_each(|(to, from)| *to = *from);
+    }
+
+    /// So many of [`Self::steady_bytes`] come and are read. Gives that number.
+    pub fn receive_steadily(&mut self, count: usize) -> usize {
+        let last = self.from_host.drain(..count).next_back();
+        self.registers.received = last.unwrap_or(self.registers.received);
+        self.arrival = self.arrival.map(|at| at + count as u64 * self.byte_cycles);
+        count
+    }
+
+    /// Takes one of `bytes` for each that goes out, short of a delimiter. Gives how many.
+    pub fn send_steadily(&mut self, bytes: &[u8]) -> usize {
+        let Some((shifting, end)) = &mut self.sending else { return 0 };
+        let start = self.sent.len();
+        for byte in bytes {
+            if *shifting == 0 {
+                break;
+            }
+            let next = std::mem::replace(&mut self.registers.to_send, *byte);
+            self.sent.push(std::mem::replace(shifting, next));
+            *end += self.byte_cycles;
+        }
+        self.sent.len() - start
+    }
+
     pub fn is_receiving(&self) -> bool {
         self.registers.cr1 & (CR1_UE | CR1_RE) == CR1_UE | CR1_RE
     }
