@@ -1,6 +1,7 @@
 //! What the gate refuses, all found before a scenario runs.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use gaitrig_bench::{Device, TargetError};
 use gaitrig_text::Problem;
@@ -11,8 +12,9 @@ use crate::feature::{Selection, misnamed};
 use crate::plan::{Library, Planner, devices_of};
 use crate::project::{FEATURES, Project, Requirements, TargetName, files_under};
 use crate::results::Firmware;
-use crate::run::{Rig, Suite, select};
+use crate::run::{Forecast, Rig, Suite, select};
 use crate::stop::Stop;
+use crate::terminal::say;
 
 /// The suite as the gate means to run it, and the firmware that it was planned for.
 pub struct Planned {
@@ -92,6 +94,7 @@ pub fn plan(order: &Order, whole: &Project) -> Result<Result<Planned, String>, S
         true => Inputs::default(),
         false => Inputs::of(&Planner { project: whole, declaration, library, seed: order.seed })?,
     };
+    Forecast::on(&rig).iter().for_each(|it| say(forecast(order, &suite, it)));
     Ok(Ok(Planned {
         explored,
         suite,
@@ -101,4 +104,16 @@ pub fn plan(order: &Order, whole: &Project) -> Result<Result<Planned, String>, S
         caveats: rig.caveats(),
         devices,
     }))
+}
+
+/// Both runs, the whole budget of the search, and exploring.
+fn forecast(order: &Order, suite: &Suite, forecast: &Forecast) -> String {
+    let runs = forecast.of_cases(&suite.cases) * if order.results.is_some() { 1 } else { 2 };
+    let ranged = suite.cases.iter().filter(|it| it.has_ranges()).filter_map(|it| it.points.last());
+    let search = ranged.map(|point| forecast.of_point(point)).sum::<Duration>();
+    let search = search.saturating_mul(order.budget_runs.try_into().unwrap_or(u32::MAX));
+    let hours = if suite.rules.is_empty() { 0.0 } else { order.explore_hours };
+    let exploring = forecast.of_gait(hours * 3600.0, suite.stage.device());
+    let what = if order.mutate { " of the gate, before --mutate" } else { " of the gate" };
+    forecast.sentence(what, runs.saturating_add(search).saturating_add(exploring))
 }

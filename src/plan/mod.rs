@@ -71,6 +71,11 @@ impl Plan {
         schedule::events(self, rehearse)
     }
 
+    /// How many runs [`Self::events`] makes at most.
+    pub fn rehearsals(&self) -> u32 {
+        schedule::rehearsals(self)
+    }
+
     /// Whether a check or a rule reads this signal.
     pub fn reads(&self, signal: &str) -> bool {
         let mut checks = self.checks.iter().chain(self.rules.iter().flat_map(|rule| &rule.checks));

@@ -55,6 +55,13 @@ pub fn events(plan: &Plan, rehearse: Option<Rehearse>) -> (Vec<Event>, Vec<Strin
     (schedule.events, unreached)
 }
 
+/// A start that waits for a signal is placed and then checked; an end is only placed.
+pub fn rehearsals(plan: &Plan) -> u32 {
+    let starts = plan.actions.iter().map(|(_, timed)| &timed.timing.start);
+    let all = plan.actions.iter().flat_map(|(_, timed)| moments(timed));
+    starts.chain(all).filter(|moment| moment.depends_on_signals()).count() as u32
+}
+
 fn moments(timed: &TimedAction) -> impl Iterator<Item = &Moment> {
     [&timed.timing.start].into_iter().chain(&timed.timing.until)
 }

@@ -3,6 +3,7 @@
 mod attempt;
 mod entries;
 mod execute;
+mod forecast;
 mod givens;
 mod interrupt;
 mod judge;
@@ -20,6 +21,7 @@ use gaitrig_text::Problem;
 
 pub use attempt::{Attempt, attempt};
 pub use entries::{entries, rule_entries};
+pub use forecast::Forecast;
 pub use interrupt::{interrupted, watch_for_signals};
 pub use judge::{Snapshots, judge_checks, judge_checks_on_log, judge_run};
 pub use rig::{Rig, TargetChoice};
@@ -105,7 +107,9 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
         entries(cases.iter().map(|(at, it)| (*at, it)), project, &results.requirements)?;
     out.write(&results)?;
 
-    progress.begin(&results, project);
+    let forecast = Forecast::on(&rig)
+        .map(|it| it.sentence("", it.of_cases(cases.iter().map(|(_, case)| case))));
+    progress.begin(&results, project, forecast);
     let context = execute::Context {
         rig,
         out: request.out.clone(),

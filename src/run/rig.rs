@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use gaitrig_bench::{Declaration, Device, Run, Session, Setup, Target, TargetError};
-use gaitrig_targets::{Launcher, OpenError, Options, TargetKind};
+use gaitrig_targets::{Latency, Launcher, OpenError, Options, TargetKind};
 use gaitrig_text::{Problem, read_bytes};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use sha2::{Digest, Sha256};
@@ -121,6 +121,10 @@ impl Rig {
 
     pub fn max_jobs(&self) -> usize {
         self.launcher.max_jobs()
+    }
+
+    pub fn latency(&self) -> Option<Latency> {
+        self.launcher.latency()
     }
 
     pub fn caveats(&self) -> Vec<String> {

@@ -55,7 +55,7 @@ impl Progress {
         Self { names_folder: false, ..Self::new() }
     }
 
-    pub fn begin(&mut self, results: &Results, project: &Project) {
+    pub fn begin(&mut self, results: &Results, project: &Project, forecast: Option<String>) {
         if self.is_silent {
             return;
         }
@@ -71,6 +71,7 @@ impl Progress {
             results.target,
             results.seed
         ));
+        forecast.into_iter().for_each(say);
         if std::io::stdout().is_terminal() && std::env::var_os("CI").is_none() {
             let look = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {wide_msg}");
             let bar =

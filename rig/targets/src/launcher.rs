@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use gaitrig_bench::{Declaration, Device, Target, TargetError};
 use gaitrig_text::Problem;
@@ -45,6 +46,14 @@ pub struct Footprint {
     pub ram_bytes: u32,
 }
 
+/// What a target behind a cable takes, as measured so far.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Latency {
+    pub round_trip: Duration,
+    /// From a reset to the firmware's first answer.
+    pub boot: Duration,
+}
+
 /// Makes targets of one kind. It holds what they share, such as an image or a rig's lock.
 pub trait Launcher: Send + Sync {
     /// A target for one worker, which resets it for each scenario.
@@ -64,6 +73,10 @@ pub trait Launcher: Send + Sync {
     }
 
     fn footprint(&self) -> Option<Footprint> {
+        None
+    }
+
+    fn latency(&self) -> Option<Latency> {
         None
     }
 

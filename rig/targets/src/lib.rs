@@ -11,5 +11,5 @@ mod sim;
 mod virtual_board;
 
 pub use board::{Finding, Severity, examine_computer, examine_rig};
-pub use launcher::{Footprint, Launcher, OpenError, Options, TargetKind, open};
+pub use launcher::{Footprint, Latency, Launcher, OpenError, Options, TargetKind, open};
 pub use virtual_board::{BoardFault, VirtualBoard};

@@ -30,7 +30,10 @@ fn an_image_that_takes_the_swd_pins_runs_every_scenario() {
 #[test]
 fn the_reset_pin_ends_a_run_that_neither_the_link_nor_the_debug_port_can() {
     let board = Board::start(Some("cut-wire"));
-    board.run("swd_pins", &["short.feature", "--name", "Walking"]).ends(3, &["error"]).says("at 0.1");
+    board
+        .run("swd_pins", &["short.feature", "--name", "Walking"])
+        .ends(3, &["error"])
+        .says("at 0.1");
     board.expect_no_run_under_way();
 }
 

@@ -6,6 +6,7 @@ mod faults;
 mod rig;
 mod sharing;
 
+use std::str::FromStr;
 use std::time::Duration;
 
 use rstest::rstest;
@@ -52,6 +53,22 @@ fn the_virtual_board_waits_for_a_host_that_stalls_in_real_time() {
         std::thread::sleep(Duration::from_millis(200));
     }
     run.ends(0, &["passed"]);
+}
+
+#[test]
+fn the_expected_duration_is_a_round_trip_for_each_tick() {
+    let board = Board::start(None);
+    let said = board.occupy().said();
+    let line = said.lines().find_map(|it| it.strip_prefix("expected duration: about ")).unwrap();
+    let (duration, round_trip) = line.split_once(", at a round trip of ").unwrap();
+    let round_trip_ms: f64 = round_trip.trim_end_matches(" ms").parse().unwrap();
+    let unit_s = |unit| ["s", "min", "h"].iter().position(|it| *it == unit).unwrap() as i32;
+    let words: Vec<_> = duration.split(' ').collect();
+    let part_s = |part: &[_]| f64::from_str(part[0]).unwrap() * 60_f64.powi(unit_s(part[1]));
+    let duration_s: f64 = words.chunks(2).map(part_s).sum();
+    // Three million ticks. Both figures are rounded, and each of three boots may take 10 s.
+    let bounds_s = 3000.0 * (round_trip_ms - 0.005)..3000.0 * (round_trip_ms + 0.005) + 120.0;
+    assert!(bounds_s.contains(&duration_s), "{line}");
 }
 
 /// The stall begins at 100 ms, when the shorter run has no tick left to send.

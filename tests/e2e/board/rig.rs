@@ -111,21 +111,21 @@ impl Board {
 
     /// Firmware that was still in its run would take this for a tick, and never describe anything.
     pub fn expect_no_run_under_way(&self) {
-    let mut port = File::options().read(true).write(true).open(self.port()).unwrap();
-    port.write_all(Request::Describe { table: Table::Signals, index: 0 }.encode(1).as_bytes())
-        .unwrap();
-    let is_description = |frame: Vec<u8>| {
-        let (mut decoder, frame) = (Decoder::new(), [frame, vec![0]].concat());
-        matches!(
-            decoder.feed(&mut &frame[..]).flatten().and_then(Reply::decode),
-            Some(Reply::Signal(_))
-        )
-    };
-    let listener = std::thread::spawn(move || {
-        BufReader::new(port).split(0).map_while(Result::ok).any(is_description)
-    });
-    wait_until("the firmware describes a signal", || listener.is_finished());
-    assert!(listener.join().unwrap());
+        let mut port = File::options().read(true).write(true).open(self.port()).unwrap();
+        port.write_all(Request::Describe { table: Table::Signals, index: 0 }.encode(1).as_bytes())
+            .unwrap();
+        let is_description = |frame: Vec<u8>| {
+            let (mut decoder, frame) = (Decoder::new(), [frame, vec![0]].concat());
+            matches!(
+                decoder.feed(&mut &frame[..]).flatten().and_then(Reply::decode),
+                Some(Reply::Signal(_))
+            )
+        };
+        let listener = std::thread::spawn(move || {
+            BufReader::new(port).split(0).map_while(Result::ok).any(is_description)
+        });
+        wait_until("the firmware describes a signal", || listener.is_finished());
+        assert!(listener.join().unwrap());
     }
 
     pub fn doctor(&self) -> Ran {

@@ -14,7 +14,7 @@ use tokio::time::timeout;
 use super::deadline::{Runtime, blocking};
 use super::lock::Lock;
 use super::port::{Greeting, Port, find};
-use super::probe::Probe;
+use super::probe::{Approach, Probe};
 use super::rig_file::{LINK_BAUD, Limits, PortName, PortSettings, RigFile};
 use crate::image::FLASH;
 
@@ -24,6 +24,8 @@ const ROUND_TRIPS: usize = 51;
 const SLOW_ROUND_TRIP: Duration = Duration::from_millis(4);
 /// A tick and the longest report, at ten bits a byte.
 const LONGEST_TICK_BITS: u32 = 850;
+const LOCKED_OUT: &str = "the probe reaches the chip only under reset, as its firmware takes the SWD \
+                          pins or sleeps deeply; a run can flash it, but cannot examine a crash of it";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -105,15 +107,19 @@ pub fn examine_rig(path: &Path) -> Result<Vec<Finding>, Problem> {
 }
 
 async fn examine_board(file: &RigFile) -> Vec<Finding> {
+    let mut needs_reset = false;
     let first_word = async {
-        let probe = Probe::attach(file).await?;
+        let probe = Probe::attach(file, Approach::WhileRunning).await?;
         let word =
             probe.with_core("read flash", |it| Ok(it.read_word_32(FLASH.start.into())?)).await;
+        needs_reset = probe.approach == Approach::UnderReset;
+        let restarted = if needs_reset { probe.reset().await } else { Ok(()) };
         probe.release().await;
-        word
+        restarted.and(word)
     };
     let first_word = first_word.await;
     let mut findings = vec![match &first_word {
+        Ok(_) if needs_reset => finding(Severity::Warning, LOCKED_OUT),
         Ok(_) => finding(Severity::Fine, format!("the probe {} reaches the chip", file.probe)),
         Err(cause) => finding(Severity::Broken, cause),
     }];

@@ -9,6 +9,8 @@ mod power;
 mod probe;
 mod rig;
 mod rig_file;
+mod sequence;
+mod stopwatch;
 
 use std::io::Write;
 use std::path::Path;
@@ -22,7 +24,7 @@ pub use doctor::{Finding, Severity, examine_computer, examine_rig};
 pub(crate) use rig_file::LINK_BAUD;
 
 use crate::image::Image;
-use crate::{Footprint, Launcher};
+use crate::{Footprint, Latency, Launcher};
 use deadline::{CANCELLED, Runtime, cancellation};
 use lock::Lock;
 use rig::Rig;
@@ -76,6 +78,10 @@ impl Launcher for BoardLauncher {
 
     fn footprint(&self) -> Option<Footprint> {
         Some(self.image.footprint)
+    }
+
+    fn latency(&self) -> Option<Latency> {
+        self.tenancy.get()?.as_ref().ok()?.lock().ok()?.rig.stopwatch.latency(self.file.port.baud)
     }
 
     fn caveats(&self) -> Vec<String> {

@@ -14,6 +14,7 @@ use probe_rs::{Core, MemoryInterface, Permissions, Session};
 use super::deadline::blocking;
 use super::port::PERMISSION_CURE;
 use super::rig_file::{Limit, RigFile};
+use super::sequence;
 use crate::debug_registers::*;
 use crate::image::{FLASH, Image};
 
@@ -21,8 +22,19 @@ pub(super) const HALT_LIMIT: Duration = Duration::from_secs(1);
 
 pub(super) type Outcome<T> = Result<T, Box<dyn Error>>;
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Approach {
+    #[default]
+    WhileRunning,
+    /// With NRST held low, when firmware can have taken neither the SWD pins nor the port's power.
+    /// It leaves the core halted.
+    UnderReset,
+}
+
 /// It must end in [`Probe::release`], since dropping a session talks to the probe.
 pub(super) struct Probe {
+    /// What has worked.
+    pub approach: Approach,
     session: Arc<Mutex<Session>>,
     limit: Limit,
     /// A call has missed its deadline, and later ones would only queue behind it.
@@ -30,16 +42,54 @@ pub(super) struct Probe {
 }
 
 impl Probe {
-    pub async fn attach(file: &RigFile) -> Result<Self, String> {
-        let (selector, chip, limit) = (file.probe.clone(), file.chip.clone(), file.limits.probe_s);
-        let attach = move || -> Outcome<Session> {
+    /// If the probe answers and the chip does not, the other approach is tried.
+    pub async fn attach(file: &RigFile, first: Approach) -> Result<Self, String> {
+        let what = format!("reach the {} through the probe {}", file.chip.name, file.probe);
+        let cause = match Self::try_attach(file, first, &what).await? {
+            Ok(probe) => return Ok(probe),
+            Err(cause) => cause,
+        };
+        let (second, how) = match first {
+            Approach::WhileRunning => (Approach::UnderReset, "under reset"),
+            Approach::UnderReset => (Approach::WhileRunning, "with no reset"),
+        };
+        super::announce(format_args!("the chip does not answer the probe; trying again {how}"));
+        let probe = Self::try_attach(file, second, &what).await?;
+        probe.map_err(|again| format!("cannot {what}: {cause}; nor {how}: {again}"))
+    }
+
+    /// The outer error is the probe's own, and the inner one the chip's.
+    async fn try_attach(
+        file: &RigFile,
+        approach: Approach,
+        what: &str,
+    ) -> Result<Result<Self, String>, String> {
+        let (selector, limit) = (file.probe.clone(), file.limits.probe_s);
+        let chip = sequence::amend(file.chip.clone());
+        let attach = move || -> Outcome<Result<Session, String>> {
             let mut probe = find(&selector)?.open()?;
             probe.select_protocol(WireProtocol::Swd)?;
-            Ok(probe.attach_with_registry(chip, Permissions::new(), &Registry::new())?)
+            let (permissions, registry) = (Permissions::new(), &Registry::new());
+            let session = match approach {
+                Approach::WhileRunning => probe.attach_with_registry(chip, permissions, registry),
+                Approach::UnderReset => {
+                    probe.attach_under_reset_with_registry(chip, permissions, registry)
+                }
+            };
+            if session.is_err() && approach == Approach::UnderReset {
+                // probe-rs gives up with the pin still low.
+                let probe = find(&selector).ok().and_then(|it| it.open().ok());
+                let _ = probe.map(|mut it| it.target_reset_deassert());
+            }
+            Ok(session.map_err(|error| with_causes(error.into())))
         };
-        let what = format!("reach the {} through the probe {}", file.chip.name, file.probe);
-        let session = blocking(&what, limit, || attach().map_err(with_causes)).await?;
-        Ok(Self { session: Arc::new(Mutex::new(session)), limit, stuck: false.into() })
+        let session = blocking(what, limit, || attach().map_err(with_causes)).await?;
+        let session = session.map(|it| Arc::new(Mutex::new(it)));
+        Ok(session.map(|session| Self { approach, session, limit, stuck: false.into() }))
+    }
+
+    pub async fn reaches_core(&self) -> bool {
+        self.with_core("reach the core", |core| Ok(core.read_word_32(DHCSR.into())?)).await.is_ok()
     }
 
     /// Leaves `image` in flash, and has read all of it back. Flash that holds it is not written.

@@ -12,8 +12,9 @@ use super::deadline::POLL_PERIOD;
 use super::port::Port;
 use super::post_mortem::{self, Condition, Glance, Symptom};
 use super::power;
-use super::probe::Probe;
+use super::probe::{Approach, Probe};
 use super::rig_file::{Limit, RigFile};
+use super::stopwatch::Stopwatch;
 use crate::answer_clock::AnswerClock;
 use crate::image::Image;
 
@@ -34,12 +35,22 @@ pub(super) struct Rig {
     /// Why the board could not be brought up. Later scenarios do not wait for the same again.
     breakdown: Option<String>,
     clock: AnswerClock,
+    pub stopwatch: Stopwatch,
 }
 
 impl Rig {
     pub fn new(file: Arc<RigFile>, image: Arc<Image>) -> Self {
-        let (probe, port, breakdown, clock) = (None, None, None, AnswerClock::default());
-        Self { file, image, probe, port, verified: false, in_use: false, breakdown, clock }
+        Self {
+            file,
+            image,
+            probe: None,
+            port: None,
+            verified: false,
+            in_use: false,
+            breakdown: None,
+            clock: AnswerClock::default(),
+            stopwatch: Stopwatch::default(),
+        }
     }
 
     /// Ends with firmware that has just booted and answers.
@@ -48,9 +59,8 @@ impl Rig {
             return Err(TargetError::Rig(cause.clone()));
         }
         self.clock = AnswerClock::default();
-        let may_recover = self.probe.is_some() || !self.file.power_cycle.is_empty();
         let result = match self.boot().await {
-            Err(TargetError::Rig(cause)) if may_recover => self.recover(cause).await,
+            Err(TargetError::Rig(cause)) => self.recover(cause).await,
             result => result,
         };
         if let Err(TargetError::Rig(cause)) = &result {
@@ -65,6 +75,7 @@ impl Rig {
         cycled.map_err(|failure| TargetError::Rig(format!("{cause}; then {failure}")))?;
         // A probe that shares the board's power takes a moment to return.
         let start = Instant::now();
+        sleep(POLL_PERIOD).await;
         while let Err(failure) = self.attach().await {
             if self.file.power_cycle.is_empty() || start.elapsed() >= self.file.limits.boot_s.0 {
                 return Err(TargetError::Rig(failure));
@@ -74,33 +85,43 @@ impl Rig {
         self.boot().await
     }
 
+    /// Ends with a probe that reaches the core, though the firmware may have shut the last one out.
     async fn attach(&mut self) -> Result<(), String> {
-        if self.probe.is_none() {
-            self.probe = Some(Probe::attach(&self.file).await?);
-            self.verified = false;
+        let approach = match &self.probe {
+            Some(probe) if probe.reaches_core().await => return Ok(()),
+            Some(_) => Approach::UnderReset,
+            None => Approach::WhileRunning,
+        };
+        if let Some(probe) = self.probe.take() {
+            probe.release().await;
         }
+        self.probe = Some(Probe::attach(&self.file, approach).await?);
+        self.verified = false;
         Ok(())
     }
 
-    async fn restart(&mut self) -> Result<(), String> {
+    /// Gives the time at which the image was known to be in flash.
+    async fn restart(&mut self) -> Result<Instant, String> {
         self.attach().await?;
         self.in_use = true;
         if !self.verified {
             self.probe()?.install(self.image.clone(), self.file.limits.flash_s).await?;
             self.verified = true;
         }
+        let start = Instant::now();
         self.probe()?.reset_and_halt().await?;
         self.port.take_if(|port| port.clear().is_err());
-        self.probe()?.run().await
+        self.probe()?.run().await.map(|()| start)
     }
 
     async fn boot(&mut self) -> Result<(), TargetError> {
-        self.restart().await.map_err(TargetError::Rig)?;
+        let start = self.restart().await.map_err(TargetError::Rig)?;
         let (limit, mut noise, mut last_pc) = (self.file.limits.boot_s, Vec::new(), None);
         let mut port_failure = None;
         let greeting = greet(&mut self.port, &self.file, &mut noise, &mut port_failure);
         let Some(mut text) = watch(self.probe.as_ref(), limit, greeting, &mut last_pc).await.err()
         else {
+            self.stopwatch.boot = start.elapsed();
             return Ok(());
         };
         let is_silence = noise.is_empty() && port_failure.is_none();
@@ -114,6 +135,7 @@ impl Rig {
 
     pub async fn send(&mut self, bytes: &[u8]) -> Result<(), TargetError> {
         self.clock.sent(bytes);
+        self.stopwatch.sending();
         let limit = self.file.limits.reply_s;
         let port = self.port.as_mut().ok_or_else(not_up)?;
         match timeout(limit.0, port.write(bytes)).await {
@@ -135,6 +157,7 @@ impl Rig {
         let result = watch(self.probe.as_ref(), limit, port.read(bytes), &mut last_pc).await;
         self.clock.waited += start.elapsed();
         self.clock.received(&bytes[known_bytes..]);
+        self.stopwatch.received(&bytes[known_bytes..]);
         match result {
             Ok(Ok(())) => Ok(()),
             Ok(Err(error)) => Err(self.lose_port(error).await),
@@ -190,11 +213,14 @@ impl Rig {
             let stop = [&[0], Request::Stop.encode(0).as_bytes()].concat();
             let _ = timeout(STOP_TIME, port.write(&stop)).await;
         }
-        if let Some(probe) = &self.probe
-            && probe.reset().await.is_err()
-        {
+        if self.probe.is_some() && self.reset_through_probe().await.is_err() {
             sleep(STOP_TIME).await;
         }
+    }
+
+    async fn reset_through_probe(&mut self) -> Result<(), String> {
+        self.attach().await?;
+        self.probe()?.reset().await
     }
 
     pub async fn release(&mut self) {

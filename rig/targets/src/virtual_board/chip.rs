@@ -138,7 +138,9 @@ impl Chip {
     /// Writes 1, 2 or 4 aligned bytes. `None` is a bus fault.
     pub fn write(&mut self, address: u32, bytes: u32, value: u32) -> Option<()> {
         match address {
-            DHCSR if value & 0xFFFF_0000 == dhcsr::KEY => self.set_control(value & DHCSR_CONTROL_BITS),
+            DHCSR if value & 0xFFFF_0000 == dhcsr::KEY => {
+                self.set_control(value & DHCSR_CONTROL_BITS)
+            }
             DHCSR | FP_CTRL => {}
             DFSR => self.halt_reasons &= !value,
             DCRDR => self.transfer = value,

@@ -128,7 +128,9 @@ impl VirtualBoard {
             _ if self.chip.stands_still() => STOP_FLAG_PERIOD,
             _ if self.followed_resets != self.chip.resets => Duration::ZERO,
             _ if self.host_is_behind() => SLOW_MS,
-            _ if self.ailment == Some(BoardFault::LateHost) || self.stall.is_some() => Duration::ZERO,
+            _ if self.ailment == Some(BoardFault::LateHost) || self.stall.is_some() => {
+                Duration::ZERO
+            }
             Pace::Full => Duration::ZERO,
             Pace::Slow => SLOW_MS.saturating_sub(self.last_ran.elapsed()),
             Pace::Stopped => STOP_FLAG_PERIOD,

@@ -29,7 +29,13 @@ impl Remote {
     pub fn listen() -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         listener.set_nonblocking(true)?;
-        Ok(Self { listener, client: None, packet: Vec::new(), port: DebugPort::default(), is_busy: false })
+        Ok(Self {
+            listener,
+            client: None,
+            packet: Vec::new(),
+            port: DebugPort::default(),
+            is_busy: false,
+        })
     }
 
     pub fn address(&self) -> io::Result<SocketAddr> {
