@@ -7,6 +7,7 @@
 //! other, so rsemu alone defines what the machine does. Both add the cycles of `timing.rs`.
 
 mod float;
+mod forms;
 mod integer;
 mod memory;
 #[cfg(test)]
@@ -17,6 +18,7 @@ use rsemu::cpu::arm::v7m::isa::{self, Cond, HintOp, Insn};
 use rsemu::cpu::arm::v7m::sys::exc_return;
 use rsemu::cpu::arm::v7m::{Regs, xpsr};
 
+use self::forms::Form;
 use self::memory::Memory;
 use super::bus::Ram;
 use super::spin::NOWHERE;
@@ -32,11 +34,13 @@ const REFILL_CYCLES: u64 = 2;
 #[derive(Default)]
 pub(super) struct Program {
     bytes: Vec<u8>,
+    /// Apart from the instructions, so that the host's cache holds more of them.
     decoded: Vec<Decoded>,
+    instructions: Vec<Insn>,
 }
 
 struct Decoded {
-    instruction: Insn,
+    form: Form,
     bytes: u32,
 }
 
@@ -47,26 +51,28 @@ impl Program {
         bytes.resize((used + 8).min(FLASH.len()), ERASED);
         let halfwords: Vec<_> =
             bytes.as_chunks().0.iter().map(|it| u16::from_le_bytes(*it)).collect();
-        let decoded = halfwords.windows(2).map(|pair| Decoded {
-            instruction: decode(pair[0], pair[1]),
-            bytes: isa::Insn::width_of(pair[0]),
+        let instructions: Vec<_> = halfwords.windows(2).map(|it| decode(it[0], it[1])).collect();
+        let decoded = instructions.iter().zip(halfwords).map(|(instruction, first)| Decoded {
+            form: Form::of(*instruction),
+            bytes: isa::Insn::width_of(first),
         });
-        Self { bytes, decoded: decoded.collect() }
+        Self { bytes, decoded: decoded.collect(), instructions }
     }
 
     pub fn is_empty(&self) -> bool {
         self.bytes.is_empty()
     }
 
-    #[inline(always)]
-    fn at(&self, address: u32) -> Option<&Decoded> {
-        self.decoded.get(address.wrapping_sub(FLASH.start) as usize / 2)
-    }
-
     /// With its width in bytes.
     pub fn instruction(&self, address: u32) -> Option<(Insn, u32)> {
-        self.at(address).map(|it| (it.instruction, it.bytes))
+        let index = halfword_index(address);
+        self.decoded.get(index).map(|it| (self.instructions[index], it.bytes))
     }
+}
+
+#[inline(always)]
+fn halfword_index(address: u32) -> usize {
+    address.wrapping_sub(FLASH.start) as usize / 2
 }
 
 pub(super) fn decode(first: u16, second: u16) -> Insn {
@@ -143,13 +149,15 @@ impl State {
         self.max_cycles = max_cycles;
         let mut address = self.r[PC];
         let finished = loop {
-            let Some(Decoded { instruction, bytes }) = program.at(address) else { break false };
+            let index = halfword_index(address);
+            let Some(Decoded { form, bytes }) = program.decoded.get(index) else { break false };
             // An instruction reads the PC as its own address plus four.
             (self.r[PC], self.next) = (address.wrapping_add(4), address.wrapping_add(*bytes));
             let it = self.it;
             if it == 0 || self.holds(Cond(it >> 4)) {
                 // Inside an IT block, 16-bit instructions leave the flags alone.
-                let Some(()) = self.execute(instruction, it == 0 || *bytes == 4, memory) else {
+                let (may_flag, whole) = (it == 0 || *bytes == 4, || &program.instructions[index]);
+                let Some(()) = self.execute_form(form, whole, may_flag, memory) else {
                     break false;
                 };
             }
@@ -177,16 +185,43 @@ impl State {
     #[inline(always)]
     fn execute(&mut self, instruction: &Insn, may_flag: bool, memory: &mut Memory) -> Option<()> {
         match *instruction {
-            Insn::DataProc { op, s, rd, rn, operand } => {
-                self.compute(op, s && (may_flag || op.is_test()), rd, rn, operand)?;
-            }
-            Insn::LoadStore { .. } => self.load_or_store(instruction, memory)?,
+            Insn::DataProc { .. } => self.on_registers(instruction, may_flag, memory),
+            Insn::LoadStore { .. } => self.on_memory(instruction, may_flag, memory),
             Insn::LoadStoreDual { .. }
             | Insn::LoadStoreMultiple { .. }
-            | Insn::LoadLiteral { .. } => {
-                self.transfer(instruction, memory)?;
-            }
-            Insn::Fp(ref instruction) if self.floats => self.float(instruction, memory)?,
+            | Insn::LoadLiteral { .. } => self.transfer(instruction, memory),
+            Insn::Fp(_) => self.on_floats(instruction, may_flag, memory),
+            // One that declines changes nothing, so the next may try.
+            _ => (self.on_flow(instruction, may_flag, memory))
+                .or_else(|| self.on_bits(instruction, may_flag, memory)),
+        }
+    }
+
+    #[inline(always)]
+    fn on_registers(&mut self, instruction: &Insn, may_flag: bool, _: &mut Memory) -> Option<()> {
+        let Insn::DataProc { op, s, rd, rn, operand } = *instruction else { return None };
+        self.compute(op, s && (may_flag || op.is_test()), rd, rn, operand)
+    }
+
+    #[inline(always)]
+    fn on_bits(&mut self, instruction: &Insn, may_flag: bool, _: &mut Memory) -> Option<()> {
+        self.arithmetic(instruction, may_flag)
+    }
+
+    #[inline(always)]
+    fn on_memory(&mut self, instruction: &Insn, _: bool, memory: &mut Memory) -> Option<()> {
+        self.load_or_store(instruction, memory)
+    }
+
+    #[inline(always)]
+    fn on_floats(&mut self, instruction: &Insn, _: bool, memory: &mut Memory) -> Option<()> {
+        let Insn::Fp(instruction) = instruction else { return None };
+        if self.floats { self.float(instruction, memory) } else { None }
+    }
+
+    #[inline(always)]
+    fn on_flow(&mut self, instruction: &Insn, _: bool, memory: &mut Memory) -> Option<()> {
+        match *instruction {
             Insn::Branch { cond, offset } => {
                 if cond.is_none_or(|cond| self.holds(cond)) {
                     self.jump(self.r[PC].wrapping_add_signed(offset));
@@ -214,7 +249,7 @@ impl State {
             }
             Insn::It { cond, mask } if self.it == 0 => self.it = cond.0 << 4 | mask,
             Insn::Hint { op: HintOp::Nop } | Insn::Barrier { .. } => {}
-            _ => self.arithmetic(instruction, may_flag)?,
+            _ => return None,
         }
         Some(())
     }
