@@ -126,6 +126,8 @@ impl Accelerator {
         let next = line.wrapping_add(1);
         if self.settings & PREFETCH != 0 && !(is_caching && self.code.has(next)) {
             self.ahead = Some(next);
+            // Only the read under way goes first. One that had not begun is dropped.
+            self.free_at = self.free_at.min(ready + 1 + u64::from(self.settings & LATENCY));
             self.read(ready + 1);
         }
         ready
@@ -307,6 +309,21 @@ mod tests {
         // The loop's own instructions add a little.
         let cycles = cycles_per_line(flash_acr, body, lines);
         assert!((expected - 0.05..expected + 0.4).contains(&cycles), "{cycles}");
+    }
+
+    /// Each lap jumps to a cached line whose next is not cached, and is shorter than a read.
+    #[test]
+    fn a_tight_loop_leaves_no_backlog_of_reading_ahead() {
+        let mut accelerator = Accelerator::new();
+        accelerator.set(5 | PREFETCH | CODE_CACHE);
+        let mut now = 0;
+        for _ in 0..1000 {
+            now += 4;
+            now += accelerator.fetch(FLASH.start + 2, 2, FLASH.start, now);
+        }
+        // At worst the read under way, the one that waits, and its own.
+        let wait = accelerator.fetch(FLASH.start, 2, FLASH.start + 0x1000, now);
+        assert!((5..=16).contains(&wait), "{wait}");
     }
 
     #[test]
