@@ -21,7 +21,8 @@ pub fn load(root: &Path, folder: &Path, name: &str) -> Result<&'static Device, P
 /// The project's own file for that name, if it has one.
 pub fn find(root: &Path, folder: &Path, name: &str) -> Result<Option<PathBuf>, Problem> {
     let name = name.replace('\\', "/");
-    let stem = name.rsplit_once('.').filter(|(_, it)| it.eq_ignore_ascii_case("toml")).map(|(it, _)| it);
+    let stem =
+        name.rsplit_once('.').filter(|(_, it)| it.eq_ignore_ascii_case("toml")).map(|(it, _)| it);
     let mut paths = [folder, root].into_iter().map(|it| it.join(&name)).filter(|_| stem.is_some());
     match paths.find(|path| path.is_file()) {
         Some(path) => Ok(Some(path)),

@@ -180,7 +180,7 @@ fn emu(scratch: &Scratch) -> Result<Vec<Figure>> {
     Ok(vec![Figure {
         what: "emu, one core",
         measured: format!("{speed:.1} × real time"),
-        target: Some(("2", speed >= 2.0)),
+        target: Some(("10", speed >= 10.0)),
     }])
 }
 
