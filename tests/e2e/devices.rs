@@ -32,11 +32,9 @@ fn the_manual_leads_from_a_data_sheet_to_a_verdict() {
         }
     }
     run("", "gaitrig steps --device my-ankle.toml").says("heel switch").says("ankle angle");
-    let mine = block(&page, "gherkin own device");
-    lab.write("my-ankle/features/mine.feature", &mine);
-    run(folder, "gaitrig run").exits(0).says("passed  My ankle");
-    lab.write("my-ankle/features/mine.feature", mine.replace("60 degC", "26 degC"));
-    run(folder, "gaitrig run").exits(1).says("failed  My ankle");
+    lab.write("my-ankle/features/mine.feature", block(&page, "gherkin own device"));
+    let broken = "breaks the rule \"The joints keep off their stops\"";
+    run(folder, "gaitrig run").exits(1).says("3 passed, 1 failed").says(broken);
 }
 
 #[test]
