@@ -233,7 +233,12 @@ fn examine(
         doubts.push("the first run was not of the suite and the firmware in the bundle".to_owned());
     }
     say("running every scenario again, from the bundle's copies");
-    let second = replay::Copy::lay_out(bundle, &sources.list, None)?.run(target, *seed, *jobs)?;
+    let (copy, mut again) = (replay::Copy::lay_out(bundle, &sources.list, None)?, target.clone());
+    // Where it lies, a script can import its neighbours, which neither its hash nor the bundle holds.
+    if target.firmware.as_ref().is_some_and(|it| it.extension().is_some_and(|it| it == "py")) {
+        again.firmware = copy.firmware(bundle, &sources.list)?;
+    }
+    let second = copy.run(&again, *seed, *jobs)?;
     let differences = replay::differences(&results, &second);
     doubts.extend(differences.into_iter().map(|it| format!("in the second run, {it}")));
     // Given results could be silent on a point of a range, of which they keep no trace.

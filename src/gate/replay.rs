@@ -55,6 +55,17 @@ impl Copy {
         Ok(Self { project, scratch })
     }
 
+    /// Lays the firmware out too, if the bundle has one.
+    pub fn firmware(&self, bundle: &Path, sources: &[Source]) -> Result<Option<PathBuf>, Stop> {
+        let Some(source) = sources.iter().find(|it| it.role == Role::Firmware) else {
+            return Ok(None);
+        };
+        let path = self.scratch.path().join("firmware").join(&source.name);
+        copy_checked(bundle, source, &path)?;
+        make_executable(&path)?;
+        Ok(Some(path))
+    }
+
     pub fn run(&self, target: &TargetChoice, seed: u64, jobs: usize) -> Result<Results, Stop> {
         let out = self.scratch.path().join("out");
         run_whole(&self.project, target, seed, jobs, &out, Progress::silent())
@@ -129,12 +140,7 @@ impl Replay<'_> {
     pub fn differences(&self, bundle: &Bundle) -> Result<Vec<String>, Stop> {
         let (recorded, sources) = (bundle.results()?, &bundle.manifest.sources);
         let copy = Copy::lay_out(bundle.folder(), sources, self.recordings)?;
-        let mut firmware = None;
-        for source in sources.iter().filter(|source| source.role == Role::Firmware) {
-            let path = firmware.insert(copy.scratch.path().join("firmware").join(&source.name));
-            copy_checked(bundle.folder(), source, path)?;
-            make_executable(path)?;
-        }
+        let firmware = copy.firmware(bundle.folder(), sources)?;
         let target = TargetChoice {
             name: self.target.unwrap_or(recorded.target),
             firmware,

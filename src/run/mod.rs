@@ -87,6 +87,7 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
     };
     let suite = Suite::plan(project, scenarios, layout_problems, &rig, request.seed)?;
     results.caveats = rig.caveats();
+    results.caveats.extend(wearing::caveat(&suite.cases));
     results.rules = rule_entries(&suite.rules, &results.requirements);
     results.states = State::all_of(&suite.stage.vocabulary.signals);
     results.events = Events::of(suite.stages().iter().map(|it| it.device()));

@@ -124,6 +124,16 @@ fn what_the_device_lacks_is_refused_by_name(#[case] step: &str, #[case] words: &
 }
 
 #[test]
+fn a_press_of_a_button_that_the_device_lacks_is_refused_as_such() {
+    let project = Project::new();
+    project.write("no.toml", "format = 1\nextends = \"osl-v2\"\nwithout = [\"stop button\"]");
+    project.gaitrig(["init", "p", "--device", "no.toml"]).exits(0);
+    let press = "When the stop button is pressed at 0 s\nThen the knee angle stays below 99 deg";
+    project.write("p/features/a.feature", format!("Feature: A\nScenario: One\n{WALK}\n{press}"));
+    project.gaitrig(["run", "p/features"]).exits(2).says("has no stop button");
+}
+
+#[test]
 fn the_energy_drawn_is_that_of_both_motors() {
     let project = Project::new();
     let rows = (0..1000).map(|ms| format!("{},0,0,24,50,2,-25,-4\n", f64::from(ms) / 1e3));

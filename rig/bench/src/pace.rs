@@ -24,6 +24,10 @@ impl Pace {
             || tick == 0
     }
 
+    pub fn longest_gap_ticks(self) -> u32 {
+        WHOLE_MHZ.div_ceil(self.rate_mhz) as u32
+    }
+
     /// How many of the first so many ticks are due.
     pub fn count(self, ticks: u32) -> u32 {
         (0..ticks).filter(|tick| self.is_due(*tick)).count() as u32

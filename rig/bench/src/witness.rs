@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use gaitrig_motion::Sample;
 
 use crate::world::{Turn, World};
-use crate::{Action, Commands, Event, Fetched, Frame, Shown};
+use crate::{Action, Commands, Event, Fetched, Frame, PartKind, Shown};
 
 /// Longer than a reading can wait in a sensor's filter and queue.
 const REMEMBERED_TICKS: usize = 4096;
@@ -86,6 +86,13 @@ impl<'a> Witness<'a> {
             // A dip inside a gap in the link leaves its mark on the leg, but was never seen.
             let part = events[*event].action.part().filter(|it| it.is_physical());
             let is_over = part.is_some_and(|it| frame.showing.of(it) == Shown::Sound);
+            // It acts on the way back, so it has happened once a command is lost.
+            if let Some(drive) = part.filter(|it| matches!(it.kind(), PartKind::Drive(_))) {
+                let lost = Shown::Alone { event: *event as u32, is_out: true };
+                let is_met = turn == Turn::Runs && frame.showing.of(drive) == lost;
+                met[*event] = (met[*event].0 || is_met, is_met);
+                return !is_met;
+            }
             let is_met = turn == Turn::Runs && !is_over && frame.differs_from(&without.frame);
             // A switch that the wearer moves has reached the firmware once it is at the pin.
             if is_met && *is_at_pins && events[*event].action.part().is_some() {

@@ -51,14 +51,16 @@ impl Starter {
     pub fn new(device: &'static Device) -> Result<Self, Problem> {
         let ticks_ms = |ticks: u32| (f64::from(ticks) * 1e3 / device.control_rate_hz).ceil() as u32;
         let servos = device.joints.iter().enumerate().map(|(at, it)| Servo::new(device, at, it));
+        let button = device.sensors.iter().find(|it| it.role == Role::StopButton);
+        let late_ms = button.map_or(0, |it| it.latency_ticks());
         Ok(Self {
             joints: servos.collect::<Result<_, _>>()?,
             stop_button: sensor(device, Role::StopButton),
             max_lost_frames: MAX_LOST_FRAMES,
             start_ms: ticks_ms(2).max(200),
             link_ms: ticks_ms(MAX_LOST_FRAMES + 1),
-            stop_ms: ticks_ms(1),
-            press_ms: ticks_ms(2).max(50),
+            stop_ms: ticks_ms(1) + late_ms,
+            press_ms: (ticks_ms(2) + late_ms).max(50),
         })
     }
 }

@@ -28,3 +28,14 @@ fn a_bundle_holds_the_devices_files_and_a_baseline_shows_a_change_in_them() {
     shell(&project, "rm -r scenarios");
     verify(&project, &["--replay"]).exits(0).says("every scenario gave the same hash");
 }
+
+#[test]
+fn a_script_that_imports_its_neighbour_is_not_signed() {
+    let project = Project::new();
+    project.gaitrig(["init", "--device", "osl-v2", "--language", "python"]).exits(0);
+    project.gaitrig(["keygen", "--out", "keys"]).exits(0);
+    gate_with(&project, &["--out", "b"]).exits(0).says("none of the wearer's load");
+    project.write("tuning.py", "GAIN = 1\n");
+    replace(&project, "controller.py", "import gaitrig", "import gaitrig\nimport tuning");
+    gate_with(&project, &["--out", "c"]).exits(1).says("No module named 'tuning'");
+}

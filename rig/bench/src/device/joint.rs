@@ -64,6 +64,8 @@ pub struct Joint {
     pub(crate) idles_open: bool,
     /// What stands before `motor current` and the like: nothing where there is no other joint.
     prefix: &'static str,
+    /// Between its stops, as the file has them.
+    pub(crate) travel_deg: [f64; 2],
     limb: Slots,
     actuator: Slots,
     drive: Slots,
@@ -98,6 +100,7 @@ impl Joint {
             modes: modes.into_iter().map(|at| Mode::ALL[at]).collect(),
             idles_open: table.choice("idle", &["brake", "coast"])? == Some(1),
             prefix,
+            travel_deg: [0, 1].map(|stop| sheet.values(&limb)[stop]),
             nominal: (
                 ActuatorFigures::of(sheet.values(&actuator)),
                 DriveFigures::of(sheet.values(&drive)),

@@ -24,7 +24,7 @@ pub use self::wiring::{Entry, Wiring};
 use crate::fault::{MAX_PARTS, PartInfo};
 use crate::pace::Pace;
 use crate::sensor::{Channel, MAX_CHANNELS, Sensor};
-use crate::{Part, Role, Sabotage};
+use crate::{Part, PartKind, Role, Sabotage};
 
 const TICK_RATE_HZ: f64 = 1000.0;
 pub const MAX_JOINTS: usize = JointKind::ALL.len();
@@ -140,7 +140,12 @@ impl Device {
         }
         self.sensors.push(sensor);
         let parts = PartInfo::all_of(self);
-        let twin = twin(parts.iter().map(|it| &it.name))
+        // A step can also name a part with its joint's name in front, and the supply as the battery.
+        let is_of_the_rig = |it: &&PartInfo| !matches!(it.kind, PartKind::Sensor(_));
+        let with_joint = |it: &PartInfo| format!("{} {}", self.joints[0].kind.name(), it.name);
+        let aliases: Vec<String> =
+            parts.iter().filter(is_of_the_rig).map(with_joint).chain(["battery".into()]).collect();
+        let twin = twin(parts.iter().map(|it| &it.name).chain(&aliases))
             .or_else(|| twin(self.channels.iter().map(|it| &it.name)))
             .or_else(|| twin(self.sheet.settings.iter().map(|it| &it.name)));
         if let Some(name) = twin {

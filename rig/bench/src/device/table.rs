@@ -143,7 +143,13 @@ impl Table {
 
     /// `written` is the entry of `key`, or a part of it.
     pub fn in_unit(&self, key: &str, written: &str, unit: &str) -> Result<f64, Problem> {
-        let value = units::quantity(written).and_then(|(it, from)| units::convert(it, from, unit));
+        // Anywhere else, g is an acceleration.
+        let in_kg = |(value, from)| {
+            if (from, unit) == ("g", "kg") { (value / 1e3, unit) } else { (value, from) }
+        };
+        let value = units::quantity(written)
+            .map(in_kg)
+            .and_then(|(it, from)| units::convert(it, from, unit));
         value.ok_or_else(|| match unit {
             "" => self.refuse(key, format!("the {key} is a plain number"), "write it alone"),
             _ => self.refuse(

@@ -41,6 +41,7 @@ fn a_data_sheets_units_and_real_parts_are_taken() {
         winding_inductance = "138 µH"
         rotor_inertia = "1.2e-4 kg·m²"
         series_spring = "300 Nm/rad"
+        shank_mass = "700 g"
         extension_stop = "−0.1 rad""#;
     let device = load(&[("mine", text)]).unwrap();
     let expected = [
@@ -53,6 +54,7 @@ fn a_data_sheets_units_and_real_parts_are_taken() {
         ("series spring", 300.0),
         ("extension stop", -5.729578),
         ("backlash", 1.0),
+        ("shank mass", 0.7),
     ];
     for (name, value) in expected {
         assert!((nominal(device, name) / value - 1.0).abs() < 1e-6, "{name}");
@@ -100,6 +102,9 @@ fn a_setting_of_all_imus_goes_when_they_differ() {
 #[case::unknown_kind("[sensors.emg]\nkind = \"EMG\"", 2, "motor encoder")]
 #[case::no_such_joint("[sensors.pot]\nkind = \"joint encoder\"\non = \"ankle\"", 3, "knee")]
 #[case::a_parts_name("[sensors.link]\nkind = \"current\"", 1, "two things")]
+#[case::the_supplys_other_name("[sensors.battery]\nkind = \"supply\"", 1, "two things")]
+#[case::the_motors_other_name("[sensors.knee_motor]\nkind = \"temperature\"", 1, "two things")]
+#[case::half_blind("[sensors.\"joint sensor\"]\nzero = 0", 1, "from 0.0 to 359.9 deg")]
 #[case::unsayable("[sensors.\"a \\\"b\\\"\"]\nkind = \"current\"", 1, "plain words")]
 #[case::second_button("[sensors.kill]\nkind = \"stop button\"", 1, "already")]
 #[case::no_resolution("[sensors.supply]\nresolution = \"0 V\"", 2, "one count")]

@@ -65,9 +65,11 @@ impl Drive {
 
     /// Begins a tick. With no `command` the power is off.
     #[inline]
-    pub fn take(&mut self, command: Option<JointCommand>, motor: &Motor) {
+    pub fn take(&mut self, command: Option<JointCommand>, supply_v: f64, motor: &Motor) {
         self.age_ms += 1.0;
-        match command {
+        // At 0 V any other bridge is a short circuit already.
+        let has_let_go = supply_v <= 0.0 && self.idle == JointCommand::Coast;
+        match command.filter(|_| !has_let_go) {
             None => self.command = self.idle,
             Some(command) if command != JointCommand::Hold && !motor.is_deaf => {
                 (self.command, self.age_ms) = (command, 0.0);

@@ -129,7 +129,7 @@ impl JointPlant {
         knee_rad: &mut f64,
     ) {
         let mut state = self.state;
-        self.drive.take(command, motor);
+        self.drive.take(command, supply_v, motor);
         let friction_nms = if motor.jammed { f64::INFINITY } else { self.friction_nm * STEP_S };
         let midway_rad = state.joint_rad + state.joint_rad_s * (TICK_S / 2.0);
         let outside_nms = STEP_S

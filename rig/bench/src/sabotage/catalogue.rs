@@ -7,12 +7,33 @@ use crate::{Device, JointKind, PartKind, Role};
 const LONG_UPTIME_TICKS: u32 = 65_535;
 
 fn sabotage(name: &str, about: &str, trick: Trick) -> Sabotage {
-    Sabotage { name: name.to_owned(), about: about.to_owned(), trick, when: When::Always }
+    Sabotage {
+        name: name.to_owned(),
+        about: about.to_owned(),
+        trick,
+        when: When::Always,
+        joint: None,
+    }
 }
 
 impl Sabotage {
     fn only_while(self, signal: &'static str, label: &'static str) -> Self {
         Self { name: format!("{} in {label}", self.name), when: When::While(signal, label), ..self }
+    }
+
+    /// So that a check of one joint cannot catch it for the other.
+    fn for_each_joint(self, device: &Device) -> Vec<Self> {
+        let is_of_telemetry =
+            matches!(self.trick, Trick::LateTelemetry { .. } | Trick::FreezeSignal(_));
+        if is_of_telemetry || device.joints.len() == 1 {
+            return vec![self];
+        }
+        let at = |joint: JointKind| Self {
+            name: format!("{} at the {}", self.name, joint.name()),
+            joint: Some(joint),
+            ..self.clone()
+        };
+        device.joints.iter().map(|it| at(it.kind)).collect()
     }
 
     fn after_long_uptime(self) -> Self {
@@ -25,8 +46,10 @@ impl Sabotage {
     }
 
     pub(crate) fn all_of(device: &Device) -> Vec<Self> {
-        let mut all: Vec<Self> =
-            hidden(device).chain(misread(device)).chain(of_commands()).collect();
+        let mut all: Vec<Self> = hidden(device)
+            .chain(misread(device))
+            .chain(of_commands().into_iter().flat_map(|it| it.for_each_joint(device)))
+            .collect();
         let first = |wanted: fn(Role) -> bool| {
             let sensor = device.sensors.iter().find(|it| wanted(it.role));
             format!("hidden {} fault", sensor.map_or("", |it| &it.name))
@@ -52,9 +75,10 @@ impl Sabotage {
                 .filter_map(|(name, signal, label)| Some(named(name)?.only_while(signal, label))),
         );
         all.extend(
-            ["ignored stop", &imu, "brake not applied"]
+            ["ignored stop", &imu]
                 .into_iter()
                 .filter_map(named)
+                .chain(plain.iter().filter(|it| matches!(it.trick, Trick::SkipBrake)).cloned())
                 .map(Self::after_long_uptime),
         );
         all

@@ -6,7 +6,7 @@ mod saboteur;
 use std::sync::LazyLock;
 
 pub(crate) use self::saboteur::Saboteur;
-use crate::Declaration;
+use crate::{Declaration, JointKind};
 
 /// One of [`crate::Device::sabotages`]. On a device that lacks its part, it does nothing.
 #[derive(Clone, Debug)]
@@ -15,6 +15,8 @@ pub struct Sabotage {
     pub about: String,
     trick: Trick,
     when: When,
+    /// The one joint whose commands it changes. Otherwise it changes all.
+    joint: Option<JointKind>,
 }
 
 #[derive(Clone, Debug)]

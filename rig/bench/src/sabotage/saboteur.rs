@@ -7,7 +7,7 @@ use crate::delay::Delay;
 use crate::fault::Delivery;
 use crate::plant::Commands;
 use crate::sensor::{Reading, Readings};
-use crate::{Answer, Declaration, Device, Frame, PartKind, Role, Settings, Telemetry};
+use crate::{Answer, Declaration, Device, Frame, MAX_JOINTS, PartKind, Role, Settings, Telemetry};
 
 pub struct Saboteur {
     trick: Option<&'static Trick>,
@@ -25,6 +25,8 @@ pub struct Saboteur {
     past_answers: Delay<Answer>,
     /// For each joint, the last that was no brake.
     held: Commands,
+    /// For each joint, whether the trick changes its commands.
+    is_hit: [bool; MAX_JOINTS],
 }
 
 impl Saboteur {
@@ -64,6 +66,9 @@ impl Saboteur {
             past_readings: Delay::new(late_periods),
             past_answers: Delay::new(late_periods),
             held: Commands::default(),
+            is_hit: std::array::from_fn(|at| {
+                sabotage.and_then(|it| it.joint).is_none_or(|it| device.joint(it) == Some(at))
+            }),
         }
     }
 
@@ -138,11 +143,11 @@ impl Saboteur {
     fn tamper(&mut self, trick: &Trick, answer: &mut Answer) {
         let past = self.past_answers.pass(*answer);
         let is_idle = |it: &JointCommand| matches!(it, JointCommand::Brake | JointCommand::Coast);
-        for ((command, held), past) in
-            answer.commands.iter_mut().zip(&mut self.held).zip(past.commands)
+        for (((command, held), past), is_hit) in
+            answer.commands.iter_mut().zip(&mut self.held).zip(past.commands).zip(self.is_hit)
         {
             *command = match *trick {
-                _ if !self.is_acting => *command,
+                _ if !(self.is_acting && is_hit) => *command,
                 Trick::LateCommands { .. } => past,
                 Trick::LateBrake { .. } if is_idle(command) => past,
                 Trick::Scale(factor) => scaled(*command, factor),

@@ -108,6 +108,15 @@ fn fit(
     let (unit, [noise, bias, highest]) = (quantity.faults.unit, quantity.errors);
     let scale = Scale::read(fitting.table, unit, quantity.usual_per_unit)?;
     fitting.channel("", unit, scale);
+    let ([least_deg, most_deg], ends) =
+        (fitting.joints[joint].travel_deg, [scale.lowest, scale.highest]);
+    let [from_deg, to_deg] = ends.map(|counts| scale.value(counts));
+    if role == Role::JointAngle(joint) && (from_deg > least_deg || to_deg < most_deg) {
+        let message = format!(
+            "this reads from {from_deg:.1} to {to_deg:.1} deg, and the joint goes from {least_deg} to {most_deg} deg"
+        );
+        return Err(fitting.table.place.refuse(message, "correct `resolution`, `bits` or `zero`"));
+    }
     let figure = |(name, usual, about)| Figure {
         name,
         unit,

@@ -211,6 +211,11 @@ impl Sensor {
         self.kind.identity()
     }
 
+    /// The longest that a change can take to show in its channels.
+    pub fn latency_ticks(&self) -> u32 {
+        self.pace.longest_gap_ticks() - 1 + self.delay_ticks
+    }
+
     pub fn is_wearers_switch(&self) -> bool {
         matches!(self.role, Role::StopButton | Role::Selector)
     }

@@ -78,9 +78,17 @@ fn leg() -> (Declaration, InProcess) {
 }
 
 fn walk(ankle: JointCommand, events: Vec<Event>) -> Run {
+    sabotaged(ankle, events, None)
+}
+
+fn sabotaged(ankle: JointCommand, events: Vec<Event>, sabotage: Option<&'static Sabotage>) -> Run {
     ANKLE.set(ankle);
-    let setup =
-        Setup { settings: Settings::nominal(device("osl-v2")), events, ..Setup::new(&WALK, 2000) };
+    let setup = Setup {
+        settings: Settings::nominal(device("osl-v2")),
+        events,
+        sabotage,
+        ..Setup::new(&WALK, 2000)
+    };
     let (declaration, mut target) = leg();
     run(&setup, &declaration, &mut target, &AtomicBool::new(false))
 }
@@ -132,6 +140,11 @@ fn an_event_between_two_frames_is_never_met(
 fn a_drive_that_hears_nothing_brakes_at_its_time_out_and_the_other_goes_on() {
     let run = walk(spring(0.0), vec![from(1001, fault("ankle drive", FaultKind::Silent))]);
     assert_eq!(column(&run, "ankle drive").iter().position(|it| *it == 1.0), Some(1100));
+    // It counts from the first command that was lost, though no reading shows it before the time-out.
+    assert_eq!(
+        column(&run, "injected ankle drive silent").iter().position(|it| *it == 1.0),
+        Some(1005)
+    );
     assert!(column(&run, "knee drive").iter().all(|it| *it == 0.0));
 }
 
@@ -164,4 +177,13 @@ fn firmware_is_refused_by_the_names_that_a_device_lacks() {
     let refusal = Binding::new(&of_version_1, device("osl-v2")).unwrap_err().to_string();
     assert!(refusal.contains("\"hip goniometer a\"") && refusal.contains("200 Hz"), "{refusal}");
     assert!(Binding::new(&of_version_1, device("re40-knee-ankle")).is_ok());
+}
+
+#[test]
+fn a_sabotage_of_one_joint_leaves_the_other_alone() {
+    let name = "weakened commands at the ankle";
+    let sabotage = device("osl-v2").sabotages.iter().find(|it| it.name == name);
+    let [sound, weak] = [None, sabotage].map(|it| sabotaged(spring(0.0), Vec::new(), it));
+    assert_eq!(column(&sound, "knee angle"), column(&weak, "knee angle"));
+    assert_ne!(column(&sound, "ankle angle"), column(&weak, "ankle angle"));
 }

@@ -31,7 +31,8 @@ pub static FORMS: &[Form<Claim>] = &[Form {
 /// For each motor, its name and the signals that its power follows from. `has` knows of signals.
 pub(super) fn inputs(has: impl Fn(&str) -> bool) -> Vec<(String, [String; 3])> {
     let motors = JointKind::ALL.map(|joint| format!("{} motor", joint.name()));
-    let has_two = JointKind::ALL.iter().all(|joint| has(&format!("{} angle", joint.name())));
+    let each_has = |signal| JointKind::ALL.iter().all(|it| has(&format!("{} {signal}", it.name())));
+    let has_two = each_has("angle") || each_has("motor current");
     let motors = if has_two { motors.to_vec() } else { vec!["motor".to_owned()] };
     let of = |motor: String| {
         (motor.clone(), [format!("{motor} duty"), SUPPLY.to_owned(), format!("{motor} current")])

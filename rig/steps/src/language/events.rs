@@ -37,8 +37,8 @@ pub static FORMS: &[Form<TimedAction>] = &[
         example: "the emergency stop is pressed at 3 s for 50 ms",
         build: |args| {
             args.way();
-            expect_switch(args, Role::StopButton, "stop button")?;
-            lasting(args, Action::EmergencyStop)
+            let press = lasting(args, Action::EmergencyStop)?;
+            expect_switch(args, Role::StopButton, "stop button").map(|()| press)
         },
     },
     Form {

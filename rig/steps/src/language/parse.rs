@@ -67,8 +67,11 @@ pub fn parse_arrangement(text: &str, vocabulary: &Vocabulary) -> Result<Arrangem
     let tokens = tokens_of(text)?;
     arrangement(text, &tokens, vocabulary).map_err(|unread| {
         match judgement(text, &tokens, vocabulary) {
-            Ok(_) => Flaw::new(0..text.len(), "this is a check", "begin it with `Then`"),
-            Err(_) => complaint(text, vocabulary, unread),
+            // A press of a button that the device lacks reads as a check too.
+            Ok(_) if !fits_any(text, events::FORMS[..1].iter().map(|it| it.pattern)) => {
+                Flaw::new(0..text.len(), "this is a check", "begin it with `Then`")
+            }
+            _ => complaint(text, vocabulary, unread),
         }
     })
 }

@@ -201,3 +201,20 @@ fn an_inner_loop_believes_its_sensors() {
         0.01,
     );
 }
+
+#[test]
+fn a_drive_that_idles_open_lets_go_when_its_supply_is_cut() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("open.toml");
+    std::fs::write(&path, "format = 1\nextends = 'osl-v2'\njoints.knee.idle = 'coast'").unwrap();
+    let open = Device::load("open", &|name, _| Ok((name == "open").then(|| path.clone()))).unwrap();
+    let cut = Power { supply_v: 0.0, ..BATTERY };
+    let braking_a = |settings| {
+        states(bent(&settings, 20.0), impedance(300.0, 5.0, 0.0), cut, loaded(0.5))
+            .nth(100)
+            .unwrap()
+            .current_a
+    };
+    assert_eq!(braking_a(Settings::nominal(open)), 0.0);
+    assert!(braking_a(osl()) < -5.0);
+}
