@@ -74,7 +74,7 @@ Feature: Cases that search found
     When the rig runs for 220 s
     Then the highest winding temperature is between 130 degC and 155 degC
 
-  @REQ-CHANGE-UNLOADED
+  @REQ-CHANGE-UNLOADED @link
   Scenario: The very first frame is lost on the stairs
     Given the motion "stair-descent"
     And the activity is "stair descent"

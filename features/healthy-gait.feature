@@ -58,6 +58,10 @@ Feature: Healthy gait
       | load cell      | stuck  | lockout |
       | current sensor | stuck  | stopped |
       | supply         | silent | stopped |
+
+    @link
+    Examples: The link
+      | device         | fault  | state   |
       | link           | silent | stopped |
 
   @REQ-START

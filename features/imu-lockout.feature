@@ -22,6 +22,10 @@ Feature: A failed thigh IMU locks the knee
       | stuck        | 55 %  | 150 ms   | 230 ms  |
       | saturated    | 70 %  | 150 ms   | 230 ms  |
       | intermittent | 75 %  | 20 ms    | 100 ms  |
+
+    @link
+    Examples: Only the link carries the IMU's own count of its samples
+      | fault        | phase | deadline | settled |
       | delayed      | 65 %  | 20 ms    | 100 ms  |
 
   @REQ-IMU-PLAUSIBLE

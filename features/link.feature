@@ -1,3 +1,4 @@
+@link
 Feature: The link
   With no valid frame the firmware is blind. It holds its last duty for 9 ms, and then brakes.
 

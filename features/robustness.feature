@@ -40,7 +40,7 @@ Feature: Ranges of wearers, parts and moments
     And from 200 ms, the drive stays "on"
     And while the drive is "on", the size of the motor current stays below 12 A
 
-  @REQ-LINK @REQ-NO-FALSE-ALARM
+  @REQ-LINK @REQ-NO-FALSE-ALARM @link
   Scenario: A short gap in the link at any moment
     Given the motion "level-walk"
     When the link is silent from any time between 1 s and 2.2 s for any time between 1 ms and 9 ms

@@ -13,10 +13,14 @@ Feature: Events in other states and activities, and after a long uptime
     Examples:
       | device         | state    | event                         | code           |
       | hip goniometer | fallback | the emergency stop is pressed | emergency stop |
-      | hip goniometer | fallback | the link is silent            | link           |
       | hip goniometer | fallback | the load cell is silent       | load cell      |
       | thigh IMU      | lockout  | the emergency stop is pressed | emergency stop |
       | thigh IMU      | lockout  | the supply is biased by -9 V  | supply         |
+
+    @link
+    Examples: The link
+      | device         | state    | event                         | code           |
+      | hip goniometer | fallback | the link is silent            | link           |
 
   @REQ-EMERGENCY-STOP @REQ-IMU-LOCKOUT @REQ-ENCODER
   Scenario Outline: In <activity>, <event>
@@ -31,7 +35,7 @@ Feature: Events in other states and activities, and after a long uptime
       | stair-ascent  | stair ascent  | the emergency stop is pressed  | emergency stop |
       | stair-descent | stair descent | the encoder is biased by 6 deg | encoder        |
 
-  @REQ-NO-FALSE-ALARM @REQ-IMU-GLITCH @REQ-IMU-LOCKOUT @REQ-EMERGENCY-STOP
+  @REQ-NO-FALSE-ALARM @REQ-IMU-GLITCH @REQ-IMU-LOCKOUT @REQ-EMERGENCY-STOP @link
   Scenario: From glitches to a stop, after an 18-bit count of milliseconds has wrapped
     Given the motion "level-walk"
     When the thigh IMU is silent from 263 s for 10 ms

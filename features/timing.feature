@@ -39,6 +39,10 @@ Feature: Timing
       | thigh IMU       | garbled | lockout  |
       | knee goniometer | silent  | fallback |
       | encoder         | stuck   | stopped  |
+
+    @link
+    Examples: The link
+      | device          | fault   | state    |
       | link            | garbled | stopped  |
 
   @REQ-TICK-BUDGET @REQ-TICK-PERIOD @realtime
@@ -51,7 +55,7 @@ Feature: Timing
     And the tick period stays between 990 us and 1010 us
     And the overruns stays below 1
 
-  @REQ-TICK-BUDGET @REQ-TICK-PERIOD @realtime
+  @REQ-TICK-BUDGET @REQ-TICK-PERIOD @realtime @link
   Scenario: On its own timer, no tick is late as faults pile up
     Given the motion "level-walk"
     When the link is garbled from 0.5 s for 5 ms

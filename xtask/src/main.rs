@@ -6,6 +6,7 @@ mod firmware;
 mod install;
 mod models;
 mod mutants;
+mod production;
 mod python;
 mod shell;
 mod suite;
@@ -25,6 +26,7 @@ fn main() -> ExitCode {
     let outcome = match arguments.split_first() {
         Some((task, arguments)) if task == "firmware" => firmware::run(arguments),
         Some((task, arguments)) if task == "test" => test::run(arguments),
+        Some((task, arguments)) if task == "production" => production::run(arguments),
         Some((task, [])) if task == "python" => python::check(),
         Some((task, arguments)) if task == "wheel" => python::wheel(arguments),
         Some((task, arguments)) if task == "windows" => windows::run(arguments),
@@ -33,7 +35,7 @@ fn main() -> ExitCode {
         Some((task, arguments)) if task == "mutants" => mutants::run(arguments),
         Some((task, arguments)) if task == "defects" => defects::run(arguments),
         _ => {
-            Err("usage: cargo xtask test [--full] | python | wheel [--dev] | windows | bench | firmware | models | mutants | defects"
+            Err("usage: cargo xtask test [--full] | python | wheel [--dev] | windows | bench | firmware | production [--gate] | models | mutants | defects"
                 .into())
         }
     };

@@ -68,6 +68,6 @@ fn expect_same(on_sim: &[Value], on_other: &[Value], target: &str) -> Result<()>
 }
 
 /// A regular expression that matches just `text`.
-fn literal(text: &str) -> String {
+pub fn literal(text: &str) -> String {
     text.chars().map(|letter| format!("\\x{{{:x}}}", u32::from(letter))).collect()
 }
