@@ -54,14 +54,14 @@ Feature: Healthy gait
     Examples:
       | device         | fault  | state   |
       | thigh IMU      | stuck  | lockout |
-      | thigh IMU      | silent | lockout |
       | load cell      | stuck  | lockout |
       | current sensor | stuck  | stopped |
       | supply         | silent | stopped |
 
     @link
-    Examples: The link
+    Examples: The link, and an IMU that at the pins would still be waking
       | device         | fault  | state   |
+      | thigh IMU      | silent | lockout |
       | link           | silent | stopped |
 
   @REQ-START

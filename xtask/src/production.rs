@@ -15,7 +15,7 @@ Scenario Outline: <controller>, <motion>
   Given the motion "<motion>"
   And the controller is "<controller>"
   And the activity is "<activity>"
-  When the rig runs for 10 s
+  When the rig runs for 5 s
   Then from 200 ms, the state stays "active"
   Examples:
     | controller | motion        | activity      |

@@ -32,7 +32,7 @@ pub const SPI_MODE: Mode =
 const RATE_DIVIDER: u8 = 4;
 /// After power-on or a reset, the MPU-9250 typically answers in 11 ms.
 const THIGH_START_MS: u8 = 14;
-/// The MPU-6050 answers 30 ms after power-on.
+/// The MPU-6050 answers within this of power-on.
 const SHANK_START_MS: u32 = 35;
 // Of the MPU-6050. Its driver reads no identity, and has the wrong bit for data ready.
 const WHO_AM_I: u8 = 0x75;

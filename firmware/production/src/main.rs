@@ -16,6 +16,7 @@ mod analogue;
 mod bridge;
 mod imu;
 mod tick;
+mod uptime;
 mod watched;
 
 use core::cell::RefCell;
@@ -30,6 +31,7 @@ use crate::analogue::Analogue;
 use crate::bridge::{Bridge, halt};
 use crate::imu::{Shank, Thigh};
 use crate::tick::Board;
+use crate::uptime::Uptime;
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
@@ -39,6 +41,7 @@ fn main() -> ! {
     watchdog.start(20.millis());
     let clocks = Config::hse(8.MHz()).sysclk(168.MHz()).pclk1(42.MHz()).pclk2(84.MHz());
     let rcc = &mut chip.RCC.freeze(clocks);
+    let uptime = Uptime::at_full_speed();
     let (a, b, c) = (chip.GPIOA.split(rcc), chip.GPIOB.split(rcc), chip.GPIOC.split(rcc));
     let (d, e) = (chip.GPIOD.split(rcc), chip.GPIOE.split(rcc));
 
@@ -64,6 +67,7 @@ fn main() -> ! {
     });
     let mut timer = chip.TIM2.counter_us(rcc);
     timer.set_master_mode(MMS::Update);
+    uptime.wait_for_next_ms();
     timer.start(1.millis()).unwrap_or_else(|_| halt());
 
     // Their interrupts stay off in the core: the pending bits only remember that a sample is ready.

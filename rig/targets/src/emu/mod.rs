@@ -52,7 +52,7 @@ impl Launcher for EmuLauncher {
     fn caveats(&self) -> Vec<String> {
         vec![
             "The image ran on an emulated STM32F407, not on a board.".into(),
-            "Cycle counts and times are an estimate: the emulator models no flash wait states, \
+            "Cycle counts and times are an estimate: the emulator models flash wait states, but no \
              pipeline stalls or bus contention, so a real chip may be slower."
                 .into(),
         ]
