@@ -19,7 +19,7 @@ struct Figure {
 
 type Benchmark = fn(&Scratch) -> Result<Vec<Figure>>;
 
-const BENCHMARKS: [(&str, Benchmark); 10] = [
+const BENCHMARKS: [(&str, Benchmark); 11] = [
     ("sim", sim),
     ("jobs", jobs),
     ("checks", checks::against_rtamt),
@@ -30,6 +30,7 @@ const BENCHMARKS: [(&str, Benchmark); 10] = [
     ("pins", pins),
     ("python", python),
     ("search", search::against_uniform),
+    ("build", build),
 ];
 
 pub fn run(names: &[String]) -> Result<()> {
@@ -39,9 +40,10 @@ pub fn run(names: &[String]) -> Result<()> {
     }
     let [gaitrig, _] = release_programs()?;
     println!("| what | measured | target |\n|---|---|---|");
-    for (_, benchmark) in
-        BENCHMARKS.iter().filter(|(name, _)| names.is_empty() || names.iter().any(|it| it == name))
-    {
+    // A build takes as long as all the others, so it must be asked for.
+    let is_wanted =
+        |name: &str| names.iter().any(|it| it == name) || (names.is_empty() && name != "build");
+    for (_, benchmark) in BENCHMARKS.iter().filter(|(name, _)| is_wanted(name)) {
         for Figure { what, measured, target } in benchmark(&Scratch::new(&gaitrig)?)? {
             let target = target.map(|(target, is_met)| {
                 format!("{target}: {}", if is_met { "met" } else { "**missed**" })
@@ -201,5 +203,15 @@ fn python(scratch: &Scratch) -> Result<Vec<Figure>> {
         what: "the Open-Source Leg's Python controller, a 60 s walk, the whole command",
         measured: format!("{speed:.0} × real time"),
         target: Some(("10", speed >= 10.0)),
+    }])
+}
+
+fn build(scratch: &Scratch) -> Result<Vec<Figure>> {
+    let mut cold = cargo(&["build", "--release", "--locked", "--quiet", "--target-dir"]);
+    let minutes = Scratch::cost(cold.arg(scratch.out()))?.processor_s / 60.0;
+    Ok(vec![Figure {
+        what: "the first `cargo run --release`, until the program starts",
+        measured: format!("{minutes:.1} processor minutes"),
+        target: Some(("12 or fewer", minutes <= 12.0)),
     }])
 }

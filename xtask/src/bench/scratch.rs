@@ -74,21 +74,23 @@ impl Scratch {
     }
 
     pub fn median_cost(command: impl Fn() -> Command) -> Result<Cost> {
-        let once = |_| -> Result<Cost> {
-            let started = Instant::now();
-            let ended = command().spawn()?.wait4()?;
-            if !ended.status.success() {
-                return Err(format!("{:?} ended with {}", command(), ended.status).into());
-            }
-            let processor_s = (ended.rusage.utime + ended.rusage.stime).as_secs_f64();
-            Ok(Cost {
-                wall_s: started.elapsed().as_secs_f64(),
-                processor_s,
-                peak_mb: ended.rusage.maxrss as f64 / 1e6,
-            })
-        };
-        let mut costs = (0..REPEATS).map(once).collect::<Result<Vec<_>>>()?;
+        let mut costs =
+            (0..REPEATS).map(|_| Self::cost(&mut command())).collect::<Result<Vec<_>>>()?;
         costs.sort_by(|a, b| a.wall_s.total_cmp(&b.wall_s));
         Ok(costs.swap_remove(REPEATS / 2))
+    }
+
+    /// Of one run, with all that it starts and waits for.
+    pub fn cost(command: &mut Command) -> Result<Cost> {
+        let started = Instant::now();
+        let ended = command.spawn()?.wait4()?;
+        if !ended.status.success() {
+            return Err(format!("{command:?} ended with {}", ended.status).into());
+        }
+        Ok(Cost {
+            wall_s: started.elapsed().as_secs_f64(),
+            processor_s: (ended.rusage.utime + ended.rusage.stime).as_secs_f64(),
+            peak_mb: ended.rusage.maxrss as f64 / 1e6,
+        })
     }
 }
