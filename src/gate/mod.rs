@@ -138,7 +138,9 @@ fn assemble(
     let waivers = bound.judged(&evidence.anomalies);
     let findings = rules::findings(&evidence, &bound, &waivers);
     let Evidence { self_check, results, searched, anomalies, exploration, matrix, .. } = evidence;
-    let warnings = [bound.too_wide(&anomalies, &whole), unread(&order.project)].concat();
+    let warnings =
+        [bound.too_wide(&anomalies, &whole), unread(&order.project), rules::untested(&results)]
+            .concat();
     let summary = Summary {
         outcome: if findings.is_empty() { Outcome::Passed } else { Outcome::Failed },
         firmware_sha256: sources.firmware_sha256().unwrap_or_default().to_owned(),

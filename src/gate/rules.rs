@@ -2,12 +2,14 @@
 
 use std::cmp::Reverse;
 
+use gaitrig_text::Problem;
+
 use super::anomalies::{Anomalies, place};
 use super::waivers::Waivers;
 use super::{Evidence, title};
 use crate::project::{FEATURES, Requirements};
 use crate::report::{SelfCheck, Waiver};
-use crate::results::{Results, RuleResult, ScenarioResult};
+use crate::results::{CLAIMS_LINK, Results, RuleResult, ScenarioResult};
 
 pub fn findings(evidence: &Evidence, waivers: &Waivers, judged: &[Waiver]) -> Vec<String> {
     let Evidence { self_check, results, anomalies, doubts, .. } = evidence;
@@ -21,6 +23,17 @@ pub fn findings(evidence: &Evidence, waivers: &Waivers, judged: &[Waiver]) -> Ve
         of_tags(results),
     ]
     .concat()
+}
+
+/// Warnings about what a run at the pins has left out.
+pub fn untested(results: &Results) -> Vec<Problem> {
+    let claiming = results.left_out.iter().filter(|it| it.reason == CLAIMS_LINK);
+    let scenarios = claiming
+        .map(|it| format!("\"{}\" ({}) was left out: it is {CLAIMS_LINK}", it.name, it.file));
+    let requirements = results.requirements_of_the_link().into_iter();
+    let requirements = requirements
+        .map(|id| format!("the requirement {id} was not tested: its scenarios need the link"));
+    scenarios.chain(requirements).map(Problem::warning).collect()
 }
 
 fn of_self_check(checks: &[SelfCheck]) -> Vec<String> {

@@ -13,7 +13,7 @@ use super::interrupt::INTERRUPTED;
 use crate::feature::Scenario;
 use crate::plan::devices_of;
 use crate::project::{Project, TargetName};
-use crate::results::{Firmware, NEEDS_LINK};
+use crate::results::{CLAIMS_LINK, Firmware, NEEDS_LINK};
 use crate::stop::Stop;
 
 const MAX_FIRMWARE_BYTES: u64 = 2 << 30;
@@ -142,7 +142,13 @@ impl Rig {
     /// Why this target leaves a scenario out, if it does.
     pub fn cannot_run(&self, scenario: &Scenario) -> Option<&'static str> {
         if self.lacks_link_for(scenario) {
-            return Some(NEEDS_LINK);
+            let mut words = scenario
+                .steps
+                .iter()
+                .flat_map(|step| step.text.split(|it: char| !it.is_alphabetic()));
+            let is_named =
+                words.any(|word| ["link", "frame"].iter().any(|it| it.eq_ignore_ascii_case(word)));
+            return Some(if is_named { NEEDS_LINK } else { CLAIMS_LINK });
         }
         if scenario.has_tag("timing") && self.declaration.clock_hz == 0 {
             return Some("tagged @timing, and this target measures no timing");

@@ -54,6 +54,14 @@ fn the_gate_signs_the_example_and_says_that_it_tested_at_the_pins() {
     assert_eq!(configuration["untested_requirements"][0], "REQ-LINK");
     assert!(project.read("b/report.html").contains("Tested at the pins"));
 
+    // The tag alone excuses no requirement.
+    let link = project.read("features/link.feature");
+    project.write("features/link.feature", link.replace("the link", "the encoder"));
+    std::fs::remove_file(project.path("features/drivers.feature")).unwrap();
+    let again =
+        project.gaitrig(["gate", "--key", "keys/gaitrig.key", "--tester", "T", "--out", "c"]);
+    again.exits(1).says("REQ-LINK has no passing scenario").says("no step speaks of the link");
+
     let results = project.json("b/results.json");
     assert!(each(&results, "pins").iter().all(|it| it["flaws"].as_array().unwrap().is_empty()));
     let hung = results["scenarios"]
@@ -106,8 +114,12 @@ fn a_planted_driver_bug_fails_with_its_cause(
 #[case::a_mode(("TIM4->SMCR = 3;", "TIM4->SMCR = 7;"), 3, "external clock mode of TIM4, which emu does not model, in start_encoder (")]
 #[case::too_fast_an_adc(("ADC_CCR = 1 << 16;", ""), 1, "the ADC's clock is 42000000 Hz")]
 #[case::wait_states(("FLASH_ACR = 5", "FLASH_ACR = 3"), 1, "flash has 3 wait states")]
-#[case::another_crystal(("\"12 MHz\"", "\"16 MHz\""), 1, "the core at 224000000 Hz")]
+#[case::another_crystal(("\"12 MHz\"", "\"16 MHz\""), 1, "the PLL takes 2666666 Hz")]
 #[case::no_crystal(("crystal = \"12 MHz\"", ""), 1, "never came to control_step: at the end it is running in start_clocks")]
+#[case::wait_states_too_late(("    FLASH_ACR = 5 | BIT(8) | BIT(9) | BIT(10);\n    RCC->CFGR = 5 << 10 | 4 << 13 | 2;", "RCC->CFGR = 5 << 10 | 4 << 13 | 2; while (!(RCC->CFGR & 8)) {} FLASH_ACR = 5;"), 1, "flash has 0 wait states")]
+#[case::bypassed_crystal(("RCC->CR |= BIT(16);", "RCC->CR |= BIT(16) | BIT(18);"), 1, "with which a crystal never starts")]
+#[case::low_voltage(("    RCC->CR |= BIT(16);", "RCC->APB1ENR |= BIT(28); *(reg *)0x40007000 = 0; RCC->CR |= BIT(16);"), 1, "voltage scale 2")]
+#[case::last_byte_acknowledged(("(I2C2->CR1 & ~I2C_ACK) | I2C_STOP", "I2C2->CR1 | I2C_STOP"), 1, "I2C2 acknowledged the last byte")]
 #[case::an_unasked_reset(("    IWDG->KR = 0xAAAA;\n    if", "    if"), 1, "was reset by its watchdog")]
 #[case::no_pull_up(("GPIOD->PUPDR |= 1 << 2 * 3;", ""), 1, "PD3 has no pull-up, so the stop button reads as closed")]
 #[case::a_shifted_address(("SHANK_ADDRESS = 0x69", "SHANK_ADDRESS = 0x68"), 1, "I2C2 called address 0x68, but its chip is at 0x69")]
@@ -140,15 +152,65 @@ fn a_fault_that_the_firmware_never_reads_never_passes() {
         assert_eq!((count("passed"), count("not_exercised")), (1, 4), "{fault}");
     }
     // The firmware is not yet at its tick.
+    assert_eq!(outcome("load cell is saturated at 10 ms for 5 ms"), ["not_exercised"]);
+    assert_eq!(outcome("thigh IMU resets at 2 ms"), ["not_exercised"]);
     assert_eq!(outcome("firmware hangs at 10 ms for 5 ms"), ["not_exercised"]);
 }
 
 #[test]
-fn with_no_watchdog_a_hung_firmware_goes_on_driving() {
-    let project = example(&[("IWDG->KR = 0xCCCC;", "")]);
-    let steps = "When the firmware hangs at 0.2 s\nAnd the rig runs for 0.6 s\nThen from 0.2 s, the drive stays \"on\"\n\
-                 And at the end, the tick period is above 399 ms";
-    run_steps(&project, steps).exits(0);
+fn firmware_that_never_comes_back_from_a_hang_or_a_reset_fails() {
+    let project = example(&[
+        ("IWDG->KR = 0xCCCC;", ""),
+        ("if (was_upset) stop(RESTART);", "while (was_upset) {}"),
+    ]);
+    let run = |event: &str, check: &str| {
+        run_steps(
+            &project,
+            &format!("When the {event}\nAnd the rig runs for 0.6 s\nThen from 0.15 s, {check}"),
+        )
+    };
+    run(
+        "firmware hangs at 0.2 s for 300 ms",
+        "the drive stays \"on\"\nAnd at 0.4 s, the overruns is 1",
+    )
+    .exits(0);
+    run("firmware hangs at 0.2 s", "the state stays \"active\"").exits(1).says("is still hung");
+    run("chip browns out at 0.2 s", "the state stays \"active\"")
+        .exits(1)
+        .says("has not come back");
+}
+
+/// One round of SysTick is 1 ms, and half a round of TIM3 is 0.25 ms.
+#[test]
+fn waits_on_counters_take_their_time_and_an_idle_loop_can_feed_the_watchdog() {
+    let waits = "RCC->APB1ENR |= BIT(28); *(reg *)0x40007000 |= BIT(8);
+        *(reg *)0xE000EDFC = BIT(24); *(reg *)0xE0001000 = 1; reg *cycles = (reg *)0xE0001004;
+        while (SYSTICK->CVR > 1000) {}
+        uint32_t start = *cycles;
+        while (SYSTICK->CVR <= 1000) {}
+        while (SYSTICK->CVR > 1000) {}
+        thigh.swing_dps = (*cycles - start) / 168000.0f;
+        for (start = *cycles; *cycles - start < 168000 / 4;) {}
+        uint16_t count = TIM3->CNT;
+        for (start = *cycles; (TIM3->CNT + 42000 - count) % 42000 < 21000;) {}
+        tuning.stiffness_a_per_deg = (*cycles - start) / 168000.0f;
+        waited_ms = thigh.swing_dps + tuning.stiffness_a_per_deg;
+        if (was_upset)";
+    let project = example(&[
+        ("if (was_upset)", waits),
+        (
+            "static volatile bool is_running;",
+            "static volatile bool is_running; volatile float waited_ms;",
+        ),
+        ("[watch]\n", "[watch]\nwaited = { symbol = \"waited_ms\", unit = \"ms\" }\n"),
+        ("    IWDG->KR = 0xAAAA;\n    if", "    if"),
+        ("!= STOPPED) {}", "!= STOPPED) IWDG->KR = 0xAAAA;"),
+    ]);
+    run_steps(
+        &project,
+        "When the rig runs for 0.3 s\nThen at the end, the waited is 1.25 ms within 0.002 ms",
+    )
+    .exits(0);
 }
 
 #[test]

@@ -11,7 +11,7 @@ use super::file::Entries;
 use super::table::{Place, Table};
 use super::{DeviceFile, Joint};
 
-const SETTINGS: [&str; 3] = ["chip", "crystal", "tick"];
+const SETTINGS: [&str; 4] = ["chip", "crystal", "oscillator", "tick"];
 
 /// One line of `[wiring]` or `[watch]`.
 #[derive(Clone, Debug)]

@@ -2,6 +2,8 @@
 
 use super::{Drive, Findings, MS_NS, Pin};
 
+const CHOPPED: &str = "PWM on the enable pin, which lets the motor coast between pulses,";
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum BridgeInputs {
     /// One for each half of the bridge.
@@ -32,6 +34,9 @@ pub(crate) struct Bridge {
     /// The integral of the duty in this millisecond.
     driven_ns: f64,
     has_begun_to_drive: bool,
+    has_begun_to_coast: bool,
+    /// In this millisecond, since it began to.
+    coasted_ns: u64,
 }
 
 impl Bridge {
@@ -52,6 +57,8 @@ impl Bridge {
             since_ns: 0,
             driven_ns: 0.0,
             has_begun_to_drive: false,
+            has_begun_to_coast: false,
+            coasted_ns: 0,
         }
     }
 
@@ -91,13 +98,12 @@ impl Bridge {
         self.unmodelled = match switching.fold((0, 0), |(n, most), it| (n + 1, it.max(most))) {
             _ if !is_on(state) => None,
             (_, longest_ns) if longest_ns > MS_NS => Some("PWM slower than 1 kHz"),
-            _ if chops_enable && self.disabled == BridgeState::Coast => {
-                Some("PWM on the enable pin, which lets the motor coast between pulses,")
-            }
+            _ if chops_enable && self.disabled == BridgeState::Coast => Some(CHOPPED),
             (2.., _) if chops_enable || is_signed => Some("two PWM signals that gate each other"),
             _ => None,
         };
         self.has_begun_to_drive |= is_on(state) && !is_on(self.state);
+        self.has_begun_to_coast |= state == BridgeState::Coast && self.state != state;
         self.has_driven |= is_on(state);
         self.state = state;
     }
@@ -106,18 +112,25 @@ impl Bridge {
         if let BridgeState::Duty(duty) = self.state {
             self.driven_ns += duty * now_ns.saturating_sub(self.since_ns) as f64;
         }
+        if self.state == BridgeState::Coast && self.has_begun_to_coast {
+            self.coasted_ns += now_ns.saturating_sub(self.since_ns);
+        }
         self.since_ns = self.since_ns.max(now_ns);
     }
 
-    /// How the millisecond that ends now ends, with its mean duty. A pulse inside it is no brake.
+    /// How the millisecond that ends now ends, with its mean duty. A pulse or a gap inside
+    /// it is no brake.
     pub fn command(&mut self, now_ns: u64, findings: &mut Findings) -> BridgeState {
         self.integrate(now_ns);
-        if let Some(what) = self.unmodelled {
+        let has_coasted = std::mem::take(&mut self.has_begun_to_coast);
+        let is_chopped = std::mem::take(&mut self.coasted_ns) > MS_NS / 10 && is_on(self.state);
+        if let Some(what) = self.unmodelled.or(is_chopped.then_some(CHOPPED)) {
             findings.lacks(format!("{what} at the {}", self.name));
         }
         let mean = (std::mem::take(&mut self.driven_ns) / MS_NS as f64).clamp(-1.0, 1.0);
         match std::mem::take(&mut self.has_begun_to_drive) || is_on(self.state) {
             true => BridgeState::Duty(mean),
+            false if has_coasted => BridgeState::Coast,
             false => self.state,
         }
     }

@@ -128,7 +128,8 @@ impl Chip {
         if self.trouble.resets {
             self.model.restart(now_ns);
             self.up_at_ns = now_ns + self.model.sheet().start_up_ns;
-            (self.transfer, self.is_reset_unfelt) = (None, true);
+            // Before the firmware has been near it, there is nothing to lose.
+            (self.transfer, self.is_reset_unfelt) = (None, self.was_reached);
         }
     }
 

@@ -332,3 +332,22 @@ fn a_bridge_gives_the_mean_of_its_halves(
     }
     assert_eq!(bridge.command(end_ns, found), state);
 }
+
+#[test]
+fn a_bridge_that_coasts_for_part_of_a_millisecond_has_not_braked() {
+    let [flex, extend, enable] = [0, 1, 2].map(|number| Pin::new(0, number));
+    let mut bridge = Bridge::new(
+        "bridge".into(),
+        BridgeInputs::Halves { flex, extend },
+        Some(enable),
+        BridgeState::Coast,
+    );
+    let mut states = Vec::new();
+    for changes in [&[(10, true)][..], &[(1100, false), (1800, true)], &[]] {
+        for (at_us, is_enabled) in changes {
+            bridge.follow(|pin| Drive::Level(pin == enable && *is_enabled), 1000 * at_us);
+        }
+        states.push(bridge.command((states.len() as u64 + 1) * MS_NS, &mut Findings::default()));
+    }
+    assert_eq!(states, [BridgeState::Brake, BridgeState::Coast, BridgeState::Brake]);
+}

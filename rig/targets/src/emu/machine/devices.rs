@@ -7,6 +7,8 @@ use rsemu::dev::stm32::{crc, dbgmcu, iwdg, pwr, wwdg};
 
 pub(super) const CRYSTAL_HZ: u64 = 8_000_000;
 
+pub(super) const IWDG: u32 = 0x4000_3000;
+pub(super) const PWR: u32 = 0x4000_7000;
 pub(super) const GPIOA: u32 = 0x4002_0000;
 pub(super) const RCC: u32 = 0x4002_3800;
 pub(super) const FLASH_INTERFACE: u32 = 0x4002_3C00;
@@ -68,13 +70,13 @@ type Plain = (&'static DeviceClass, Props, Placement);
 
 /// The devices that the machine only maps, clocks and wires.
 pub(super) fn plain() -> Vec<Plain> {
-    let iwdg_at = at(0x4000_3000).clock(Clock::Fixed { hz: 32_000 }).pin("reset", IWDG_RESET);
+    let iwdg_at = at(IWDG).clock(Clock::Fixed { hz: 32_000 }).pin("reset", IWDG_RESET);
     let wwdg_at = at(0x4000_2C00).gate(APB1, 11).clock(Clock::Rcc(ClockOutput::PCLK1));
     let identity = Props::new().with("dev-id", 0x413_u32).with("rev-id", 0x1007_u32);
     vec![
         (&iwdg::CLASS, Props::new(), iwdg_at),
         (&wwdg::CLASS, Props::new(), wwdg_at.pin("ewi", 0).pin("reset", WWDG_RESET)),
-        (&pwr::CLASS, f4(), at(0x4000_7000).gate(APB1, 28)),
+        (&pwr::CLASS, f4(), at(PWR).gate(APB1, 28)),
         (&crc::CLASS, f4(), at(0x4002_3000).gate(AHB1, 12)),
         (&dbgmcu::CLASS, identity, at(DBGMCU)),
     ]

@@ -10,6 +10,7 @@ mod fast;
 mod io;
 mod peripherals;
 mod processor;
+mod ratings;
 mod spin;
 #[cfg(test)]
 mod tests;
@@ -67,6 +68,14 @@ pub(crate) enum Stop {
     Reached,
 }
 
+/// What the board gives the chip for its fast external clock.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hse {
+    pub hz: u64,
+    /// An oscillator does, and a crystal does not.
+    pub takes_bypass: bool,
+}
+
 /// A point in the code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Goal {
@@ -103,32 +112,24 @@ pub(crate) struct Machine {
 impl Machine {
     /// A chip at power-on, with `image` at the start of its otherwise erased flash.
     pub fn new(image: &[u8]) -> Result<Self, String> {
-        Self::start(image, Some(CRYSTAL_HZ), None)
+        Self::start(image, Some(Hse { hz: CRYSTAL_HZ, takes_bypass: true }), None)
     }
 
     /// The same, on a board of its own.
-    pub(super) fn wired(
-        image: &[u8],
-        crystal_hz: Option<u64>,
-        circuit: Circuit,
-    ) -> Result<Self, String> {
-        Self::start(image, crystal_hz, Some(circuit))
+    pub(super) fn wired(image: &[u8], hse: Option<Hse>, circuit: Circuit) -> Result<Self, String> {
+        Self::start(image, hse, Some(circuit))
     }
 
-    fn start(
-        image: &[u8],
-        crystal_hz: Option<u64>,
-        circuit: Option<Circuit>,
-    ) -> Result<Self, String> {
-        Self::assemble(image, crystal_hz, Io::new(circuit))
+    fn start(image: &[u8], hse: Option<Hse>, circuit: Option<Circuit>) -> Result<Self, String> {
+        Self::assemble(image, hse, Io::new(circuit))
             .map_err(|error| format!("the emulator did not start: {error}"))
     }
 
-    fn assemble(image: &[u8], crystal_hz: Option<u64>, io: Io) -> rsemu::core::error::Result<Self> {
+    fn assemble(image: &[u8], hse: Option<Hse>, io: Io) -> rsemu::core::error::Result<Self> {
         let flash = Arc::new(Flash::new(&devices::f4().with("size", FLASH.len() as u64))?);
         flash.load_image(0, image)?;
         let is_wired = io.is_wired;
-        let mut peripherals = Peripherals::new(io, crystal_hz, bus::flash_space(&flash)?)?;
+        let mut peripherals = Peripherals::new(io, hse, bus::flash_space(&flash)?)?;
         peripherals.add(flash.clone(), devices::at(FLASH_INTERFACE).pin("irq", 4))?;
         let bus = Bus::new(peripherals);
         let port = timing::Port::new(bus::flash_space(&flash)?);
@@ -331,11 +332,6 @@ impl Machine {
     /// A setting of the clocks, the pins or the USART with which a real chip would not be heard.
     pub fn setup_flaw(&self) -> Option<String> {
         self.bus.lock().peripherals.link_flaw()
-    }
-
-    /// A setting of the clocks with which a real chip would not work.
-    pub(super) fn clock_flaw(&self) -> Option<String> {
-        self.bus.lock().peripherals.clock_flaw()
     }
 }
 

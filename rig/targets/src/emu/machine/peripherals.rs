@@ -11,14 +11,20 @@ use rsemu::core::space::{AddressSpace, MemAttrs, MemOps, MemResult, RegionKind};
 use rsemu::core::wire::{Level, Wire, WireId, WireSink, WireSource};
 use rsemu::dev::stm32::rcc::{ClockOutput, Rcc};
 
+use super::Hse;
 use super::bus::{DmaView, Ram};
 use super::devices::{
-    self, BLOCK_BYTES, Clock, FLASH_INTERFACE, GPIOA, Gate, IWDG_RESET, Placement, RCC, WWDG_RESET,
+    self, BLOCK_BYTES, Clock, FLASH_INTERFACE, GPIOA, Gate, IWDG_RESET, PWR, Placement, RCC,
+    WWDG_RESET,
 };
 use super::io::Io;
+use super::ratings::Ratings;
 
+const BACKUP_ACCESS: u32 = 1 << 8;
 const RCC_CR: u32 = 0x00;
 const HSE_ON: u32 = 1 << 16;
+const HSE_BYPASS: u32 = 1 << 18;
+const VOLTAGE_SCALE_1: u32 = 1 << 14;
 const ENABLE_OFFSET: u32 = 0x20;
 const RCC_CSR: u32 = 0x74;
 const CSR_REMOVE_FLAGS: u32 = 1 << 24;
@@ -61,7 +67,9 @@ pub(super) struct Peripherals {
     /// What the firmware has touched that is not here.
     pub missing: Option<&'static str>,
     flash: AddressSpace,
-    has_crystal: bool,
+    hse: Option<Hse>,
+    /// The firmware has chosen the regulator's scale 2.
+    is_voltage_low: bool,
     rcc: Arc<Rcc>,
     /// The RCC's registers, as last written.
     rcc_words: [u32; 0x12],
@@ -76,13 +84,14 @@ pub(super) struct Peripherals {
 }
 
 impl Peripherals {
-    pub fn new(io: Io, crystal_hz: Option<u64>, flash: AddressSpace) -> Result<Self> {
-        let hse_hz = crystal_hz.unwrap_or(devices::CRYSTAL_HZ);
+    pub fn new(io: Io, hse: Option<Hse>, flash: AddressSpace) -> Result<Self> {
+        let hse_hz = hse.map_or(devices::CRYSTAL_HZ, |it| it.hz);
         let rcc = Arc::new(Rcc::new(&devices::f4().with("hse", hse_hz))?);
         let mut peripherals = Self {
             io,
             flash,
-            has_crystal: crystal_hz.is_some(),
+            hse,
+            is_voltage_low: false,
             written: None,
             missing: None,
             rcc: rcc.clone(),
@@ -123,6 +132,7 @@ impl Peripherals {
     pub fn reset(&mut self, flags: u32) {
         self.slots.iter().for_each(|slot| slot.device.reset(ResetKind::Warm));
         self.io.reset();
+        self.is_voltage_low = false;
         self.pins.0.store(0, Relaxed);
         self.reset_flags |= flags;
         self.follow_rcc();
@@ -153,6 +163,12 @@ impl Peripherals {
                 if self.slots[index].next_event <= now {
                     self.catch_up(index);
                     self.schedule(index);
+                    // The system clock switches a moment after the write that asks for it.
+                    if self.slots[index].address == RCC {
+                        self.follow_rcc();
+                        self.check_ratings();
+                        self.io.settle(&mut DmaView { ram, flash: &self.flash });
+                    }
                 }
             }
         }
@@ -208,26 +224,48 @@ impl Peripherals {
         let is_whole = bytes.len() == 4;
         let mut word = if is_whole { 0 } else { self.read_word(address & !3)? }.to_le_bytes();
         word.get_mut(lane..lane + bytes.len()).ok_or(BusError::BadAccess)?.copy_from_slice(bytes);
-        if address & !3 == RCC + RCC_CR
-            && u32::from_le_bytes(word) & HSE_ON != 0
-            && !self.has_crystal
-        {
-            word = (u32::from_le_bytes(word) & !HSE_ON).to_le_bytes();
-            let words = || "the firmware starts the HSE, but [wiring] has no `crystal`".into();
-            self.io.findings.flaw(0, words);
+        if address & !3 == RCC + RCC_CR {
+            word = self.with_working_hse(u32::from_le_bytes(word)).to_le_bytes();
         }
         let Some(index) = self.clocked_slot(block)? else { return Ok(()) };
         self.catch_up(index);
         self.slots[index].registers.write((offset & !3).into(), &word, MemAttrs::DEFAULT)?;
         self.schedule(index);
         self.written = Some(block);
+        if address & !3 == PWR {
+            self.is_voltage_low = u32::from_le_bytes(word) & VOLTAGE_SCALE_1 == 0;
+            self.rcc.set_dbp(u32::from_le_bytes(word) & BACKUP_ACCESS != 0);
+        }
         if block == RCC {
             if offset & !3 == RCC_CSR && u32::from_le_bytes(word) & CSR_REMOVE_FLAGS != 0 {
                 self.reset_flags = 0;
             }
             self.follow_rcc();
         }
+        if matches!(block, RCC | FLASH_INTERFACE | PWR) {
+            self.check_ratings();
+        }
         Ok(())
+    }
+
+    fn check_ratings(&mut self) {
+        if self.io.is_wired && self.io.findings.violation.is_none() {
+            self.io.findings.violation = self.ratings().flaw();
+        }
+    }
+
+    /// A value for RCC_CR, less the start of an HSE that would never run.
+    fn with_working_hse(&mut self, value: u32) -> u32 {
+        let flaw = match self.hse {
+            _ if value & HSE_ON == 0 => return value,
+            None => "the firmware starts the HSE, but [wiring] has no `crystal`",
+            Some(hse) if value & HSE_BYPASS != 0 && !hse.takes_bypass => {
+                "the firmware sets HSEBYP, with which a crystal never starts; for a clock signal, wire an `oscillator`"
+            }
+            Some(_) => return value,
+        };
+        self.io.findings.flaw(0, || flaw.into());
+        value & !HSE_ON
     }
 
     /// `None` for a device whose clock is off: it reads as zero and ignores writes.
@@ -312,20 +350,14 @@ impl Peripherals {
         }
     }
 
-    /// A rate with which the real chip would not work, though the model does.
-    pub fn clock_flaw(&mut self) -> Option<String> {
-        let wait_states = u64::from(self.read_word(FLASH_INTERFACE).unwrap_or(0) & 7);
-        let core_hz = self.io.clocks.core_hz;
-        let [bus_hz, fast_bus_hz] = self.io.clocks.bus_dividers.map(|divider| core_hz / divider);
-        // RM0090, table 10, at 2.7 to 3.6 V; and section 7.2.
-        if core_hz > 168_000_000 || bus_hz > 42_000_000 {
-            Some(format!("the core at {core_hz} Hz or APB1 at {bus_hz} Hz is overclocked"))
-        } else if fast_bus_hz > 84_000_000 && self.io.is_wired {
-            Some(format!("APB2 at {fast_bus_hz} Hz is overclocked"))
-        } else if core_hz > 30_000_000 * (wait_states + 1) {
-            Some(format!("flash has {wait_states} wait states, too few for {core_hz} Hz"))
-        } else {
-            None
+    fn ratings(&mut self) -> Ratings {
+        Ratings {
+            wait_states: (self.read_word(FLASH_INTERFACE).unwrap_or(0) & 7).into(),
+            clocks: self.io.clocks,
+            is_voltage_low: self.is_voltage_low,
+            rcc_cr: self.rcc_words[0],
+            rcc_pllcfgr: self.rcc_words[1],
+            hse_hz: self.hse.map_or(devices::CRYSTAL_HZ, |it| it.hz),
         }
     }
 
@@ -340,7 +372,7 @@ impl Peripherals {
         });
         let are_pins_set = modes >> 4 & 0xF == 0b1010 && functions >> 8 & 0xFF == 0x77;
         let bus_hz = self.rate_hz(ClockOutput::PCLK1);
-        self.clock_flaw().or_else(|| self.io.link().flaw(bus_hz)).or_else(|| {
+        self.ratings().rate_flaw().or_else(|| self.io.link().flaw(bus_hz)).or_else(|| {
             (!are_pins_set).then(|| "PA2 and PA3 are not both in alternate function 7".into())
         })
     }

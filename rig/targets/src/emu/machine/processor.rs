@@ -11,6 +11,7 @@ use rsemu::cpu::arm::v7m::sys::{Exception, Sys, ccr, control, fpccr};
 use rsemu::cpu::arm::v7m::{ArmV7m, Config, Regs, xpsr};
 
 use super::bus::{Ram, Shared};
+use super::devices::IWDG;
 use super::fast::{self, Devices, Program};
 use super::peripherals::Peripherals;
 use super::timing::{self, Accelerator, Port};
@@ -26,6 +27,8 @@ const SYSTICK_HAS_WRAPPED: u32 = 1 << 16;
 const SYST_CSR: u32 = 0xE000_E010;
 const SYST_CVR: u32 = 0xE000_E018;
 const DWT_CYCCNT: u32 = 0xE000_1004;
+
+const FEED: [u8; 4] = 0xAAAA_u32.to_le_bytes();
 
 // SCR, of which rsemu heeds nothing.
 const SLEEP_ON_EXIT: u32 = 1 << 1;
@@ -176,7 +179,15 @@ impl Core {
         let stack_floor = if on_main_stack { limits.stack_floor } else { 0 };
         let Shared { ram, peripherals } = shared;
         let (lines, start, until) = (peripherals.io.lines, self.now, limits.until);
-        let mut outside = Outside { cpu: &self.cpu, peripherals, lines, start, until, counted: 0 };
+        let mut outside = Outside {
+            cpu: &self.cpu,
+            peripherals,
+            lines,
+            start,
+            until,
+            counted: 0,
+            last_read: None,
+        };
         state.stops = limits.stops;
         let finished = state.run(
             program,
@@ -328,6 +339,31 @@ struct Outside<'a> {
     until: u64,
     /// The cycles of this run that the core's timers have had.
     counted: u64,
+    /// The timer's register that was read last: its value at `counted`, and what a cycle adds.
+    last_read: Option<(u32, u32, u32)>,
+}
+
+impl Outside<'_> {
+    #[inline]
+    fn read_timer(&mut self, address: u32, cycles: u64) -> u32 {
+        if let Some((_, word, step)) = self.last_read.filter(|it| it.0 == address) {
+            return word.wrapping_add(step.wrapping_mul((cycles - self.counted) as u32));
+        }
+        let (word, step) = self.cpu.with_sys(|system| {
+            count(system, self.start + self.counted, cycles - self.counted);
+            let word = system.read_word(address, false).unwrap_or(0);
+            // A run ends before SysTick wraps.
+            let is_falling = next_systick(system, 0) == u64::from(word) && word > 0;
+            let step = match address {
+                DWT_CYCCNT => Some(system.cyccnt_enabled().into()),
+                SYST_CVR => is_falling.then_some(u32::MAX),
+                _ => (word & SYSTICK_HAS_WRAPPED == 0).then_some(0),
+            };
+            (word, step)
+        });
+        (self.counted, self.last_read) = (cycles, step.map(|step| (address, word, step)));
+        word
+    }
 }
 
 impl Devices for Outside<'_> {
@@ -340,11 +376,7 @@ impl Devices for Outside<'_> {
         ram: &mut Ram,
     ) -> Option<bool> {
         if matches!(address, SYST_CSR | SYST_CVR | DWT_CYCCNT) && !is_write && bytes.len() == 4 {
-            let word = self.cpu.with_sys(|system| {
-                count(system, self.start + self.counted, cycles - self.counted);
-                system.read_word(address, false).unwrap_or(0)
-            });
-            self.counted = cycles;
+            let word = self.read_timer(address, cycles);
             self.peripherals.io.activity +=
                 u64::from(address != SYST_CSR || word & SYSTICK_HAS_WRAPPED != 0);
             bytes.copy_from_slice(&word.to_le_bytes());
@@ -352,6 +384,10 @@ impl Devices for Outside<'_> {
         }
         self.peripherals.io.now = self.start + cycles;
         match is_write {
+            // Only the last feed counts, so a loop that feeds the watchdog may still be waiting.
+            true if address == IWDG && *bytes == FEED => {
+                self.peripherals.write(address, bytes, ram).ok()?
+            }
             true => self.peripherals.write_io(address, bytes, ram)?,
             false => self.peripherals.read_io(address, bytes, ram)?,
         }

@@ -62,7 +62,9 @@ impl Spin {
             let state = core.state();
             let is_same = state == trial.state && ram.is_as_journalled();
             if is_same && trial.lap_cycles == Some(lap_cycles) {
-                let cycles = until.saturating_sub(core.now + 1) / lap_cycles * lap_cycles;
+                // One whole lap is left to run, as it may feed the watchdog.
+                let cycles = (until.saturating_sub(core.now + 1) / lap_cycles).saturating_sub(1)
+                    * lap_cycles;
                 core.pass(cycles);
                 #[cfg(test)]
                 {

@@ -60,9 +60,9 @@ impl Rigged {
 
     /// The chip at power-on, about to run to its first tick.
     fn machine(&self) -> Result<Machine, String> {
-        let (crystal_hz, circuit) =
+        let (hse, circuit) =
             wiring::assemble(self.device, self.wiring).map_err(|it| it.to_string())?;
-        let mut machine = Machine::wired(&self.image.flash, crystal_hz, circuit)?;
+        let mut machine = Machine::wired(&self.image.flash, hse, circuit)?;
         (machine.stack_floor, machine.goal) = (self.image.stack.start, Some(self.entry()));
         Ok(machine)
     }

@@ -144,6 +144,7 @@ impl<'a> Powered<'a> {
             watch.write(&mut self.machine, index, values).map_err(TargetError::Rig)?;
         }
         self.at_entry = watch.read(&self.machine, image);
+        self.machine.with_io(|io| io.is_ticking = true);
         self.stopwatch.start(self.machine.with_io(|io| io.now_ns()));
         self.machine.goal = Some(self.machine.return_goal());
         (self.silent_ms, self.has_ever_ticked) = (0, true);
@@ -181,9 +182,6 @@ impl<'a> Powered<'a> {
     }
 
     fn expect_alive(&mut self) -> Result<(), TargetError> {
-        if let Some(flaw) = self.machine.clock_flaw() {
-            return Err(TargetError::Firmware(format!("a real chip would not run so: {flaw}")));
-        }
         if self.machine.with_io(|io| io.is_stopped()) {
             return Err(explain(&self.rigged.image, &self.machine, Stop::Found));
         }
@@ -200,6 +198,22 @@ impl<'a> Powered<'a> {
                 self.rigged.tick.0
             ))),
             false => Ok(()),
+        }
+    }
+
+    /// Signals stand still in a hang and are absent after a reset, so checks on them would pass for
+    /// firmware that never came back.
+    fn expect_recovered(&self) -> Result<(), TargetError> {
+        let name = self.rigged.tick.0;
+        match self.machine.hold {
+            _ if self.run.ticks.end < self.run.setup.ticks => Ok(()),
+            Some(Hold::AtGoal) => Err(TargetError::Firmware(format!(
+                "the firmware is still hung at the end of the run: no watchdog has reset it, and {name} has not run again"
+            ))),
+            _ if self.has_ever_ticked && !self.stopwatch.has_started() => {
+                Err(self.stuck(&format!("has not come back to {name} after its reset: at the end")))
+            }
+            _ => Ok(()),
         }
     }
 
@@ -294,6 +308,6 @@ impl Interface for Powered<'_> {
         outcome: Result<(), TargetError>,
         _: &mut dyn FnMut(&Timing),
     ) -> Result<Option<u32>, TargetError> {
-        outcome.map(|()| self.stack_bytes())
+        outcome.and_then(|()| self.expect_recovered()).map(|()| self.stack_bytes())
     }
 }

@@ -10,6 +10,8 @@ pub struct Stopwatch {
     time_ns: (u64, u64),
     period_ns: (Option<u64>, Option<u64>),
     has_overrun: bool,
+    /// The period under way has had its overrun.
+    is_counted: bool,
     longest_ns: u64,
 }
 
@@ -22,6 +24,7 @@ impl Stopwatch {
             time_ns: (0, 0),
             period_ns: (None, None),
             has_overrun: false,
+            is_counted: false,
             longest_ns: 0,
         }
     }
@@ -54,10 +57,9 @@ impl Stopwatch {
                 Some(period_ns),
                 self.period_ns.1.into_iter().chain([period_ns]).max_by_key(off_ns),
             );
-            // A run that took too long has been counted already.
-            self.has_overrun |= 2 * period_ns > 3 * self.nominal_period_ns
-                && self.time_ns.0 <= self.nominal_period_ns;
+            self.count_overrun(2 * period_ns > 3 * self.nominal_period_ns);
         }
+        self.is_counted = false;
         self.is_running = true;
     }
 
@@ -65,7 +67,12 @@ impl Stopwatch {
         let time_ns = now_ns - self.last_start_ns.unwrap_or(now_ns);
         (self.time_ns, self.is_running) = ((time_ns, self.time_ns.1.max(time_ns)), false);
         self.longest_ns = self.longest_ns.max(time_ns);
-        self.has_overrun |= time_ns > self.nominal_period_ns;
+        self.count_overrun(time_ns > self.nominal_period_ns);
+    }
+
+    fn count_overrun(&mut self, is_over: bool) {
+        self.has_overrun |= is_over && !self.is_counted;
+        self.is_counted |= is_over;
     }
 
     /// For the millisecond that ends now: its worst run, or else the last. A run or a period that is
@@ -73,6 +80,9 @@ impl Stopwatch {
     pub fn report(&mut self, now_ns: u64, clock_hz: u32) -> Option<Timing> {
         let so_far_ns = now_ns.saturating_sub(self.last_start_ns?);
         let is_late = so_far_ns > self.nominal_period_ns;
+        self.count_overrun(
+            is_late && self.is_running || 2 * so_far_ns > 3 * self.nominal_period_ns,
+        );
         let last_period_ns = self.period_ns.0.or(is_late.then_some(so_far_ns))?;
         let period_ns = self.period_ns.1.take().unwrap_or(last_period_ns);
         let period_ns = if is_late { period_ns.max(so_far_ns) } else { period_ns };

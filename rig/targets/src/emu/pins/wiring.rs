@@ -12,7 +12,7 @@ use crate::emu::circuit::{
     Analogue, As5048, Bridge, BridgeInputs, BridgeState, Channel, Chip, Circuit, Contact, Encoder,
     ImuChannels, MPU_6050, MPU_9250, Model, Mpu, Pin, Port, Switch,
 };
-use crate::emu::machine::ADC_INPUTS;
+use crate::emu::machine::{ADC_INPUTS, Hse};
 
 const CHIP: &str = "STM32F407VG";
 const CRYSTAL_HZ: std::ops::RangeInclusive<f64> = 4e6..=26e6;
@@ -75,8 +75,8 @@ enum Pull {
     Down,
 }
 
-/// The crystal's frequency, if there is one, and the parts as they are at power-on.
-pub fn assemble(device: &Device, wiring: &Wiring) -> Result<(Option<u64>, Circuit), Problem> {
+/// The external clock, if there is one, and the parts as they are at power-on.
+pub fn assemble(device: &Device, wiring: &Wiring) -> Result<(Option<Hse>, Circuit), Problem> {
     let chip = wiring.required("chip", &format!("\"{CHIP}\""))?;
     if !chip.value.as_str().is_some_and(|name| name.to_uppercase().starts_with(CHIP)) {
         return Err(chip.refuse("emu does not model this chip", format!("write \"{CHIP}\"")));
@@ -88,7 +88,15 @@ pub fn assemble(device: &Device, wiring: &Wiring) -> Result<(Option<u64>, Circui
     for (index, entry) in wiring.sensors.iter().enumerate() {
         board.add_sensor(index, entry)?;
     }
-    Ok((wiring.setting("crystal").map(crystal_hz).transpose()?, board.circuit))
+    let hse = match (wiring.setting("crystal"), wiring.setting("oscillator")) {
+        (Some(_), Some(both)) => {
+            return Err(both.refuse("there is a crystal too", "keep one of the two"));
+        }
+        (None, None) => None,
+        (Some(entry), None) => Some(Hse { hz: crystal_hz(entry)?, takes_bypass: false }),
+        (None, Some(entry)) => Some(Hse { hz: crystal_hz(entry)?, takes_bypass: true }),
+    };
+    Ok((hse, board.circuit))
 }
 
 fn crystal_hz(entry: &Entry) -> Result<u64, Problem> {

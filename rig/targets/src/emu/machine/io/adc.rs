@@ -227,6 +227,11 @@ impl Adc {
     ) -> bool {
         let is_watched = if self.has(CR2, DMA) { !self.is_dma_spent } else { self.has(CR2, EOCS) };
         let overruns = self.is_unread && is_watched;
+        if self.has(CR2, DMA) && self.is_dma_spent {
+            at.findings.flaw(self.index, || {
+                format!("ADC{} converts on after its DMA has ended: set DDS, or clear and set its DMA bit", self.index + 1)
+            });
+        }
         (self.words[DR], self.origins[4], self.is_unread) = (data, origin, true);
         self.words[SR] |= if is_last || self.has(CR2, EOCS) { EOC } else { 0 };
         if overruns {
@@ -246,7 +251,8 @@ impl Adc {
         let was_on = self.has(CR2, ADON);
         match register {
             SR => {
-                self.is_unread &= !(self.has(SR, OVR) && value & OVR == 0);
+                let is_dropped = value & EOC == 0 && !self.has(CR2, DMA);
+                self.is_unread &= !(is_dropped || self.has(SR, OVR) && value & OVR == 0);
                 self.words[SR] &= value;
             }
             CR2 => {

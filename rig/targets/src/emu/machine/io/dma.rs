@@ -21,6 +21,7 @@ const CT: u32 = 1 << 19;
 const INTERRUPT_ENABLES: u32 = 0x1E;
 const DMDIS: u32 = 1 << 2;
 
+const FEIF: u32 = 1 << 0;
 pub const TEIF: u32 = 1 << 3;
 const HTIF: u32 = 1 << 4;
 const TCIF: u32 = 1 << 5;
@@ -116,10 +117,21 @@ impl Stream {
         base.wrapping_add(self.memory_offset) & !(self.memory_bytes() as u32 - 1)
     }
 
+    fn threshold_bytes(&self) -> usize {
+        4 * (self.fifo_control as usize % 4 + 1)
+    }
+
+    fn fits_bursts(&self) -> bool {
+        let beats = [1, 4, 8, 16][self.control as usize >> 23 & 3];
+        !self.uses_fifo() || self.threshold_bytes().is_multiple_of(beats * self.memory_bytes())
+    }
+
     /// Whether what has been read goes on to memory now.
     pub fn is_due(&self) -> bool {
-        let threshold = 4 * (self.fifo_control as usize % 4 + 1);
-        !self.uses_fifo() || self.fifo.len() >= threshold || self.left <= 1 || !self.has(EN)
+        !self.uses_fifo()
+            || self.fifo.len() >= self.threshold_bytes()
+            || self.left <= 1
+            || !self.has(EN)
     }
 
     /// How many bytes can go straight to or from consecutive addresses, with no interrupt.
@@ -195,6 +207,10 @@ impl Dma {
         let refusal = match () {
             () if at.is_wired && stream.flags & (TCIF | TEIF) != 0 => {
                 Some("its flags were not cleared")
+            }
+            () if !stream.fits_bursts() => {
+                stream.flags |= FEIF;
+                Some("its FIFO's threshold is no whole number of its memory's bursts")
             }
             () if stream.count == 0 => Some("its count is 0"),
             () if is_copy && self.index == 0 => Some("only DMA2 copies from memory to memory"),

@@ -144,6 +144,9 @@ impl I2c {
             self.sr1 |= ARLO;
             return;
         }
+        if matches!(action, Action::Start | Action::Stop) {
+            self.check_condition(at);
+        }
         match action {
             Action::Start => {
                 self.let_go(Role::Holding);
@@ -166,6 +169,19 @@ impl I2c {
             Action::Receive => self.receive(at),
         }
         at.pads.is_stale |= at.pads.circuit.chips.iter().any(|chip| chip.interrupt.is_some());
+    }
+
+    /// At a start or a stop.
+    fn check_condition(&self, at: &mut Context) {
+        let flaw = match self.cr2 & 63 {
+            _ if self.role == Role::Receiving => {
+                "acknowledged the last byte that it read, so the chip may hold SDA against the stop: \
+                 clear ACK before that byte ends, or set LAST for DMA"
+            }
+            2..=50 => return,
+            _ => "has no clock in FREQ of its CR2: give APB1's, in MHz",
+        };
+        at.findings.violation.get_or_insert_with(|| format!("I2C{} {flaw}", self.index + 1));
     }
 
     fn let_go(&mut self, role: Role) {
@@ -210,12 +226,6 @@ impl I2c {
         let is_last = self.cr2 & (DMAEN | LAST) == DMAEN | LAST && self.is_dma_at_last;
         let acknowledges = !is_last && if self.cr1 & POS == 0 { is_set } else { was_set };
         self.role = if acknowledges { Role::Receiving } else { Role::Holding };
-        if acknowledges && self.cr1 & STOP != 0 {
-            at.findings.flaw(self.index, || {
-                let number = self.index + 1;
-                format!("I2C{number} acknowledged the last byte before a stop, which can lock a real bus")
-            });
-        }
         match self.sr1 & RXNE {
             0 => (self.received, self.sr1) = (byte, self.sr1 | RXNE),
             _ => (self.held, self.sr1) = (Some(byte), self.sr1 | BTF),
@@ -247,7 +257,7 @@ impl Peripheral for I2c {
                 return self.sr1;
             }
             SR2 => {
-                self.sr1 &= !(std::mem::take(&mut self.seen) & ADDR);
+                (self.sr1, self.seen) = (self.sr1 & !(self.seen & ADDR), self.seen & !ADDR);
                 let is_master = self.role != Role::Idle;
                 let is_busy = is_master || self.action.is_some() || self.is_held_low(at);
                 u32::from(is_master) | u32::from(is_busy) << 1 | u32::from(self.is_transmitter) << 2

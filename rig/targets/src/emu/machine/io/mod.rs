@@ -127,6 +127,8 @@ struct Slot {
 #[derive(Debug)]
 pub(in crate::emu) struct Io {
     pub findings: Findings,
+    /// Until the firmware's first tick, what DMA has fetched is taken to lie unread.
+    pub is_ticking: bool,
     pub(super) now: u64,
     pub(super) clocks: Clocks,
     /// The interrupt lines that are high, a bit each.
@@ -178,6 +180,7 @@ impl Io {
         };
         Self {
             findings: Findings::default(),
+            is_ticking: false,
             now: 0,
             clocks: Clocks::AT_POWER_ON,
             lines: 0,
@@ -306,8 +309,11 @@ impl Io {
             let is_steady;
             (is_steady, word) =
                 self.with(unit, |it, at| (it.is_steady(offset), it.read(offset, at)));
-            if !is_steady {
-                self.refresh(unit);
+            match unit {
+                _ if is_steady => {}
+                // Reading a count changes nothing, though the count does.
+                Unit::Timer(_) => self.activity += 1,
+                _ => self.refresh(unit),
             }
         }
         bytes.copy_from_slice(word.to_le_bytes().get(address as usize % 4..)?.get(..bytes.len())?);
@@ -377,7 +383,11 @@ impl Io {
     }
 
     fn follow_changes(&mut self, memories: &mut dyn Memories) {
+        let seen = self.findings.seen.len();
         self.run_dma(memories);
+        if !self.is_ticking {
+            self.findings.seen.truncate(seen);
+        }
         while self.pads.is_stale {
             self.follow_pins();
         }
@@ -393,6 +403,7 @@ impl Io {
 
     /// A system reset. The board goes on as it was.
     pub(super) fn reset(&mut self) {
+        self.is_ticking = false;
         for unit in Unit::all() {
             self.with(unit, |it, at| it.reset(at));
             self.refresh(unit);

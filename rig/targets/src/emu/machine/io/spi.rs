@@ -108,14 +108,17 @@ impl Spi {
             SpiClock { hz: at.clocks.core_hz / self.bit_cycles(at), mode: self.cr1 as u8 & 3 };
         let (index, now_ns) = (self.index, at.now_ns());
         let data_in = at.pads.pin_with(Function::Miso(index));
-        let mut answer = None;
+        let (mut answer, mut is_heard, mut has_chips) = (None, false, false);
         for part in 0..at.pads.circuit.chips.len() {
             let chip = &at.pads.circuit.chips[part];
             let Port::Spi { sck, miso, mosi, .. } = chip.port else { continue };
             if Some(miso) == data_in && chip.blocks_bus(at.findings) {
                 answer = Some(0);
             }
-            if chip.is_selected() && at.pads.function(sck) == Some(Function::Sck(index)) {
+            let is_clocked = at.pads.function(sck) == Some(Function::Sck(index));
+            has_chips |= is_clocked;
+            if chip.is_selected() && is_clocked {
+                is_heard = true;
                 let heard =
                     if at.pads.function(mosi) == Some(Function::Mosi(index)) { byte } else { 0xFF };
                 let chip = &mut at.pads.circuit.chips[part];
@@ -127,6 +130,14 @@ impl Spi {
                 };
                 at.pads.is_stale |= chip.interrupt.is_some();
             }
+        }
+        if has_chips && !is_heard {
+            at.findings.flaw(index, || {
+                format!(
+                    "SPI{} ended a byte with no chip selected: does cs rise before BSY is clear?",
+                    index + 1
+                )
+            });
         }
         answer.unwrap_or(if data_in.is_some_and(|pin| at.pads.level(pin)) { 0xFF } else { 0 })
     }

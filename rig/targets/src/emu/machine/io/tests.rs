@@ -157,8 +157,11 @@ impl Rig {
         self.set(0x4002_0404, 0x300);
         self.route("PB8", 4);
         self.route("PB9", 4);
-        self.set_all(I2C1, &[(0x1C, 210), (0, 1), (0, 0x501)]);
+        let cr2 = self.get(I2C1 + 4) | 42;
+        self.set_all(I2C1, &[(4, cr2), (0x1C, 210), (0, 1), (0, 0x501)]);
         self.until(I2C1 + 0x14, 1);
+        // ST's library reads SR2 as well before it writes the address.
+        assert_eq!(self.get(I2C1 + 0x18), 3);
         self.set(I2C1 + 0x10, 0x80);
         assert_eq!(self.until(I2C1 + 0x14, 2), 90 * US);
         // As ST's library expects at this event.

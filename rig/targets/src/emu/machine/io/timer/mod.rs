@@ -345,12 +345,26 @@ impl Timer {
 
 impl Peripheral for Timer {
     fn read(&mut self, offset: u32, at: &mut Context) -> u32 {
-        self.advance(at);
+        // All else that counting changes is an event, and so is up to date.
         match offset as usize / 4 {
-            CR1 => self.words[CR1] & !DIR | (u32::from(self.counter.is_down) * DIR),
+            CR1 => {
+                self.advance(at);
+                self.words[CR1] & !DIR | (u32::from(self.counter.is_down) * DIR)
+            }
             CNT => {
                 self.was_count_read = true;
-                self.counter.value as u32
+                let counts = if self.is_counting() {
+                    (at.now - self.counted_at) / self.count_cycles()
+                } else {
+                    0
+                };
+                let mut counter = self.counter;
+                if counts >= counter.until_wrap() {
+                    self.advance(at);
+                    return self.counter.value as u32;
+                }
+                counter.count(counts);
+                counter.value as u32
             }
             register @ CCR1..=CCR4 if self.is_input(register - CCR1) => {
                 at.findings.lacks(format!("the input capture of TIM{}", self.index + 1));
