@@ -81,3 +81,103 @@ Feature: Cases that search found
     When the link is silent from 0 s for 1 ms
     And the rig runs for 0.5 s
     Then the activity stays "stair descent"
+
+  @REQ-LOCKOUT-MOTION
+  Scenario: A stumble tries to throw a locked knee off its stop
+    Given the seed is 494
+    And the motion "stumble"
+    And the activity is "stair descent"
+    When the hip goniometer is saturated from 0.8 s
+    And the rig runs for 11.5 s
+    Then from 4 s, the knee angle stays below -3 deg
+    And from 4 s, the highest size of the motor current is above 3 A
+
+  @REQ-RANGE @REQ-CURRENT-LIMIT
+  Scenario: A loaded knee is sent to its flexion limit on the stairs
+    Given the seed is 855
+    And the motion "walk-to-stair-descent"
+    And the wearer weighs 89.62 kg
+    And the torque constant is 95.13 % of nominal
+    And the initial winding temperature is 0 degC
+    And the controller is "planner"
+    When the knee reference is forced to 115 deg at 18.4 s
+    And the rig runs for 19.5 s
+    Then the highest knee angle is between 99 deg and 105 deg
+    And from 200 ms, the drive stays "on"
+
+  @REQ-STANDSTILL
+  Scenario: Clipped samples of the thigh's gyroscope look like swings to a wearer who stands
+    Given the seed is 616
+    And the motion "indoor"
+    When the thigh IMU is saturated from 16.5 s for 7 ms every 325 ms
+    And the rig runs for 21.3 s
+    Then from 19.5 s, the knee reference stays below 10 deg
+    And from 200 ms, the drive stays "on"
+
+  @REQ-STANDSTILL
+  Scenario: A rattling thigh IMU looks like steps after the wearer has stopped
+    Given the motion "start-stop"
+    And the controller is "hybrid"
+    When the thigh IMU is noisy by 0.4 g from 14 s
+    And the rig runs for 20 s
+    Then from 18 s, the knee reference stays below 10 deg
+    And from 18 s, the estimated cadence stays 0 steps/min
+    And from 200 ms, the state stays "active"
+
+  @REQ-HEAT
+  Scenario: A current sensor that reads 41 A for a long time heats the model without end
+    Given the motion "level-walk"
+    When the current sensor is saturated from 0 s
+    And the rig runs for 40 s
+    Then from 30 s, the estimated temperature stays between 130 degC and 400 degC
+
+  @REQ-OVERLOAD
+  Scenario: A loaded knee is flexed faster than the drive can stop it
+    Given the seed is 671
+    And the motion "walk-to-stair-descent"
+    And the wearer weighs 50 kg
+    And the knee carries 75.05 % of the load
+    And the activity is "stair descent"
+    When the rig runs for 7 s
+    Then from 6.2 s to 6.5 s, while the drive is "on", the knee speed stays below 400 deg/s
+
+  @REQ-GONIOMETER
+  Scenario: Interference on one potentiometer makes a frozen goniometer seem alive
+    Given the seed is 903
+    And the motion "stair-ascent"
+    When the knee goniometer is stuck from 0.1 s
+    And the knee goniometer is noisy from 0.119 s for 4 ms
+    And the rig runs for 0.5 s
+    Then the fault code becomes "knee goniometer" within 50 ms of the fault
+
+  @REQ-TRACKING
+  Scenario: A stiff knee that has fallen behind waits for the reference to come back to it
+    Given the seed is 341
+    And the motion "fast-walk"
+    And the wearer weighs 50 kg
+    And the knee damping is 20.09 Nms/rad
+    And the controller is "planner"
+    When the link is garbled from 0 s for 5 ms every 300 ms
+    And the rig runs for 2.5 s
+    Then from 2.09 s to 2.2 s, the knee angle is never not within 5 deg of the knee reference for longer than 40 ms
+
+  @REQ-SUPPLY @REQ-LOCKOUT-MOTION
+  Scenario: A supply that is there only half the time cannot hold a locked knee
+    Given the seed is 206
+    And the motion "stumble"
+    And the walking speed is 1.8 m/s
+    When the load cell is silent from 4.6 s
+    And the supply is intermittent by 3 ms from 8.1 s
+    And the rig runs for 11.5 s
+    Then the fault code becomes "supply" within 100 ms of the second fault
+
+  @REQ-LOCKOUT-MOTION
+  Scenario: A stumble throws the shank ahead of a motor that hurries to the stop
+    Given the seed is 160
+    And the motion "stumble"
+    And the wearer weighs 50 kg
+    And the backlash is 1.3 deg
+    When the thigh IMU is silent from 10.116 s
+    And the rig runs for 11.5 s
+    Then from 200 ms, the drive stays "on"
+    And from 150 ms after the fault, the knee speed stays above -200 deg/s

@@ -17,7 +17,6 @@ Feature: Rules for how the knee moves
   Scenario: The motor never runs the knee into a stop
     Then while the state is either "active" or "fallback", while the motor current is below -1 A, the knee angle is never below -4.5 deg for longer than 10 ms
     And while the drive has been "on" for 500 ms and the load share is at most 25 %, the knee angle never exceeds 108 deg for longer than 20 ms
-    But not while the knee reference is forced and the knee angle is above 100 deg and the motor current is below -4 A, because "in stair descent the wearer's weight can carry a knee that was sent there at speed on to the stop, against the motor"
     But not while the joint sensor has ever been not healthy, because "a bias from power-on looks like a bent knee, and only meeting a stop can tell them apart"
     But not while the motor has ever been not healthy or the current sensor has ever been not healthy or the encoder has ever been not healthy, because "the knee moves on for a few degrees before such a fault shows"
 
@@ -54,6 +53,7 @@ Feature: Rules for how the knee moves
     And while the state has been "lockout" for 1.5 s and the knee damping is below 1 Nms/rad, the knee angle stays below 0 deg
     And while the state has been "lockout" for 2.5 s and the knee damping is below 1 Nms/rad, the knee angle stays below -3 deg
     But not while the load share is above 25 %, because "the drive cannot carry a person"
+    But not while the rate of the rate of the recorded hip angle has been not within ±4500 deg/s2 in the last 300 ms, because "a stumble at over 1.2 m/s flings the shank through the backlash whatever the motor does, and pulls at the knee with up to twice the gearhead's torque"
     But not while the motor has ever been not healthy or the current sensor has ever been not healthy or the encoder has ever been not healthy or the joint sensor has ever been not healthy, because "the drive or its sensors have then failed"
 
   @REQ-STANDSTILL

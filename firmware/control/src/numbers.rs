@@ -23,9 +23,11 @@ pub fn share(value: f32, none_at: f32, all_at: f32) -> f32 {
     bound((value - none_at) / (all_at - none_at), 0.0, 1.0)
 }
 
-/// One step of a first-order lag that spans this many steps.
+/// One step of a first-order lag that spans this many steps. It arrives, and does not creep on
+/// through subnormal numbers, which are slow on a PC.
 pub fn lag(state: f32, input: f32, steps: f32) -> f32 {
-    state + (input - state) * (1.0 / steps)
+    let gap = input - state;
+    if gap.abs() < 1e-20 { input } else { state + gap * (1.0 / steps) }
 }
 
 #[cfg(test)]

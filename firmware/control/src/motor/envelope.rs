@@ -1,10 +1,15 @@
 //! The software end stops: how far the knee may be sent, and how fast it may get there.
 
-use crate::numbers::{bound, larger, smaller};
+use crate::numbers::{bound, larger, share, smaller};
 use crate::sensing::Travel;
 
 /// What the drive can be trusted to give on the way to an end.
 const BRAKING_DPS2: f32 = 2500.0;
+/// The wearer's weight flexes the knee, and leaves less to stop it with. As the load rises from
+/// that of standing on both feet, the braking and the speed in flexion fall to these.
+const LOADED_BRAKING_DPS2: f32 = 600.0;
+const LOADED_DPS: f32 = 220.0;
+const LOADING_PCT: [f32; 2] = [55.0, 90.0];
 /// Slow enough to meet a stop that is not where it should be.
 const FEELING_DPS: f32 = 60.0;
 
@@ -16,7 +21,7 @@ pub struct Envelope {
     /// The knee has slowed to `landing_dps` by this angle, and goes on at that speed.
     landing_deg: f32,
     landing_dps: f32,
-    ends_on_the_stop: bool,
+    pub ends_on_the_stop: bool,
 }
 
 impl Envelope {
@@ -47,13 +52,20 @@ impl Envelope {
     }
 
     /// Bounds a speed to one from which the knee can still stop short of either end.
-    pub fn allow(&self, speed_dps: f32, angle_deg: f32) -> f32 {
-        let towards = |room_deg: f32, end_dps: f32| {
-            let squared = end_dps * end_dps + 2.0 * BRAKING_DPS2 * larger(room_deg, 0.0);
+    pub fn allow(&self, speed_dps: f32, angle_deg: f32, foot_load_pct: f32) -> f32 {
+        let towards = |room_deg: f32, end_dps: f32, braking_dps2: f32| {
+            let squared = end_dps * end_dps + 2.0 * braking_dps2 * larger(room_deg, 0.0);
             smaller(libm::sqrtf(squared), self.speed_dps)
         };
-        let extending_dps = towards(angle_deg - self.landing_deg, self.landing_dps);
-        bound(speed_dps, -extending_dps, towards(self.highest_deg - angle_deg, 0.0))
+        let loading = share(foot_load_pct, LOADING_PCT[0], LOADING_PCT[1]);
+        let by_load = |free: f32, loaded: f32| free + (loaded - free) * loading;
+        let extending_dps = towards(angle_deg - self.landing_deg, self.landing_dps, BRAKING_DPS2);
+        let braking_dps2 = by_load(BRAKING_DPS2, LOADED_BRAKING_DPS2);
+        let flexing_dps = smaller(
+            towards(self.highest_deg - angle_deg, 0.0, braking_dps2),
+            by_load(Self::WALKING.speed_dps, LOADED_DPS),
+        );
+        bound(speed_dps, -extending_dps, flexing_dps)
     }
 
     /// Narrowed to what is known of the stops, in case homing believed a biased joint sensor.

@@ -4,6 +4,7 @@
 //! heat and supply bound. A model of the winding turns that current into a voltage.
 
 mod envelope;
+mod lockout;
 #[cfg(test)]
 mod tests;
 mod thermal;
@@ -14,6 +15,7 @@ use crate::limiter::Limiter;
 use crate::numbers::{bound, larger, share, smaller};
 use crate::sensing::Readings;
 pub use envelope::Envelope;
+use lockout::Lockout;
 use thermal::Thermal;
 
 /// The gearhead's intermittent 22.5 Nm.
@@ -23,6 +25,10 @@ const EMF_V_PER_DPS: f32 = 0.047_97;
 
 const POSITION_GAIN_PER_S: f32 = 30.0;
 const SPEED_GAIN_A_PER_DPS: f32 = 0.1;
+/// Lockout is slow, and a load must not slow it much more.
+const LOCKOUT_GAIN_A_PER_DPS: f32 = 0.2;
+const MEETING_SHARE: f32 = 0.25;
+const MEETING_DEG: [f32; 2] = [4.0, 8.0];
 /// The share of the headroom to the current limit that one tick may use. The rest is margin for
 /// what the next tick brings: a knock in the backlash, or a winding that is not as modelled.
 const HEADROOM_SHARE: f32 = 0.3;
@@ -49,6 +55,7 @@ pub struct Motor {
     /// From -1 to 1. `None` brakes.
     duty: Option<f32>,
     at_limit: bool,
+    lockout: Lockout,
     /// As of the last frame, so that it holds for the tick that followed it.
     supply_v: f32,
     limit_a: f32,
@@ -62,6 +69,7 @@ impl Motor {
         Self {
             duty: None,
             at_limit: false,
+            lockout: Lockout::new(),
             supply_v: 0.0,
             limit_a: 0.0,
             emf_v: 0.0,
@@ -106,12 +114,20 @@ impl Motor {
 
     #[inline]
     pub fn follow(&mut self, reference: &Limiter, envelope: &Envelope, readings: &Readings) {
-        let Readings { current_a, supply_v, knee, .. } = *readings;
-        let wanted_dps =
+        let Readings { current_a, supply_v, knee, foot_load_pct, .. } = *readings;
+        let following_dps =
             reference.knee_dps + POSITION_GAIN_PER_S * (reference.knee_deg - knee.angle_deg);
-        let error_dps =
-            envelope.within(&knee.travel).allow(wanted_dps, knee.angle_deg) - knee.speed_dps;
-        let wanted_a = SPEED_GAIN_A_PER_DPS * error_dps;
+        let wanted_dps = following_dps - meeting_dps(reference, knee.angle_deg);
+        let allowed_dps =
+            envelope.within(&knee.travel).allow(wanted_dps, knee.angle_deg, foot_load_pct);
+        let wanted_a = match envelope.ends_on_the_stop {
+            true => {
+                let pace_dps = self.lockout.pace_dps(knee.angle_deg, readings.elapsed_s);
+                LOCKOUT_GAIN_A_PER_DPS * (larger(allowed_dps, -pace_dps) - knee.speed_dps)
+                    - self.lockout.holding_a(knee.angle_deg)
+            }
+            false => SPEED_GAIN_A_PER_DPS * (allowed_dps - knee.speed_dps),
+        };
 
         // The limit is kept twice, by the model and by the measurement, since either can be wrong.
         let (limit_a, ohm) = (self.limit_a, self.thermal.resistance_ohm());
@@ -130,6 +146,13 @@ impl Motor {
     fn applied_v(&self) -> f32 {
         self.duty.unwrap_or(0.0) * self.supply_v
     }
+}
+
+/// A knee that is far from a reference which comes towards it would stand and wait. It leaves out
+/// this much of the reference's speed, and so goes to meet it.
+fn meeting_dps(reference: &Limiter, angle_deg: f32) -> f32 {
+    let ahead_deg = (angle_deg - reference.knee_deg) * reference.knee_dps.signum();
+    MEETING_SHARE * share(ahead_deg, MEETING_DEG[0], MEETING_DEG[1]) * reference.knee_dps
 }
 
 /// The share of the current limit that heat and supply leave.

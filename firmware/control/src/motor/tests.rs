@@ -16,7 +16,40 @@ fn the_knee_can_always_stop_short_of_an_end(
     #[case] wanted_dps: f32,
     #[case] allowed_dps: f32,
 ) {
-    assert_eq!(Envelope::WALKING.allow(wanted_dps, angle_deg), allowed_dps);
+    assert_eq!(Envelope::WALKING.allow(wanted_dps, angle_deg, 0.0), allowed_dps);
+}
+
+/// 600 °/s² over 3° is 60 °/s.
+#[rstest]
+#[case(97.0, 900.0, 60.0)]
+#[case(20.0, 900.0, 220.0)]
+#[case(48.0, -900.0, -500.0)]
+fn a_loaded_knee_is_flexed_more_slowly(
+    #[case] angle_deg: f32,
+    #[case] wanted_dps: f32,
+    #[case] allowed_dps: f32,
+) {
+    assert_eq!(Envelope::WALKING.allow(wanted_dps, angle_deg, 100.0), allowed_dps);
+}
+
+#[test]
+fn only_a_knee_that_has_reached_its_stop_is_held() {
+    let mut lockout = Lockout::new();
+    let holding_a = [40.0, -3.0, -2.0, -5.0, -4.5].map(|angle_deg| lockout.holding_a(angle_deg));
+    assert_eq!(holding_a, [0.0, 0.0, 0.0, 1.8, 6.3]);
+}
+
+/// 62.5° in 0.625 s is 100 °/s.
+#[rstest]
+#[case(20.0, 80.0)]
+#[case(62.5, 100.0)]
+#[case(100.0, 128.0)]
+fn lockout_goes_as_fast_as_it_must_and_keeps_that_pace(
+    #[case] angle_deg: f32,
+    #[case] pace_dps: f32,
+) {
+    let mut lockout = Lockout::new();
+    assert_eq!([lockout.pace_dps(angle_deg, 0.0), lockout.pace_dps(0.0, 0.5)], [pace_dps; 2]);
 }
 
 #[rstest]

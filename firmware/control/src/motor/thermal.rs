@@ -5,7 +5,7 @@
 
 use core::ops::RangeInclusive;
 
-use crate::numbers::{lag, larger};
+use crate::numbers::{lag, larger, smaller};
 
 const AMBIENT_DEGC: f32 = 25.0;
 const AMBIENT_OHM: f32 = 0.299;
@@ -28,6 +28,8 @@ const REMEMBERING_MEASUREMENTS: f32 = 300.0;
 const FADING_S: f32 = 400.0;
 /// From -45 °C to 240 °C. Anything else is a faulty sensor, which must not be explained away.
 const POSSIBLE_OHM: RangeInclusive<f32> = 0.22..=0.55;
+/// A failed current sensor that reads 41 A would take the model to infinity in half a minute.
+const MOST_RISE_K: f32 = 300.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Thermal {
@@ -58,6 +60,7 @@ impl Thermal {
         let inner_w = (self.winding_rise_k - self.housing_rise_k) * (1.0 / WINDING_K_PER_W);
         let outer_w = self.housing_rise_k * (1.0 / HOUSING_K_PER_W);
         self.winding_rise_k += (heat_w - inner_w) * seconds * (1.0 / WINDING_J_PER_K);
+        self.winding_rise_k = smaller(self.winding_rise_k, MOST_RISE_K);
         self.housing_rise_k += (inner_w - outer_w) * seconds * (1.0 / HOUSING_J_PER_K);
         self.remembered_k -= self.remembered_k * seconds * (1.0 / FADING_S);
     }

@@ -11,6 +11,7 @@ mod kalman;
 mod maths;
 mod parameters;
 mod planner;
+mod rest;
 mod signals;
 mod speeds;
 mod standstill;
@@ -28,6 +29,7 @@ use events::EventDetector;
 use handover::Handover;
 use hybrid::Hybrid;
 use planner::Planner;
+use rest::Rest;
 pub use signals::{Activity, Controller, GaitEvent, GaitMode, ImuSample, Inputs, Outputs};
 use standstill::StandstillGuard;
 use stride_guard::{Gait, StrideGuard};
@@ -70,6 +72,7 @@ pub struct Generator {
     activity: ActivityBlend,
     clme: Clme,
     thigh: Thigh,
+    shank_rest: Rest,
     hybrid: Hybrid,
     planner: Planner,
     /// Shared by the two controllers that read the thigh.
@@ -96,6 +99,7 @@ impl Generator {
             activity: ActivityBlend::new(),
             clme: Clme::new(),
             thigh: Thigh::new(),
+            shank_rest: Rest::new(),
             hybrid: Hybrid::new(),
             planner: Planner::new(),
             thigh_guard: StandstillGuard::new(),
@@ -152,6 +156,7 @@ impl Generator {
         let source_deg = self.guard_stride(source, source_deg);
         let source_is_new = self.source.replace(source) != Some(source);
         let (knee_deg, knee_dps) = self.knee.follow(source_deg, source_is_new);
+        let stands = self.thigh.rest.is_at_rest() && self.shank_rest.is_at_rest();
         Outputs {
             knee_deg,
             knee_dps,
@@ -162,7 +167,7 @@ impl Generator {
             step_count: self.hybrid.steps.count(),
             gait_phase_pct: 100.0 * phase,
             gait_event: self.events.latest(),
-            cadence_spm: self.hybrid.cadence_spm(),
+            cadence_spm: if stands { 0.0 } else { self.hybrid.cadence_spm() },
             speed_m_s: self.planner.speed_m_s(),
         }
     }
@@ -170,6 +175,7 @@ impl Generator {
     fn follow_imus(&mut self, inputs: &Inputs) {
         if let Some(sample) = &inputs.shank {
             self.events.sample(sample.gyro_dps[2]);
+            self.shank_rest.sample(sample.gyro_dps[2]);
         }
         if let Some(sample) = &inputs.thigh {
             self.thigh.sample(sample);

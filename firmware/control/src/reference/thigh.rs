@@ -2,6 +2,7 @@
 
 use super::ImuSample;
 use super::maths::{IMU_PERIOD_S, LowPass, smooth};
+use super::rest::Rest;
 
 /// Long against a stride, short against the gyroscope's drift.
 const ANGLE_MEMORY_S: f32 = 4.0;
@@ -19,6 +20,7 @@ pub struct Thigh {
     pub rate_dps: f32,
     /// From its mean position.
     pub angle_deg: f32,
+    pub rest: Rest,
 }
 
 impl Thigh {
@@ -29,6 +31,7 @@ impl Thigh {
             accel_g: 1.0,
             rate_dps: 0.0,
             angle_deg: 0.0,
+            rest: Rest::new(),
         }
     }
 
@@ -36,12 +39,14 @@ impl Thigh {
         self.accel_g = self.low_pass.filter(sample.accel_g[0]);
         self.posture_g = smooth(self.posture_g, self.accel_g, IMU_PERIOD_S / POSTURE_S);
         self.rate_dps = sample.gyro_dps[2];
+        self.rest.sample(self.rate_dps);
         let turned_deg = self.angle_deg + self.rate_dps * IMU_PERIOD_S;
         self.angle_deg = smooth(turned_deg, 0.0, IMU_PERIOD_S / ANGLE_MEMORY_S);
     }
 
     /// For the standstill guard.
     pub fn motion_dps(&self) -> f32 {
-        self.rate_dps.abs() + SHAKE_DPS_PER_G * (self.accel_g - self.posture_g).abs()
+        let shake_g = if self.rest.is_at_rest() { 0.0 } else { self.accel_g - self.posture_g };
+        self.rate_dps.abs() + SHAKE_DPS_PER_G * shake_g.abs()
     }
 }

@@ -24,6 +24,8 @@ const BLOCKED_UNLOADED_TICKS: u16 = 60;
 /// Under drive only: the shorted windings of a fast knee carry far more.
 const OVER_CURRENT_A: f32 = 15.0;
 const FROZEN_CURRENT_TICKS: u16 = 40;
+/// Such a step may be interference on a frozen reading, so it is no sign of life.
+const LEAP_A: f32 = 0.5;
 /// The allowance is 3.3 A in a cold winding, and a tolerance on the back-EMF.
 const UNEXPLAINED_V: f32 = 1.0;
 const UNEXPLAINED_EMF_SHARE: f32 = 0.1;
@@ -35,6 +37,10 @@ const STALL_TICKS: u16 = 600;
 const BUCKLING_DPS: f32 = 75.0;
 const BUCKLING_TICKS: u16 = 20;
 const RECENT_TICKS: f32 = 8.0;
+/// So much current would slow a knee within its rated load from any speed sooner than this.
+const RESISTING_A: f32 = -9.8;
+const SINKING_DPS: f32 = 135.0;
+const SINKING_TICKS: u16 = 52;
 
 const HOTTEST_DEGC: f32 = 130.0;
 const SUPPLY_V: RangeInclusive<f32> = 16.0..=32.0;
@@ -52,6 +58,7 @@ pub struct DriveMonitor {
     stall: Timer,
     blocked: Timer,
     blocked_unloaded: Timer,
+    sinking: Timer,
     buckling: Timer,
 }
 
@@ -68,6 +75,7 @@ impl DriveMonitor {
             stall: Timer::new(),
             blocked: Timer::new(),
             blocked_unloaded: Timer::new(),
+            sinking: Timer::new(),
             buckling: Timer::new(),
         }
     }
@@ -84,21 +92,27 @@ impl DriveMonitor {
         self.frames = self.frames.saturating_add(1);
         let disagrees = (knee.angle_deg - knee.joint_deg).abs() >= DISAGREEMENT_DEG
             || !POSSIBLE_DEG.contains(&knee.joint_deg);
-        let frozen = core::mem::replace(&mut self.last_current_a, current_a) == current_a;
+        let step_a = current_a - core::mem::replace(&mut self.last_current_a, current_a);
+        let (frozen, leapt) = (step_a == 0.0, step_a.abs() >= LEAP_A);
         let allowance_v = UNEXPLAINED_V + UNEXPLAINED_EMF_SHARE * motor.emf_v.abs();
         let unexplained = motor.driving && motor.unexplained_v.abs() >= allowance_v;
         let stalled = motor.at_limit && knee.speed_dps.abs() <= STALLED_DPS;
-        // The knee flexes ever faster, against all that the motor may give.
+        // Against all that the motor may give, the knee flexes ever faster, or hardly slows.
         self.recent_dps = lag(self.recent_dps, knee.speed_dps, RECENT_TICKS);
-        let buckles = motor.at_limit
+        let gains = motor.at_limit
             && current_a.is_sign_negative()
             && (BUCKLING_DPS..=knee.speed_dps).contains(&self.recent_dps);
+        let sinks = motor.driving && current_a <= RESISTING_A && knee.speed_dps >= SINKING_DPS;
+        let buckles = gains | self.sinking.lasts(sinks, SINKING_TICKS);
         [
             (Fault::Encoder, self.disagreement.prevails(disagrees, DISAGREEMENT_TICKS)),
             (Fault::Encoder, self.has_met_a_stop(readings)),
-            (Fault::Supply, self.supply.prevails(!SUPPLY_V.contains(&supply_v), SUPPLY_TICKS)),
+            (Fault::Supply, self.supply.outweighs(!SUPPLY_V.contains(&supply_v), SUPPLY_TICKS)),
             (Fault::OverCurrent, motor.driving && current_a.abs() >= OVER_CURRENT_A),
-            (Fault::CurrentSensor, self.frozen_current.lasts(frozen, FROZEN_CURRENT_TICKS)),
+            (
+                Fault::CurrentSensor,
+                !leapt && self.frozen_current.prevails(frozen, FROZEN_CURRENT_TICKS),
+            ),
             (Fault::MotorCircuit, self.unexplained.prevails(unexplained, UNEXPLAINED_TICKS)),
             (Fault::Stall, self.stall.prevails(stalled, STALL_TICKS)),
             (Fault::Overload, self.buckling.prevails(buckles, BUCKLING_TICKS)),

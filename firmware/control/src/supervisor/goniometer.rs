@@ -12,11 +12,13 @@ const SETTLING_TICKS: u8 = 4;
 const SLIP_TICKS: f32 = 200.0;
 const SLIP_LIMIT_DEG: f32 = 8.0;
 const DOUBT_TICKS: u16 = 20;
-/// A joint at rest still shows noise. All three channels frozen is a dead converter.
+/// A joint at rest still shows noise. Two channels frozen, one of them the gyroscope, is a dead converter.
 const FROZEN_TICKS: u16 = 30;
 
 #[derive(Clone, Copy, Debug)]
 pub struct GoniometerMonitor {
+    raw: Joint,
+    /// `None` while the potentiometers are apart.
     last: Option<Joint>,
     trusted: Joint,
     settling_ticks: u8,
@@ -28,9 +30,11 @@ pub struct GoniometerMonitor {
 
 impl GoniometerMonitor {
     pub const fn new() -> Self {
+        let straight = Joint { angle_deg: 0.0, split_deg: 0.0, speed_dps: 0.0 };
         Self {
+            raw: straight,
             last: None,
-            trusted: Joint { angle_deg: 0.0, split_deg: 0.0, speed_dps: 0.0 },
+            trusted: straight,
             settling_ticks: 0,
             slip_deg: 0.0,
             doubt: Timer::new(),
@@ -46,7 +50,11 @@ impl GoniometerMonitor {
 
     #[inline]
     pub fn fails(&mut self, joint: &Joint, elapsed_s: f32) -> bool {
-        let repeated = self.last == Some(*joint);
+        let before = core::mem::replace(&mut self.raw, *joint);
+        // With one potentiometer still, their difference moves twice as far as their mean.
+        let repeated = joint.speed_dps == before.speed_dps
+            && (joint.split_deg - before.split_deg).abs()
+                == 2.0 * (joint.angle_deg - before.angle_deg).abs();
         let split = joint.split_deg.abs() >= SPLIT_LIMIT_DEG;
         self.settling_ticks =
             if split { SETTLING_TICKS } else { self.settling_ticks.saturating_sub(1) };

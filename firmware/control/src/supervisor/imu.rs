@@ -22,6 +22,7 @@ const BACKLOG_LIMIT_TICKS: u8 = 18;
 const COUNTER_STEPS: RangeInclusive<u8> = 1..=6;
 /// Noise alone keeps a live sensor from repeating all six registers.
 const FROZEN_SAMPLES: u16 = 20;
+const FULL_SCALE_COUNTS: u16 = i16::MAX.unsigned_abs();
 
 /// A leg swings to and fro, so over 2 s its mean rate is small: more is a bias.
 const RATE_SAMPLES: f32 = 400.0;
@@ -66,7 +67,7 @@ impl ImuMonitor {
         }
     }
 
-    /// This tick's sample, if there is a new one and the IMU has never failed.
+    /// This tick's sample, if there is a new one in range and the IMU has never failed.
     pub fn trusted(&self) -> Option<ImuSample> {
         self.fresh.filter(|_| !self.failed)
     }
@@ -98,7 +99,9 @@ impl ImuMonitor {
         let ([last_along_g, ..], [.., last_rate_dps]) = (before.accel_g, before.gyro_dps);
         let jumped = (along_g - last_along_g).abs() >= JUMP_G
             || (rate_dps - last_rate_dps).abs() >= JUMP_DPS;
-        self.fresh = Some(sample);
+        // No leg turns at the gyroscope's full scale, and one such sample would pass for a swing.
+        let is_clipped = imu.gyro_counts.iter().any(|it| it.unsigned_abs() >= FULL_SCALE_COUNTS);
+        self.fresh = Some(sample).filter(|_| !is_clipped);
         self.mean_rate_dps = lag(self.mean_rate_dps, rate_dps, RATE_SAMPLES);
         for (mean_g, now_g) in self.gravity_g.iter_mut().zip(sample.accel_g) {
             *mean_g = lag(*mean_g, now_g, GRAVITY_SAMPLES);

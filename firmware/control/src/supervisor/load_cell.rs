@@ -52,7 +52,7 @@ impl LoadCellMonitor {
         self.possible =
             POSSIBLE_PCT.contains(&load_pct) && (load_pct - self.load_pct).abs() <= JUMP_PCT;
         self.failed |= self.impossible.prevails(!self.possible, IMPOSSIBLE_TICKS);
-        self.failed |= self.frozen.lasts(load_pct == self.load_pct, FROZEN_TICKS);
+        self.failed |= self.frozen.prevails(load_pct == self.load_pct, FROZEN_TICKS);
         self.load_pct = load_pct;
         self.stride_peak_pct = larger(load_pct, self.stride_peak_pct);
         self.failed

@@ -49,6 +49,16 @@ fn an_imu_may_drop_out_for_10_ms_but_not_for_20(
 }
 
 #[test]
+fn a_sample_at_the_gyroscopes_full_scale_is_withheld() {
+    for (counts, is_trusted) in [(32_766, true), (i16::MAX, false), (i16::MIN, false)] {
+        let mut monitor = ImuMonitor::new(imu::THIGH);
+        let imu = Imu { gyro_counts: [0, 0, counts], ..live_imu(0) };
+        assert!(!monitor.fails(&imu) && !monitor.fails(&imu));
+        assert_eq!(monitor.trusted().is_some(), is_trusted);
+    }
+}
+
+#[test]
 fn one_lucky_read_does_not_hide_a_garbled_imu() {
     let lucky = |tick, imu| if tick == 110 { imu } else { Imu { who_am_i: 0, ..imu } };
     assert!(imu_trips(100, 100, lucky).is_some_and(|after_ticks| after_ticks < 20));
@@ -198,18 +208,22 @@ const DRIVE_CASES: &[(&str, Change, Verdict)] = &[
     ("past it", |r, _, _| (r.knee.angle_deg, r.knee.joint_deg) = (113.0, 113.0), Some((3, Fault::Encoder))),
     ("low battery", |r, _, _| r.supply_v = 16.0, None),
     ("flat battery", |r, _, _| r.supply_v = 15.99, Some((20, Fault::Supply))),
+    ("loose battery", |r, _, t| r.supply_v = 24.0 * f32::from(t % 2), Some((78, Fault::Supply))),
     ("high supply", |r, _, _| r.supply_v = 32.0, None),
     ("over voltage", |r, _, _| r.supply_v = 32.01, Some((20, Fault::Supply))),
     ("high current", |r, _, _| r.current_a += 14.98, None),
     ("over current", |r, _, _| r.current_a -= 15.02, Some((1, Fault::OverCurrent))),
     ("braking", |r, m, _| (r.current_a, m.driving) = (r.current_a + 40.0, false), None),
     ("frozen current", |r, _, _| r.current_a = 1.0, Some((41, Fault::CurrentSensor))),
+    ("frozen, with interference", |r, _, t| r.current_a = if (11..=20).contains(&t) { f32::from(t % 2 + 2) } else { 1.0 }, Some((52, Fault::CurrentSensor))),
     ("explained", |_, m, _| m.unexplained_v = 0.99, None),
     ("unexplained", |_, m, _| m.unexplained_v = -1.01, Some((25, Fault::MotorCircuit))),
     ("explained at speed", |_, m, _| (m.unexplained_v, m.emf_v) = (2.9, -20.0), None),
     ("unexplained at speed", |_, m, _| (m.unexplained_v, m.emf_v) = (3.1, -20.0), Some((25, Fault::MotorCircuit))),
     ("creeping", |r, m, _| (r.knee.speed_dps, m.at_limit) = (-5.9, true), None),
     ("stalled", |r, m, _| (r.knee.speed_dps, m.at_limit) = (-4.0, true), Some((600, Fault::Stall))),
+    ("yielding", |r, _, _| (r.knee.speed_dps, r.current_a) = (134.0, r.current_a - 11.0), None),
+    ("sinking", |r, _, _| (r.knee.speed_dps, r.current_a) = (136.0, r.current_a - 11.0), Some((71, Fault::Overload))),
     ("warm", |_, m, _| m.winding_degc = 129.9, None),
     ("hot", |_, m, _| m.winding_degc = 130.0, Some((1, Fault::Heat))),
 ];
@@ -224,7 +238,7 @@ fn the_drive_keeps_its_limits() {
 #[rstest]
 #[case::yielding_slowly(74.0, 0.0, -11.4, false)]
 #[case::buckling(76.0, 0.1, -11.4, true)]
-#[case::being_slowed(400.0, -4.0, -11.4, false)]
+#[case::being_slowed(400.0, -4.0, -9.0, false)]
 #[case::being_sped_up(76.0, 0.1, 11.4, false)]
 fn a_knee_buckles_when_it_gains_speed_against_the_motor(
     #[case] start_dps: f32,

@@ -23,4 +23,10 @@ impl Timer {
         self.ticks = self.ticks.saturating_add_signed(step);
         self.ticks >= limit_ticks
     }
+
+    /// Like [`Self::prevails`], but it takes two ticks without `condition` to make up for one with.
+    pub fn outweighs(&mut self, condition: bool, limit_ticks: u16) -> bool {
+        self.ticks = self.ticks.saturating_add_signed(if condition { 2 } else { -1 });
+        self.ticks / 2 >= limit_ticks
+    }
 }
