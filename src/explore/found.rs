@@ -2,8 +2,10 @@
 
 use super::story::{Story, What};
 use crate::feature::RULE_TAG;
+use crate::language::Exception;
 use crate::plan::Rule;
 use crate::results::{CheckResult, Finding};
+use crate::words::token;
 
 /// It needs no rule to fail: the check that broke is written out as its own. After a crash that is
 /// any check of `rule`.
@@ -24,10 +26,23 @@ pub fn feature(
     lines.push(format!("  Scenario: {}", finding.title()));
     lines.extend(story.scenario().steps.iter().map(|step| format!("    {}", step.sentence())));
     let is_cycled = story.happenings.iter().any(|it| it.what == What::PowerCycle);
-    let windows = rule.exceptions.iter().map(|(_, it)| format!("unless {}, ", it.text));
-    let windows: String =
-        is_cycled.then(|| "for every power-on, ".to_owned()).into_iter().chain(windows).collect();
     let check = broken.map(|it| &it.step).or(rule.checks.first().map(|it| &it.step.text));
-    lines.extend(check.map(|step| format!("    Then {windows}{step}")));
+    lines.extend(check.into_iter().flat_map(|check| then(check, rule, is_cycled)));
     lines.join("\n") + "\n"
+}
+
+/// The check, behind as many of the rule's exceptions as one step has room for. With fewer it is
+/// only stricter.
+fn then(check: &str, rule: &Rule, is_cycled: bool) -> Vec<String> {
+    let mut windows = if is_cycled { "for every power-on, " } else { "" }.to_owned();
+    let mut lines = Vec::new();
+    for (_, Exception { text, .. }) in &rule.exceptions {
+        let longer = format!("{windows}unless {text}, ");
+        match token::split(&format!("{longer}{check}")) {
+            Ok(_) => windows = longer,
+            Err(_) => lines.push(format!("    # Nor does the rule hold while {text}")),
+        }
+    }
+    lines.push(format!("    Then {windows}{check}"));
+    lines
 }

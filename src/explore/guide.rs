@@ -4,13 +4,14 @@
 //! the first part of a run that reached a situation reaches it again, and a new event can be put
 //! there. Of many such candidates, the one with the most untried combinations wins.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
 use gaitrig_bench::{Activity, Device, PartKind};
 use gaitrig_trace::Trace;
 
+use super::causes::{Cause, Causes};
 use super::dice::Dice;
 use super::invent::Inventor;
 use super::start::Start;
@@ -20,6 +21,10 @@ use crate::results::State;
 
 const MAX_FAULTS: usize = 3;
 const CANDIDATES: usize = 12;
+/// A run with a long wait is dear, so more thought goes into it.
+const CANDIDATES_AFTER_A_WAIT: usize = 60;
+/// Of the runs, those that try a known cause in another place.
+const RETOLD_SHARE: f64 = 0.25;
 /// Situations are kept from this much of a run, so that they are cheap to reach again.
 const EARLY_TICKS: u32 = 20_000;
 const WAYS_TO_A_SITUATION: usize = 4;
@@ -71,8 +76,9 @@ impl Seen {
     }
 }
 
-/// A combination to try: an event or its group, and up to two things that it meets.
-type Combination = (u16, [(u16, u16); 2]);
+/// A combination to try: an event or its group, up to two things that it meets, and whether the
+/// drive is braked, when it shows little.
+type Combination = ((u16, [(u16, u16); 2]), bool);
 
 /// A story that leads into a situation, and the ticks that it spends there.
 type Way = (Arc<Story>, Range<u32>);
@@ -90,6 +96,7 @@ pub struct Guide<'a> {
     ways: BTreeMap<Situation, Vec<Way>>,
     /// For each label of each state that has been seen, the situations that have it.
     situations_with: BTreeMap<(usize, u16), Vec<Situation>>,
+    causes: Causes,
     tried: BTreeMap<Combination, f64>,
 }
 
@@ -117,6 +124,7 @@ impl<'a> Guide<'a> {
             spent_ticks: Default::default(),
             ways: BTreeMap::new(),
             situations_with: BTreeMap::new(),
+            causes: Causes::default(),
             tried: BTreeMap::new(),
         }
     }
@@ -140,8 +148,15 @@ impl<'a> Guide<'a> {
                 .then_some((class, wait_ticks))
         });
         let (class, wait_ticks) = earned.unwrap_or((0, 0));
+        let retold = self.dice.chance(RETOLD_SHARE).then(|| self.retold_story(wait_ticks));
+        let story = retold.flatten().unwrap_or_else(|| self.new_story(wait_ticks));
+        self.spent_ticks[class] += u64::from(story.ticks());
+        Some(story)
+    }
+
+    fn new_story(&mut self, wait_ticks: u32) -> Story {
         let (mut story, situation, mut tick) = self.aimed_story(wait_ticks);
-        let more_events = if class == 0 { self.dice.within(0..3) } else { self.dice.within(1..4) };
+        let more_events = self.dice.within(if wait_ticks == 0 { 0..3 } else { 1..4 });
         for _ in 0..more_events {
             tick += if self.dice.chance(0.2) {
                 self.dice.within(0..30)
@@ -154,24 +169,53 @@ impl<'a> Guide<'a> {
         let repeats = story.happenings.iter().any(|it| it.every_ticks.is_some());
         story.tail_ticks =
             self.dice.spread_ticks(if repeats { 2000..30_000 } else { 1200..7000 }) / 100 * 100;
-        self.spent_ticks[class] += u64::from(story.ticks());
+        story
+    }
+
+    /// The cause of a label, after the events that led to another situation, or with another
+    /// motion, controller and activity, or both.
+    fn retold_story(&mut self, wait_ticks: u32) -> Option<Story> {
+        let cause = self.causes.pick(&mut self.dice)?;
+        // With no event to put off, it would all be over long before.
+        if wait_ticks > 0 && cause.events().is_empty() {
+            return None;
+        }
+        let (scene, situation, _) = self.known_situation();
+        let has_scene = !self.is_braked(&situation)
+            && scene.fault_count() + cause.story.until(cause.tick + 1).fault_count() <= MAX_FAULTS
+            && self.dice.chance(0.6);
+        let scene = if has_scene { &scene.happenings[..] } else { &[] };
+        let Cause { story, tick } = cause.after(scene, wait_ticks);
+        let mut story = Story::clone(&story);
+        if scene.is_empty() && wait_ticks == 0 || self.dice.chance(0.5) {
+            let again = |it: &Start| it.again(&story.setting, &mut self.dice, self.planner);
+            story.setting = Arc::new(self.starts.iter().find_map(again)?);
+        }
+        // In another motion, what the settings alone brought about may come much later.
+        let most_ticks = if cause.events().is_empty() { EARLY_TICKS } else { 5000 };
+        let ticks = tick + self.dice.spread_ticks(1500..most_ticks);
+        story.tail_ticks = ticks.saturating_sub(story.settled_tick()).max(1200) / 100 * 100;
         Some(story)
+    }
+
+    fn is_braked(&self, situation: &Situation) -> bool {
+        self.braked.is_some_and(|(at, label)| situation.get(at) == Some(&Some(label)))
     }
 
     /// A story whose last event comes `wait_ticks` after a situation, that situation, and the event's tick.
     fn aimed_story(&mut self, wait_ticks: u32) -> (Story, Situation, u32) {
         let is_fresh = self.ways.is_empty() || self.dice.chance(0.3);
         let mut best: Option<(f64, Story, Situation, Happening)> = None;
-        for _ in 0..if is_fresh { 1 } else { CANDIDATES } {
+        let candidates = if wait_ticks == 0 { CANDIDATES } else { CANDIDATES_AFTER_A_WAIT };
+        for _ in 0..if is_fresh { 1 } else { candidates } {
             let (story, situation, tick) =
                 if is_fresh { self.fresh_start() } else { self.known_situation() };
             let tick =
                 tick + wait_ticks + if wait_ticks > 0 { self.dice.within(0..3000) } else { 0 };
-            let (novelty, happening) =
-                self.best_event(&story, &situation, tick, if is_fresh { 3 } else { 6 });
-            let is_braked =
-                self.braked.is_some_and(|(at, label)| situation.get(at) == Some(&Some(label)));
-            let novelty = if is_braked { BRAKED_WEIGHT * novelty } else { novelty };
+            let tries = if is_fresh { candidates / 4 } else { 6 };
+            let (novelty, happening) = self.best_event(&story, &situation, tick, tries);
+            let novelty =
+                if self.is_braked(&situation) { BRAKED_WEIGHT * novelty } else { novelty };
             if best.as_ref().is_none_or(|(so_far, ..)| novelty > *so_far) {
                 best = Some((novelty, story, situation, happening));
             }
@@ -278,7 +322,7 @@ impl<'a> Guide<'a> {
             UPTIMES.iter().rposition(|(_, waits)| happening.tick - powered_tick >= waits[0]);
         let uptime = (UPTIME, uptime.unwrap_or(0) as u16);
         let (group, event) = keys(happening, self.inventor.device);
-        let mut found = vec![((event, [uptime, NOTHING]), 0.5), ((group, [uptime, NOTHING]), 2.0)];
+        let mut found = vec![((event, [uptime, NOTHING]), 3.0), ((group, [uptime, NOTHING]), 2.0)];
         found.extend(earlier().take(1).map(|it| {
             ((group, [(EARLIER_EVENT, keys(it, self.inventor.device).0), NOTHING]), 0.1)
         }));
@@ -297,10 +341,14 @@ impl<'a> Guide<'a> {
                 ((group, [*label, *other]), 2.0 * weight * other_weight)
             }));
         }
-        found
+        let is_braked = self.is_braked(situation);
+        found.into_iter().map(|(it, weight)| ((it, is_braked), weight)).collect()
     }
 
     fn count(&mut self, story: &Story, happening: &Happening, situation: &Situation, times: f64) {
+        // Firmware may rightly ride out a short spell, so that leaves most of the event untried.
+        let is_short = happening.for_ticks.is_some_and(|it| (11..200).contains(&it));
+        let times = if is_short { 0.25 * times } else { times };
         for (combination, _) in self.combinations(story, happening, situation) {
             *self.tried.entry(combination).or_default() += times;
         }
@@ -313,7 +361,13 @@ impl<'a> Guide<'a> {
         let story = Arc::new(story);
         let events_before =
             |story: &Story, tick: u32| story.happenings.partition_point(|it| it.tick < tick);
+        let mut shown = BTreeSet::new();
         for (situation, ticks) in early {
+            let labels = situation.iter().enumerate().filter_map(|(at, it)| Some((at, (*it)?)));
+            for label in labels.filter(|it| shown.insert(*it)) {
+                let cause = Cause { story: Arc::clone(&story), tick: ticks.start - 1 };
+                self.causes.learn(label, cause, &mut self.dice);
+            }
             let events = events_before(&story, ticks.start);
             let is_new = !self.ways.contains_key(&situation);
             if events > MAX_EVENTS_ON_THE_WAY || is_new && self.ways.len() >= MAX_SITUATIONS {

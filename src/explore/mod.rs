@@ -3,6 +3,7 @@
 //! Timelines come in rounds. Each round is chosen from what the rounds before it showed, and is
 //! learnt from in its own order, so the number of workers changes nothing.
 
+mod causes;
 mod dice;
 mod found;
 mod guide;

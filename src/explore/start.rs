@@ -216,6 +216,18 @@ impl Start {
         self.setting_of(steps, dice, planner)
     }
 
+    /// The same values from its ranges, and all that it leaves open chosen anew. `None` if
+    /// `setting` is of another start.
+    pub(super) fn again(
+        &self,
+        setting: &Setting,
+        dice: &mut Dice,
+        planner: &Planner,
+    ) -> Option<Setting> {
+        (setting.origin.id == self.scenario.id)
+            .then(|| self.setting_of(setting.stated.clone(), dice, planner))
+    }
+
     fn setting_of(&self, steps: Vec<Step>, dice: &mut Dice, planner: &Planner) -> Setting {
         let (Planner { project, library, .. }, vocabulary) = (planner, &self.stage.vocabulary);
         let (mut needed, mut optional, mut givens) = (Vec::new(), Vec::new(), Vec::new());
@@ -282,7 +294,7 @@ impl Start {
         }
         let max_ticks =
             loaded.ok().and_then(|it| it.motion.ticks()).unwrap_or(LONGEST_RUN_TICKS).max(1);
-        Setting { origin: self.scenario.clone(), needed, optional, max_ticks }
+        Setting { origin: self.scenario.clone(), stated: steps, needed, optional, max_ticks }
     }
 
     /// The step, with any path from its feature file's folder made whole, so that it can be moved.

@@ -21,6 +21,8 @@ pub struct Story {
 pub struct Setting {
     /// The scenario from whose folder files are found.
     pub origin: Scenario,
+    /// Its steps, with a value from each range.
+    pub stated: Vec<Step>,
     /// `Given` steps that must stay.
     pub needed: Vec<String>,
     pub optional: Vec<String>,

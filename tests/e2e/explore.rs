@@ -40,6 +40,17 @@ fn a_failure_is_shrunk_to_a_file_that_fails_by_itself() {
 }
 
 #[test]
+fn a_failure_of_a_rule_with_many_exceptions_is_still_a_file_that_runs() {
+    let exception = "But not while the knee angle is above 150 deg, because \"it is broken\"\n";
+    let project =
+        with_rule(&format!("Then the state is never \"active\"\n{}", exception.repeat(20)));
+    explore(&project, "0.005", &["--fail-fast"]).exits(1);
+    let elsewhere = Project::new();
+    elsewhere.write("found.feature", project.read("found/the-rule.feature"));
+    elsewhere.gaitrig(["run", "found.feature"]).exits(1).says("must not be \"active\"");
+}
+
+#[test]
 fn equal_arguments_give_equal_results_whatever_the_jobs() {
     let project = with_rule("Then the knee angle stays below 115 deg");
     let record = |more: &[&str]| {

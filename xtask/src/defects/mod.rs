@@ -15,17 +15,6 @@ use crate::suite::{copy_less_snapshots, files_in};
 const USAGE: &str = "usage: cargo xtask defects [NUMBER…]";
 const RUN: &[&str] = &["run", "--fail-fast"];
 const EXPLORE: &[&str] = &["explore", "--hours", "10", "--fail-fast"];
-/// A debug build with these as in a release is nearly as fast, and far quicker to build.
-const OPTIMISED: [(&str, u8); 8] = [
-    ("gaitrig", 1),
-    ("gaitrig-bench", 2),
-    ("gaitrig-control", 2),
-    ("gaitrig-link", 2),
-    ("gaitrig-motion", 2),
-    ("gaitrig-steps", 2),
-    ("gaitrig-targets", 1),
-    ("gaitrig-trace", 2),
-];
 const BUILT_FROM: [&str; 9] = [
     "Cargo.lock",
     "Cargo.toml",
@@ -99,19 +88,10 @@ fn build(folder: &Path, defects: &[plant::Defect]) -> Result<PathBuf> {
     // The suite is read from the project, so none is compiled in.
     fs::create_dir_all(copy.join("features"))?;
     fs::create_dir_all(copy.join("scenarios"))?;
-    let mut build = cargo(&["build", "--locked", "--target-dir"]);
+    let mut build = cargo(&["build", "--release", "--locked", "--target-dir"]);
     build.arg(folder.join("target"));
-    for (package, level) in OPTIMISED {
-        for setting in [
-            format!("opt-level={level}"),
-            "debug-assertions=false".into(),
-            "overflow-checks=false".into(),
-        ] {
-            build.arg(format!("--config=profile.dev.package.{package}.{setting}"));
-        }
-    }
     shell::run(build.current_dir(copy))?;
-    Ok(folder.join("target/debug/gaitrig"))
+    Ok(folder.join("target/release/gaitrig"))
 }
 
 /// Leaves an equal file alone, so that cargo does not build it again.

@@ -3,7 +3,7 @@
 use gaitrig_trace::Source;
 
 use super::runs::Runs;
-use super::spans::{first_where, lowest_by};
+use super::spans::{extremes, first_where, lowest_by};
 use super::{Bound, Check, Claim, Judged, Reach, Reader, Window};
 use crate::verdict::Verdict;
 use crate::words::Form;
@@ -95,10 +95,7 @@ impl Always {
 
     fn judge_present(&self, values: &[f32], window: &Window) -> Verdict {
         let Bound { series, limit } = &self.0;
-        let broken = window.spans().find_map(|span| {
-            first_where(&values[span.clone()], |value| !limit.holds(value))
-                .map(|it| (span.start + it) as u32)
-        });
+        let broken = first_in(values, window, |value| !limit.holds(value));
         let seen =
             |tick: u32| format!("{} at {}", series.show(values[tick as usize]), show_tick(tick));
         let crossings = limit
@@ -129,14 +126,24 @@ impl Always {
                 )
             }
             (_, false, _) => {
-                let (worst, _) = lowest_by(window.ticks(), |tick| limit.margin(values[tick]));
+                let (lowest, highest) = extremes_in(values, window);
+                let least = limit.margin(lowest).min(limit.margin(highest));
+                let at_an_extreme = || first_in(values, window, |it| limit.margin(it) <= least);
+                let worst =
+                    limit.is_one_band().then(at_an_extreme).flatten().unwrap_or_else(|| {
+                        lowest_by(window.ticks(), |tick| limit.margin(values[tick])).0
+                    });
                 let tick = broken.unwrap_or(worst);
                 let mut detail = format!("{series} is {}, and {}", seen(tick), limit.demand());
                 if tick != worst {
                     detail += &format!("; at its worst it is {}", seen(worst));
                 }
                 let verdict = Verdict::new(broken.is_none(), tick, detail);
-                limit.measure(verdict, values[worst as usize], spread(values, window))
+                limit.measure(
+                    verdict,
+                    values[worst as usize],
+                    f64::from(highest) - f64::from(lowest),
+                )
             }
         };
         self.0.draw(verdict)
@@ -151,13 +158,15 @@ fn crossing(values: &[f32], window: &Window, level: f32) -> Option<u32> {
 
 /// From the lowest sample to the highest.
 pub(super) fn spread(values: &[f32], window: &Window) -> f64 {
-    let widen = |(lowest, highest): (f32, f32), value: &f32| {
-        (
-            if *value < lowest { *value } else { lowest },
-            if *value > highest { *value } else { highest },
-        )
-    };
-    let samples = window.spans().flat_map(|span| &values[span]);
-    let (lowest, highest) = samples.fold((f32::INFINITY, f32::NEG_INFINITY), widen);
+    let (lowest, highest) = extremes_in(values, window);
     f64::from(highest) - f64::from(lowest)
+}
+
+fn extremes_in(values: &[f32], window: &Window) -> (f32, f32) {
+    let each = window.spans().map(|span| extremes(&values[span]));
+    each.fold(extremes(&[]), |all, one| (all.0.min(one.0), all.1.max(one.1)))
+}
+
+fn first_in(values: &[f32], window: &Window, test: impl Fn(f32) -> bool) -> Option<u32> {
+    window.spans().find_map(|it| Some((it.start + first_where(&values[it], &test)?) as u32))
 }

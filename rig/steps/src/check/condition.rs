@@ -15,6 +15,8 @@ pub enum Condition {
     Changes(Series),
     /// Now, and in so many ticks with a value before now.
     HasBeen(Bound, usize),
+    /// Now, or in one of so many ticks before now.
+    HasLatelyBeen(Bound, usize),
     HasAlwaysBeen(Bound),
     HasEverBeen(Bound),
     HasNeverBeen(Bound),
@@ -78,6 +80,15 @@ pub static CONDITIONS: &[Form<Condition>] = &[
             let bound = bound(args, name)?;
             let extra_ticks = usize::from(args.way() == 1);
             Ok(Condition::HasBeen(bound, args.ticks()? as usize + extra_ticks))
+        },
+    },
+    Form {
+        pattern: "the {signal} has been ({fault-state}|{limit}) in the last {time}",
+        about: "Holds within the limit, and for that long afterwards.",
+        example: "the foot load has been above 20 % in the last 100 ms",
+        build: |args| {
+            let name = args.name();
+            Ok(Condition::HasLatelyBeen(bound(args, name)?, args.duration()? as usize))
         },
     },
     Form {
@@ -201,6 +212,7 @@ impl Condition {
             Self::Is(bound)
             | Self::Becomes(bound)
             | Self::HasBeen(bound, _)
+            | Self::HasLatelyBeen(bound, _)
             | Self::HasAlwaysBeen(bound)
             | Self::HasEverBeen(bound)
             | Self::HasNeverBeen(bound)
@@ -209,7 +221,7 @@ impl Condition {
         Vec::from_iter((!series.signal.depends_on_firmware()).then(|| self.clone()))
     }
 
-    /// Where it holds, in the whole trace. The samples that decide this in `window` must be proper.
+    /// Where it holds, at least within `window`. The samples that decide this there must be proper.
     pub(super) fn spans(&self, reader: &Reader, window: &Window) -> Result<Vec<Span>, Verdict> {
         let ticks = reader.ticks() as usize;
         let read = |series: &Series, back_ticks: usize| {
@@ -222,6 +234,11 @@ impl Condition {
         };
         let holding = |series: &Series, back_ticks: usize, test: Test| match reader.runs(series) {
             Some(runs) => Ok(runs.holding(|value| test.holds(value))),
+            // A condition that does not look back is of use only in the window.
+            None if back_ticks == 0 => read(series, 0).map(|values| {
+                let held = |span| spans::holding(&values, span, |value| test.holds(value));
+                spans::joined(window.spans().flat_map(held).collect())
+            }),
             None => read(series, back_ticks)
                 .map(|values| spans::holding(&values, 0..ticks, |value| test.holds(value))),
         };
@@ -246,6 +263,10 @@ impl Condition {
                     true => held,
                     false => has_been(held, &bound.series.samples(reader)?, *for_ticks),
                 }
+            }
+            Self::HasLatelyBeen(bound, last_ticks) => {
+                let longer = |span: Span| span.start..ticks.min(span.end + last_ticks);
+                spans::joined(inside(bound, *last_ticks)?.into_iter().map(longer).collect())
             }
             Self::HasAlwaysBeen(bound) => {
                 only(first(inside(bound, ticks)?)..first(outside(bound, ticks)?))
@@ -357,6 +378,9 @@ impl std::fmt::Display for Condition {
             Self::Becomes(bound) => say(bound, "becomes"),
             Self::Changes(series) => format!("{series} changes"),
             Self::HasBeen(bound, ticks) => format!("{} for {ticks} ms", say(bound, "has been")),
+            Self::HasLatelyBeen(bound, ticks) => {
+                format!("{} in the last {ticks} ms", say(bound, "has been"))
+            }
             Self::HasAlwaysBeen(bound) => say(bound, "has always been"),
             Self::HasEverBeen(bound) => say(bound, "has been"),
             Self::HasNeverBeen(bound) => say(bound, "has never been"),

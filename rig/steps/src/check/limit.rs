@@ -280,6 +280,11 @@ impl Limit {
         self.is_label
     }
 
+    /// If so, the least margin of some samples is at their lowest or their highest.
+    pub(super) fn is_one_band(&self) -> bool {
+        self.other_bands.is_empty() && !self.is_outside
+    }
+
     pub(super) fn is_negated(&self) -> bool {
         self.is_outside
     }

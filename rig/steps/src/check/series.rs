@@ -1,6 +1,7 @@
 //! A signal as a step names it, and its samples.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use gaitrig_trace::{ABSENT, Signal, Source, TICKS_PER_S, is_absent};
 
@@ -102,10 +103,6 @@ impl Series {
     pub fn samples<'a>(&self, reader: &Reader<'a>) -> Result<Samples<'a>, Verdict> {
         let name = &self.signal.name;
         let recorded = || reader.trace.channel(name).map(|it| Samples::Recorded(&it.values));
-        let pairwise = |[own, other]: &[Series; 2], combine: &dyn Fn(f32, f32) -> f32| {
-            let (own, other) = (own.samples(reader)?, other.samples(reader)?);
-            Ok(own.iter().zip(other.iter()).map(|(a, b)| unless_absent(*a, *b, combine)).collect())
-        };
         match &self.recipe {
             Recipe::Recorded => recorded().ok_or_else(|| self.missing()),
             Recipe::Injected => recorded().map_or_else(
@@ -118,18 +115,31 @@ impl Series {
             Recipe::Change(inner, factor) => reader.derived(name, || {
                 let values = inner.samples(reader)?;
                 let change = |before: f32, now: f32| (now - before) * factor;
-                let rates = values.windows(2).map(|it| unless_absent(it[0], it[1], change));
-                Ok(reader.per_tick([ABSENT].into_iter().chain(rates).take(values.len()).collect()))
+                let mut changes = Vec::with_capacity(values.len());
+                changes.extend(values.first().map(|_| ABSENT));
+                let pairs = values.iter().zip(values.get(1..).unwrap_or_default());
+                changes.extend(pairs.map(|(before, now)| unless_absent(*before, *now, change)));
+                Ok(reader.per_tick(changes))
             }),
             Recipe::Less(pair, factor) => reader.derived(name, || {
-                pairwise(pair, &|own, other| (f64::from(own) - f64::from(other) * factor) as f32)
+                pairwise(pair, reader, |own, other| {
+                    (f64::from(own) - f64::from(other) * factor) as f32
+                })
             }),
             Recipe::SameLabel(pair) => reader.derived(name, || {
-                pairwise(pair, &|own, other| {
+                let differ = |own, other| {
                     let labels = pair[0].signal.label(own).zip(pair[1].signal.label(other));
                     labels.map_or(f32::NAN, |(own, other)| {
                         f32::from(!own.eq_ignore_ascii_case(other))
                     })
+                };
+                // Labels seldom change, and their names are slow to compare.
+                let last = Cell::new(([f32::NAN; 2], f32::NAN));
+                pairwise(pair, reader, |own, other| {
+                    if last.get().0 != [own, other] {
+                        last.set(([own, other], differ(own, other)));
+                    }
+                    last.get().1
                 })
             }),
         }
@@ -217,14 +227,22 @@ impl Series {
     }
 }
 
+fn pairwise(
+    [own, other]: &[Series; 2],
+    reader: &Reader,
+    combine: impl Fn(f32, f32) -> f32,
+) -> Result<Vec<f32>, Verdict> {
+    let (own, other) = (own.samples(reader)?, other.samples(reader)?);
+    Ok(own.iter().zip(other.iter()).map(|(a, b)| unless_absent(*a, *b, &combine)).collect())
+}
+
 #[inline]
 fn unless_absent(first: f32, second: f32, combine: impl Fn(f32, f32) -> f32) -> f32 {
-    let is_lost = |value: f32| !value.is_finite() && !is_absent(value);
-    match is_absent(first) || is_absent(second) {
-        true if is_lost(first) || is_lost(second) => f32::NAN,
-        true => ABSENT,
-        false => combine(first, second),
-    }
+    // With no branch, so that a loop over it is vector code.
+    let is_lost = |value: f32| !value.is_finite() & !is_absent(value);
+    let stand_in = if is_lost(first) | is_lost(second) { f32::NAN } else { ABSENT };
+    let combined = combine(first, second);
+    if is_absent(first) | is_absent(second) { stand_in } else { combined }
 }
 
 /// The last value before `tick` that is not absent, and its tick.

@@ -12,6 +12,23 @@ pub fn first_where(values: &[f32], test: impl Fn(f32) -> bool) -> Option<usize> 
     values[start..].iter().position(|value| test(*value)).map(|offset| start + offset)
 }
 
+/// The lowest and the highest, in lanes that the compiler turns into vector code. NaNs do not count.
+pub fn extremes(values: &[f32]) -> (f32, f32) {
+    const LANES: usize = 16;
+    let (mut lowest, mut highest) = ([f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES]);
+    let mut widen = |block: &[f32]| {
+        for ((lowest, highest), value) in lowest.iter_mut().zip(&mut highest).zip(block) {
+            *lowest = if value < lowest { *value } else { *lowest };
+            *highest = if value > highest { *value } else { *highest };
+        }
+    };
+    let (blocks, rest) = values.as_chunks::<LANES>();
+    blocks.iter().for_each(|block| widen(block));
+    widen(rest);
+    let lowest = lowest.into_iter().fold(f32::INFINITY, f32::min);
+    (lowest, highest.into_iter().fold(f32::NEG_INFINITY, f32::max))
+}
+
 /// The first of the ticks at which `key` is lowest, and the key there. `ticks` is not empty.
 pub fn lowest_by(ticks: impl Iterator<Item = usize>, key: impl Fn(usize) -> f64) -> (u32, f64) {
     ticks.fold((0, f64::INFINITY), |lowest, tick| {

@@ -118,6 +118,14 @@ fn example() -> Trace {
 #[case("while the state has never been \"lockout\", the x stays below 260 deg", Passed)]
 #[case("while the state has ever been \"lockout\", the state stays \"lockout\"", Failed)]
 #[case("while the supply voltage has always been above 20 V, the x stays below 700 deg", Passed)]
+#[case(
+    "while the motor current has been below 0 A in the last 70 ms, the state is \"lockout\"",
+    Passed
+)]
+#[case(
+    "while the motor current has been below 0 A in the last 71 ms, the state is \"lockout\"",
+    Failed
+)]
 // Choices.
 #[case("from 50 ms, the state is either \"active\" or \"lockout\"", Passed)]
 #[case("the state is either \"active\" or \"lockout\"", Failed)]
