@@ -181,3 +181,14 @@ Feature: Cases that search found
     And the rig runs for 11.5 s
     Then from 200 ms, the drive stays "on"
     And from 150 ms after the fault, the knee speed stays above -200 deg/s
+
+  @REQ-OVERLOAD
+  Scenario: A stumble at speed is more than the drive can hold
+    Given the seed is 256
+    And the motion "stumble"
+    And the torque constant is 95 % of nominal
+    And the walking speed is 1.8 m/s
+    When the rig runs for 11.5 s
+    Then from 10.9 s to 10.93 s, the knee torque stays below -30 Nm
+    And from 10.9 s to 10.93 s, the motor current stays below -9 A
+    And at the end, the fault code is "overload"

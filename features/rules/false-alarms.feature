@@ -34,6 +34,7 @@ Feature: Rules against false alarms
     And while the winding temperature has always been below 90 degC, the fault code is never "heat"
     But not while the motor has ever been not healthy or the current sensor has ever been not healthy or the encoder has ever been not healthy or the joint sensor has ever been not healthy, because "the drive or its sensors have then really failed"
     But not while the supply has ever been not healthy, because "a step in the supply is a step in the current, and a low supply cannot lift the wearer"
+    But not while the rate of the rate of the recorded hip angle has ever been not within ±4500 deg/s2, because "a stumble at over 1.2 m/s is a real overload: it pulls at the knee with up to twice the gearhead's torque"
     But not while the link has ever been delayed, because "old readings can make any sensor look wrong"
 
   @REQ-GONIOMETER @REQ-SHANK-IMU
