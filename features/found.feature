@@ -192,3 +192,23 @@ Feature: Cases that search found
     Then from 10.9 s to 10.93 s, the knee torque stays below -30 Nm
     And from 10.9 s to 10.93 s, the motor current stays below -9 A
     And at the end, the fault code is "overload"
+
+  @REQ-MOTOR-FAULT
+  Scenario: A knee with an open motor coasts at just the speed that is wanted of it
+    Given the seed is 746
+    And the motion "slow-walk"
+    And the walking speed is 1.8 m/s
+    When the motor is silent from 2.551 s
+    And the power is cycled at 3.221 s
+    And the rig runs for 4 s
+    Then at 3.45 s, the drive is "on"
+    And from 3.55 s, the fault code stays "motor circuit"
+
+  @REQ-SHANK-IMU
+  Scenario: An error that comes and goes on one axis makes a frozen IMU seem alive
+    Given the seed is 293
+    And the motion "slow-walk"
+    When the shank IMU is stuck from 1 s
+    And the shank IMU is drifting from 1.07 s for 10 ms every 100 ms
+    And the rig runs for 1.5 s
+    Then the fault code becomes "shank IMU" within 150 ms of the fault

@@ -44,6 +44,18 @@ impl Control {
         }
     }
 
+    /// For a board whose IMUs take up to 90 ms to give their first sample.
+    pub const fn with_waking_imus() -> Self {
+        let mut control = Self::new();
+        control.supervisor.await_imus();
+        control
+    }
+
+    /// Where a powered ankle should be. `None` while the knee is braked.
+    pub(crate) fn ankle_goal_deg(&self) -> Option<f32> {
+        self.supervisor.drives().then_some(self.limiter.ankle_deg)
+    }
+
     /// The generator keeps time through a lost frame, on the last readings.
     fn generate(&mut self, readings: Option<&Readings>) -> Outputs {
         let last = self.inputs.map(|last| Inputs { thigh: None, shank: None, ..last });

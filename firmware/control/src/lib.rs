@@ -1,4 +1,4 @@
-//! Reference firmware for a powered knee: what `gaitrig` tests when it is given no other.
+//! Reference firmware for a powered knee, and an ankle below it: what `gaitrig` tests when it is given no other.
 //!
 //! ```text
 //! sensors ──► sensing ──► reference ──► limiter ──► motor ──► drive
@@ -15,7 +15,9 @@
     deny(clippy::indexing_slicing, clippy::unwrap_used, clippy::expect_used, clippy::panic)
 )]
 
+mod ankle;
 mod control;
+mod leg;
 mod limiter;
 mod motor;
 mod numbers;
@@ -26,3 +28,4 @@ mod supervisor;
 mod telemetry;
 
 pub use control::Control;
+pub use leg::Leg;

@@ -1,5 +1,5 @@
 //! The reference firmware as a program for `--target exec`.
 
 fn main() -> std::io::Result<()> {
-    gaitrig_host::serve(gaitrig_control::Control::default())
+    gaitrig_host::serve_v2(gaitrig_control::Leg::default())
 }

@@ -5,9 +5,9 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use gaitrig_bench::{Target, TargetError};
-use gaitrig_control::Control;
-use gaitrig_link::v2::Report;
-use gaitrig_link::{Decoder, Endpoint, Firmware, ParameterWrite, Platform};
+use gaitrig_control::Leg;
+use gaitrig_link::v2::{Endpoint, Firmware, Report};
+use gaitrig_link::{Decoder, ParameterWrite, Platform};
 
 use crate::Launcher;
 
@@ -15,7 +15,7 @@ pub(crate) struct SimLauncher;
 
 impl Launcher for SimLauncher {
     fn launch(&self) -> Result<Box<dyn Target>, TargetError> {
-        Ok(Box::new(Sim::<Control>::default()))
+        Ok(Box::new(Sim::<Leg>::default()))
     }
 }
 
@@ -71,8 +71,8 @@ fn panicked(payload: Box<dyn Any + Send>) -> TargetError {
 
 #[cfg(test)]
 mod tests {
-    use gaitrig_bench::Session;
-    use gaitrig_link::{Command, Parameter, Sensors, Signal};
+    use gaitrig_bench::{Binding, Device, Session};
+    use gaitrig_link::v2::{Command, Input, Inputs, Output};
 
     use super::*;
 
@@ -81,14 +81,12 @@ mod tests {
 
     impl Firmware for PanicsInSecondTick {
         const NAME: &'static str = "fragile";
-        const SIGNALS: &'static [Signal] = &[];
-        const PARAMETERS: &'static [Parameter] = &[];
+        const INPUTS: &'static [Input<'static>] = &[];
+        const OUTPUTS: &'static [Output<'static>] = &[Output::new("knee")];
 
         fn reset(&mut self) {}
 
-        fn set_parameter(&mut self, _: u8, _: u16, _: f32) {}
-
-        fn tick(&mut self, _: Option<&Sensors>) -> Command {
+        fn tick(&mut self, _: Option<&Inputs>) -> Command {
             self.0 += 1;
             assert!(self.0 < 2, "tick {} is too much", self.0);
             Command::default()
@@ -98,8 +96,11 @@ mod tests {
     #[test]
     fn a_panic_is_a_firmware_failure_and_the_next_run_starts_afresh() {
         let mut sim = Sim::<PanicsInSecondTick>::default();
+        let device = Device::load("re40-knee", &|_, _| Ok(None)).unwrap();
         for _ in 0..2 {
             let mut session = Session::open(&mut sim).unwrap();
+            let binding = Binding::new(&session.declaration().unwrap(), device).unwrap();
+            session.announce(&binding).unwrap();
             session.start(false, 2).unwrap();
             session.send(&[0]).unwrap();
             session.report(0, false).unwrap();

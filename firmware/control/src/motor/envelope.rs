@@ -47,6 +47,10 @@ impl Envelope {
         ..Self::WALKING
     };
 
+    /// 10° inside the ankle's stops.
+    pub const ANKLE: Self =
+        Self { lowest_deg: -25.0, highest_deg: 25.0, landing_deg: -25.0, ..Self::WALKING };
+
     pub fn contain(&self, angle_deg: f32) -> f32 {
         bound(angle_deg, self.lowest_deg, self.highest_deg)
     }

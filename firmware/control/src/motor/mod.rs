@@ -29,6 +29,10 @@ const SPEED_GAIN_A_PER_DPS: f32 = 0.1;
 const LOCKOUT_GAIN_A_PER_DPS: f32 = 0.2;
 const MEETING_SHARE: f32 = 0.25;
 const MEETING_DEG: [f32; 2] = [4.0, 8.0];
+/// So far from its reference, a motor with no current for so long is probed.
+const PROBING_DEG: f32 = 8.0;
+const IDLE_A: f32 = 0.1;
+const IDLE_TICKS: u8 = 15;
 /// The share of the headroom to the current limit that one tick may use. The rest is margin for
 /// what the next tick brings: a knock in the backlash, or a winding that is not as modelled.
 const HEADROOM_SHARE: f32 = 0.3;
@@ -55,6 +59,7 @@ pub struct Motor {
     /// From -1 to 1. `None` brakes.
     duty: Option<f32>,
     at_limit: bool,
+    idle_ticks: u8,
     lockout: Lockout,
     /// As of the last frame, so that it holds for the tick that followed it.
     supply_v: f32,
@@ -69,6 +74,7 @@ impl Motor {
         Self {
             duty: None,
             at_limit: false,
+            idle_ticks: 0,
             lockout: Lockout::new(),
             supply_v: 0.0,
             limit_a: 0.0,
@@ -128,6 +134,7 @@ impl Motor {
             }
             false => SPEED_GAIN_A_PER_DPS * (allowed_dps - knee.speed_dps),
         };
+        let wanted_a = self.probing_a(reference, readings).unwrap_or(wanted_a);
 
         // The limit is kept twice, by the model and by the measurement, since either can be wrong.
         let (limit_a, ohm) = (self.limit_a, self.thermal.resistance_ohm());
@@ -141,6 +148,15 @@ impl Motor {
         self.duty = Some(bound(volts / larger(supply_v, 1.0), -1.0, 1.0));
         self.at_limit = wanted_a.abs() >= limit_a;
         self.supply_v = supply_v;
+    }
+
+    /// A knee that coasts at the wanted speed is asked for no current, and an open motor would not
+    /// show. So it is asked for some. A sound motor ends that in one tick.
+    fn probing_a(&mut self, reference: &Limiter, readings: &Readings) -> Option<f32> {
+        let error_deg = reference.knee_deg - readings.knee.angle_deg;
+        let is_idle = error_deg.abs() >= PROBING_DEG && readings.current_a.abs() <= IDLE_A;
+        self.idle_ticks = if is_idle { self.idle_ticks.saturating_add(1) } else { 0 };
+        (self.idle_ticks >= IDLE_TICKS).then(|| self.limit_a.copysign(error_deg))
     }
 
     fn applied_v(&self) -> f32 {

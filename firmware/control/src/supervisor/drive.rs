@@ -13,7 +13,7 @@ use crate::sensing::Readings;
 const DISAGREEMENT_DEG: f32 = 2.5;
 const DISAGREEMENT_TICKS: u16 = 3;
 /// Just beyond the mechanical stops. The two agree on such an angle if homing believed a bad sensor.
-const POSSIBLE_DEG: RangeInclusive<f32> = -7.5..=112.5;
+const POSSIBLE_DEG: [f32; 2] = [-7.5, 112.5];
 /// A knee that will not extend past its lowest angle so far, with this much current, is on a stop
 /// that the joint sensor has misplaced. Under load that can be the wearer's weight, for a while.
 const BLOCKED_A: f32 = -4.0;
@@ -48,6 +48,7 @@ const SUPPLY_TICKS: u16 = 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct DriveMonitor {
+    possible_deg: [f32; 2],
     last_current_a: f32,
     recent_dps: f32,
     frames: u16,
@@ -64,7 +65,13 @@ pub struct DriveMonitor {
 
 impl DriveMonitor {
     pub const fn new() -> Self {
+        Self::between(POSSIBLE_DEG)
+    }
+
+    /// For a joint with other stops than the knee's.
+    pub const fn between(possible_deg: [f32; 2]) -> Self {
         Self {
+            possible_deg,
             last_current_a: 0.0,
             recent_dps: 0.0,
             frames: 0,
@@ -91,7 +98,7 @@ impl DriveMonitor {
         let Readings { knee, current_a, supply_v, .. } = *readings;
         self.frames = self.frames.saturating_add(1);
         let disagrees = (knee.angle_deg - knee.joint_deg).abs() >= DISAGREEMENT_DEG
-            || !POSSIBLE_DEG.contains(&knee.joint_deg);
+            || !(self.possible_deg[0]..=self.possible_deg[1]).contains(&knee.joint_deg);
         let step_a = current_a - core::mem::replace(&mut self.last_current_a, current_a);
         let (frozen, leapt) = (step_a == 0.0, step_a.abs() >= LEAP_A);
         let allowance_v = UNEXPLAINED_V + UNEXPLAINED_EMF_SHARE * motor.emf_v.abs();

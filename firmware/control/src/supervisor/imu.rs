@@ -18,9 +18,11 @@ pub const SHANK: u8 = 0x68;
 const SAMPLE_CREDIT_TICKS: u8 = 6;
 /// A dropout of 10 ms can leave 16 ms between samples.
 const BACKLOG_LIMIT_TICKS: u8 = 18;
+/// With that, an IMU that never wakes is still found before the start is over.
+const WAKING_TICKS: u8 = 90;
 /// How far the sample counter can have moved within that backlog.
 const COUNTER_STEPS: RangeInclusive<u8> = 1..=6;
-/// Noise alone keeps a live sensor from repeating all six registers.
+/// Noise alone keeps a live accelerometer or gyroscope from repeating its three registers.
 const FROZEN_SAMPLES: u16 = 20;
 const FULL_SCALE_COUNTS: u16 = i16::MAX.unsigned_abs();
 
@@ -43,6 +45,8 @@ pub struct ImuMonitor {
     identified: Timer,
     last: Option<Imu>,
     fresh: Option<ImuSample>,
+    /// How much longer it may go without a first sample.
+    waking_ticks: u8,
     backlog_ticks: u8,
     frozen: Timer,
     mean_rate_dps: f32,
@@ -58,6 +62,7 @@ impl ImuMonitor {
             identified: Timer::new(),
             last: None,
             fresh: None,
+            waking_ticks: 0,
             backlog_ticks: 0,
             frozen: Timer::new(),
             mean_rate_dps: 0.0,
@@ -65,6 +70,10 @@ impl ImuMonitor {
             jumpy: Timer::new(),
             failed: false,
         }
+    }
+
+    pub const fn await_waking(&mut self) {
+        self.waking_ticks = WAKING_TICKS;
     }
 
     /// This tick's sample, if there is a new one in range and the IMU has never failed.
@@ -79,7 +88,10 @@ impl ImuMonitor {
         let advanced = self.last.is_none_or(|last| {
             COUNTER_STEPS.contains(&imu.sample_count.wrapping_sub(last.sample_count))
         });
-        self.backlog_ticks = self.backlog_ticks.saturating_add(1);
+        match self.waking_ticks.checked_sub(1).filter(|_| self.last.is_none()) {
+            Some(left_ticks) => self.waking_ticks = left_ticks,
+            None => self.backlog_ticks = self.backlog_ticks.saturating_add(1),
+        }
         self.fresh = None;
         if identified && advanced {
             self.backlog_ticks = self.backlog_ticks.saturating_sub(SAMPLE_CREDIT_TICKS);
@@ -92,7 +104,7 @@ impl ImuMonitor {
     /// Takes in a new sample, and says whether it completes the case against the IMU.
     fn take(&mut self, imu: &Imu) -> bool {
         let last = self.last.replace(*imu).unwrap_or(*imu);
-        let repeated = (imu.accel_counts, imu.gyro_counts) == (last.accel_counts, last.gyro_counts);
+        let repeated = imu.accel_counts == last.accel_counts || imu.gyro_counts == last.gyro_counts;
         let sample = imu_sample(imu);
         let before = imu_sample(&last);
         let ([along_g, ..], [.., rate_dps]) = (sample.accel_g, sample.gyro_dps);
@@ -106,7 +118,7 @@ impl ImuMonitor {
         for (mean_g, now_g) in self.gravity_g.iter_mut().zip(sample.accel_g) {
             *mean_g = lag(*mean_g, now_g, GRAVITY_SAMPLES);
         }
-        self.frozen.lasts(repeated, FROZEN_SAMPLES)
+        self.frozen.prevails(repeated, FROZEN_SAMPLES)
             || self.jumpy.prevails(jumped, JUMPY_SAMPLES)
             || self.mean_rate_dps.abs() >= MEAN_RATE_LIMIT_DPS
             || !is_gravity(self.gravity_g)

@@ -10,6 +10,8 @@ const JUMP_PCT: f32 = 10.0;
 const IMPOSSIBLE_TICKS: u16 = 20;
 /// A live cell's noise is several counts.
 const FROZEN_TICKS: u16 = 100;
+/// Such a step may be interference on a frozen reading, so it is no sign of life.
+const LEAP_PCT: f32 = 1.5;
 
 /// In every stride the foot carries at least this much, and in mid swing less than that.
 const STANCE_PCT: f32 = 40.0;
@@ -49,10 +51,10 @@ impl LoadCellMonitor {
 
     #[inline]
     pub fn fails(&mut self, load_pct: f32) -> bool {
-        self.possible =
-            POSSIBLE_PCT.contains(&load_pct) && (load_pct - self.load_pct).abs() <= JUMP_PCT;
+        let step_pct = (load_pct - self.load_pct).abs();
+        self.possible = POSSIBLE_PCT.contains(&load_pct) && step_pct <= JUMP_PCT;
         self.failed |= self.impossible.prevails(!self.possible, IMPOSSIBLE_TICKS);
-        self.failed |= self.frozen.prevails(load_pct == self.load_pct, FROZEN_TICKS);
+        self.failed |= step_pct < LEAP_PCT && self.frozen.prevails(step_pct == 0.0, FROZEN_TICKS);
         self.load_pct = load_pct;
         self.stride_peak_pct = larger(load_pct, self.stride_peak_pct);
         self.failed

@@ -14,7 +14,7 @@ mod timer;
 use crate::motor::Status;
 use crate::reference::{Activity, Inputs, Outputs};
 use crate::sensing::Readings;
-use drive::DriveMonitor;
+pub use drive::DriveMonitor;
 use goniometer::GoniometerMonitor;
 use imu::ImuMonitor;
 use load_cell::LoadCellMonitor;
@@ -67,6 +67,11 @@ impl Supervisor {
             activity: Activity::Level,
             request: None,
         }
+    }
+
+    pub const fn await_imus(&mut self) {
+        self.thigh.await_waking();
+        self.shank.await_waking();
     }
 
     pub fn state(&self) -> State {

@@ -23,7 +23,7 @@ fn live_imu(tick: u16) -> Imu {
         who_am_i: imu::THIGH,
         sample_count: sample as u8,
         accel_counts: [8192, (sample % 2).cast_signed(), 0],
-        gyro_counts: [0; 3],
+        gyro_counts: [(sample % 2).cast_signed(), 0, 0],
     }
 }
 
@@ -58,6 +58,16 @@ fn a_sample_at_the_gyroscopes_full_scale_is_withheld() {
     }
 }
 
+#[rstest]
+#[case(100, None)]
+#[case(200, Some(108))]
+fn an_imu_that_is_awaited_may_wake_late(#[case] awake_tick: u16, #[case] expected: Option<u16>) {
+    let mut monitor = ImuMonitor::new(imu::THIGH);
+    monitor.await_waking();
+    let shown = |tick| if tick < awake_tick { Imu::default() } else { live_imu(tick) };
+    assert_eq!(first(500, |tick| monitor.fails(&shown(tick))), expected);
+}
+
 #[test]
 fn one_lucky_read_does_not_hide_a_garbled_imu() {
     let lucky = |tick, imu| if tick == 110 { imu } else { Imu { who_am_i: 0, ..imu } };
@@ -71,9 +81,14 @@ fn an_imu_may_repeat_19_samples(#[case] length: u16, #[case] expected: Option<u1
     let stuck = |_, imu: Imu| Imu { sample_count: imu.sample_count, ..live_imu(99) };
     let awake = |tick, imu: Imu| match tick < 100 + length {
         true => stuck(tick, imu),
-        false => Imu { gyro_counts: [1, 0, 0], ..imu },
+        false => Imu {
+            accel_counts: [8192, imu.accel_counts[1], 1],
+            gyro_counts: [imu.gyro_counts[0], 1, 0],
+            ..imu
+        },
     };
-    assert_eq!(imu_trips(100, 200, awake), expected);
+    // It wakes for good, so that no sample repeats by chance.
+    assert_eq!(imu_trips(100, 11_900, awake), expected);
 }
 
 #[rstest]
@@ -90,7 +105,7 @@ fn an_imu_may_repeat_19_samples(#[case] length: u16, #[case] expected: Option<u1
 fn an_imus_means_must_be_a_legs(#[case] g: [f32; 2], #[case] dps: f32, #[case] trips: bool) {
     let steady = |_, imu: Imu| Imu {
         accel_counts: [(g[0] * 8192.0) as i16, (g[1] * 8192.0) as i16, imu.accel_counts[1]],
-        gyro_counts: [0, 0, (dps * 16.4) as i16],
+        gyro_counts: [imu.gyro_counts[0], 0, (dps * 16.4) as i16],
         ..imu
     };
     assert_eq!(imu_trips(100, 11_000, steady).is_some(), trips);
@@ -104,7 +119,8 @@ fn an_imu_may_not_keep_jumping(#[case] g: f32, #[case] dps: f32, #[case] expecte
     let jumpy = |_, imu: Imu| {
         let up = f32::from(imu.sample_count.is_multiple_of(2));
         let (accel, gyro) = (8192.0 * (1.0 + g * up), 16.4 * dps * up);
-        Imu { accel_counts: [accel as i16, 0, 0], gyro_counts: [0, 0, gyro as i16], ..imu }
+        let noise = imu.gyro_counts[0];
+        Imu { accel_counts: [accel as i16, noise, 0], gyro_counts: [noise, 0, gyro as i16], ..imu }
     };
     assert_eq!(imu_trips(100, 1000, jumpy), expected);
 }
