@@ -212,3 +212,25 @@ Feature: Cases that search found
     And the shank IMU is drifting from 1.07 s for 10 ms every 100 ms
     And the rig runs for 1.5 s
     Then the fault code becomes "shank IMU" within 150 ms of the fault
+
+  @REQ-MOTOR-FAULT
+  Scenario: A reversed motor presses the knee onto the stop that it should leave
+    Given the seed is 145
+    And the motion "stair-ascent"
+    And the wearer weighs 90 kg
+    And the backlash is 0.5 deg
+    And the knee carries 47.13 % of the load
+    When the motor is reversed from 59.2 s
+    And the power is cycled at 62 s
+    And the rig runs for 62.6 s
+    Then at 62.2 s, the knee angle is above 109.5 deg
+    And from 62.32 s, the fault code stays "motor circuit"
+
+  @REQ-LINK
+  Scenario: Frames begin to come late inside a gap
+    Given the seed is 972
+    And the motion "stair-ascent"
+    When the link is silent from 0.3 s for 8 ms
+    And the link is delayed by 11 ms from 0.3 s
+    And the rig runs for 0.6 s
+    Then the drive becomes "brake" within 28 ms of the fault

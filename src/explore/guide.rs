@@ -334,7 +334,7 @@ impl<'a> Guide<'a> {
             .collect();
         for (at, (label, weight)) in labels.iter().enumerate() {
             found.extend([
-                ((event, [*label, NOTHING]), *weight),
+                ((event, [*label, NOTHING]), 5.0 * weight),
                 ((group, [*label, uptime]), 4.0 * weight),
             ]);
             found.extend(labels[..at].iter().map(|(other, other_weight)| {

@@ -44,7 +44,7 @@ impl Control {
         }
     }
 
-    /// For a board whose IMUs take up to 90 ms to give their first sample.
+    /// For a board whose IMUs take up to 90 ms to give their first sample. It starts in 180 ms.
     pub const fn with_waking_imus() -> Self {
         let mut control = Self::new();
         control.supervisor.await_imus();

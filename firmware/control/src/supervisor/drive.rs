@@ -3,6 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::Fault;
+use super::pinned::Pinned;
 use super::timer::Timer;
 use crate::motor::Status;
 use crate::numbers::lag;
@@ -55,6 +56,7 @@ pub struct DriveMonitor {
     disagreement: Timer,
     supply: Timer,
     frozen_current: Timer,
+    pinned: Pinned,
     unexplained: Timer,
     stall: Timer,
     blocked: Timer,
@@ -78,6 +80,7 @@ impl DriveMonitor {
             disagreement: Timer::new(),
             supply: Timer::new(),
             frozen_current: Timer::new(),
+            pinned: Pinned::new(),
             unexplained: Timer::new(),
             stall: Timer::new(),
             blocked: Timer::new(),
@@ -102,7 +105,8 @@ impl DriveMonitor {
         let step_a = current_a - core::mem::replace(&mut self.last_current_a, current_a);
         let (frozen, leapt) = (step_a == 0.0, step_a.abs() >= LEAP_A);
         let allowance_v = UNEXPLAINED_V + UNEXPLAINED_EMF_SHARE * motor.emf_v.abs();
-        let unexplained = motor.driving && motor.unexplained_v.abs() >= allowance_v;
+        let reversed = self.pinned.is_reversed(&knee, current_a, self.possible_deg);
+        let unexplained = motor.driving && (motor.unexplained_v.abs() >= allowance_v || reversed);
         let stalled = motor.at_limit && knee.speed_dps.abs() <= STALLED_DPS;
         // Against all that the motor may give, the knee flexes ever faster, or hardly slows.
         self.recent_dps = lag(self.recent_dps, knee.speed_dps, RECENT_TICKS);

@@ -5,6 +5,7 @@ mod drive;
 mod goniometer;
 mod imu;
 mod load_cell;
+mod pinned;
 mod stale;
 mod table;
 #[cfg(test)]
@@ -24,6 +25,8 @@ use timer::Timer;
 
 /// Long enough for the monitors to find a sensor that was dead from the start.
 const STARTING_TICKS: u16 = 120;
+/// As much longer, to find an IMU that wakes up frozen.
+const AWAITING_TICKS: u8 = 60;
 const LINK_TIMEOUT_TICKS: u16 = 10;
 /// What the generator is told when the load cell is in doubt, or the knee cannot move. It then
 /// begins no swing and no change of activity.
@@ -33,6 +36,7 @@ const ASSUMED_LOAD_PCT: f32 = 100.0;
 pub struct Supervisor {
     state: State,
     fault: Fault,
+    awaiting_ticks: u8,
     starting: Timer,
     has_started: bool,
     link: Timer,
@@ -53,6 +57,7 @@ impl Supervisor {
         Self {
             state: State::Starting,
             fault: Fault::None,
+            awaiting_ticks: 0,
             starting: Timer::new(),
             has_started: false,
             link: Timer::new(),
@@ -70,6 +75,7 @@ impl Supervisor {
     }
 
     pub const fn await_imus(&mut self) {
+        self.awaiting_ticks = AWAITING_TICKS;
         self.thigh.await_waking();
         self.shank.await_waking();
     }
@@ -96,7 +102,9 @@ impl Supervisor {
 
     #[inline]
     pub fn judge(&mut self, frame: Option<(&Readings, Status)>) {
-        if self.starting.lasts(true, STARTING_TICKS) {
+        if self.awaiting_ticks > 0 {
+            self.awaiting_ticks -= 1;
+        } else if self.starting.lasts(true, STARTING_TICKS) {
             self.state = self.state.max(State::Active);
             self.has_started = true;
         }

@@ -11,6 +11,8 @@ use super::timer::Timer;
 const SAMPLE_TICKS: i32 = 5;
 /// The clocks drift against ours, so a sample is one tick late now and then.
 const LATE_TICKS: i32 = 2;
+/// How long lateness is kept, since lost frames can hide the other clock's for a while.
+const LATE_SAMPLES: u8 = 5;
 /// No dropout that is forgiven hides more samples than this.
 const MOST_SAMPLES: u8 = 6;
 /// Noise changes some reading in nearly every frame.
@@ -53,18 +55,28 @@ struct Clock {
     count: Option<u8>,
     /// Since the count last went up. `None` until it has been seen to.
     age_ticks: Option<u8>,
-    /// How much later than its count says the latest sample came. 0 once it is no longer new.
+    /// How much later than their count says the samples have lately come.
     late_ticks: i32,
-    /// A frame was lost since then, so the next sample may only seem late.
+    /// Samples that were seen to keep that time.
+    steady_samples: u8,
+    /// The last frame was lost, so a new sample may have come at any time in the gap.
     has_missed: bool,
 }
 
 impl Clock {
-    const NEW: Self = Self { count: None, age_ticks: None, late_ticks: 0, has_missed: false };
+    const NEW: Self =
+        Self { count: None, age_ticks: None, late_ticks: 0, steady_samples: 0, has_missed: false };
 
     fn miss(&mut self) {
         self.age_ticks = self.age_ticks.map(|ticks| ticks.saturating_add(1));
         self.has_missed = true;
+    }
+
+    fn note_sample(&mut self, overdue_ticks: i32) {
+        self.steady_samples =
+            if overdue_ticks == 0 { self.steady_samples.saturating_add(1) } else { 0 };
+        let is_settled = self.steady_samples >= LATE_SAMPLES;
+        self.late_ticks = if is_settled { 0 } else { (self.late_ticks + overdue_ticks).max(0) };
     }
 
     /// Whether the count has gone back, or further on than time allows. `None` if it does not run.
@@ -75,19 +87,16 @@ impl Clock {
             *self = Self::NEW;
             return None;
         }
-        if age_ticks >= SAMPLE_TICKS {
-            self.late_ticks = 0;
-        }
+        let has_missed = core::mem::take(&mut self.has_missed);
         let samples = imu.sample_count.wrapping_sub(*self.count.get_or_insert(imu.sample_count));
         if (1..=MOST_SAMPLES).contains(&samples) {
-            let late_ticks =
-                if self.has_missed { 0 } else { age_ticks - SAMPLE_TICKS * i32::from(samples) };
-            *self = Self {
-                count: Some(imu.sample_count),
-                age_ticks: Some(0),
-                late_ticks,
-                has_missed: false,
-            };
+            let overdue_ticks = age_ticks - SAMPLE_TICKS * i32::from(samples);
+            self.count = Some(imu.sample_count);
+            // After a gap the sample is taken to have come when it was due.
+            self.age_ticks = Some(if has_missed { overdue_ticks.max(0) as u8 } else { 0 });
+            if !has_missed {
+                self.note_sample(overdue_ticks);
+            }
         }
         if samples > MOST_SAMPLES && self.age_ticks.is_none() {
             self.count = Some(imu.sample_count);
@@ -123,6 +132,17 @@ mod tests {
         let shown = |tick: u32| tick.saturating_sub(if tick >= start { delay_ticks } else { 0 });
         let tripped = trips_at(|tick| Some(frame(shown(tick), [shown(tick); 2])));
         assert!(tripped.is_some_and(|tick| (start..=start + 10).contains(&tick)), "{tripped:?}");
+    }
+
+    #[rstest]
+    fn a_delay_that_begins_in_a_gap_is_found(
+        #[values(2, 5, 11, 14)] delay_ticks: u32,
+        #[values(1000, 1001, 1002, 1003, 1004)] start: u32,
+    ) {
+        let shown = |tick: u32| if tick >= start { tick - delay_ticks } else { tick };
+        let is_lost = |tick| (start..start + 8).contains(&tick);
+        let tripped = trips_at(|tick| (!is_lost(tick)).then(|| frame(tick, [shown(tick); 2])));
+        assert!(tripped.is_some_and(|tick| (start..start + 28).contains(&tick)), "{tripped:?}");
     }
 
     #[test]

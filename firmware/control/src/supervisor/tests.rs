@@ -236,6 +236,8 @@ const DRIVE_CASES: &[(&str, Change, Verdict)] = &[
     ("unexplained", |_, m, _| m.unexplained_v = -1.01, Some((25, Fault::MotorCircuit))),
     ("explained at speed", |_, m, _| (m.unexplained_v, m.emf_v) = (2.9, -20.0), None),
     ("unexplained at speed", |_, m, _| (m.unexplained_v, m.emf_v) = (3.1, -20.0), Some((25, Fault::MotorCircuit))),
+    ("pulling off the stop", |r, _, t| pull_at_the_stop(r, t, 109.8), None),
+    ("winding into it", |r, _, t| pull_at_the_stop(r, t, 110.2), Some((34, Fault::MotorCircuit))),
     ("creeping", |r, m, _| (r.knee.speed_dps, m.at_limit) = (-5.9, true), None),
     ("stalled", |r, m, _| (r.knee.speed_dps, m.at_limit) = (-4.0, true), Some((600, Fault::Stall))),
     ("yielding", |r, _, _| (r.knee.speed_dps, r.current_a) = (134.0, r.current_a - 11.0), None),
@@ -243,6 +245,13 @@ const DRIVE_CASES: &[(&str, Change, Verdict)] = &[
     ("warm", |_, m, _| m.winding_degc = 129.9, None),
     ("hot", |_, m, _| m.winding_degc = 130.0, Some((1, Fault::Heat))),
 ];
+
+fn pull_at_the_stop(readings: &mut Readings, tick: u16, wound_deg: f32) {
+    (readings.knee.angle_deg, readings.knee.joint_deg) = (110.0, 110.0);
+    if tick >= 10 {
+        (readings.knee.angle_deg, readings.current_a) = (wound_deg, readings.current_a - 8.0);
+    }
+}
 
 #[test]
 fn the_drive_keeps_its_limits() {

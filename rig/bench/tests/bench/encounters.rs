@@ -91,6 +91,16 @@ fn the_rigs_signals_tell_what_reached_the_firmware() {
     assert_eq!(run.values("frame")[109..114], [0.0, 1.0, 1.0, 1.0, 0.0]);
 }
 
+/// Were it absent there, its spells would add up to one long silence.
+#[rstest]
+fn an_intermittent_device_is_not_silent_while_it_is_back(#[values(false, true)] is_first: bool) {
+    let mut events =
+        [from(0, fault(ShankImu, Saturated)), from(0, sized(ShankImu, Intermittent, 14.0))];
+    events.rotate_left(is_first.into());
+    let run = Observed::of(&walk(100, events));
+    assert_eq!(run.values("injected shank IMU silent")[20], 0.0);
+}
+
 #[test]
 fn a_fault_that_repeats_acts_in_each_period_until_its_end() {
     let repeat = Some(Repeat { period_ticks: 50, end_tick: Some(150) });
