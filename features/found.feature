@@ -234,3 +234,48 @@ Feature: Cases that search found
     And the link is delayed by 11 ms from 0.3 s
     And the rig runs for 0.6 s
     Then the drive becomes "brake" within 28 ms of the fault
+
+  @REQ-CURRENT-LIMIT @REQ-LINK
+  Scenario: Frames are late already when the power comes on
+    Given the seed is 954
+    And the motion "indoor"
+    When the link is delayed by 8 ms from 2.8 s
+    And the power is cycled at 3 s
+    And the rig runs for 4.5 s
+    Then at 3.22 s, the drive is "on"
+    And from 3.22 s, while the drive is "on", the size of the motor current stays below 12 A
+    And at the end, the state is "stopped"
+
+  @REQ-MOTOR-FAULT
+  Scenario: A reversed motor takes the knee the last fifth of a degree onto its stop
+    Given the seed is 968
+    And the motion "stair-descent"
+    When the load cell is reversed from 0.2 s
+    And the power is cycled at 0.7 s for 388 ms
+    And the motor is reversed from 0.7 s
+    And the rig runs for 2 s
+    Then at 1.21 s, the drive is "on"
+    And from 1.3 s, the fault code stays "motor circuit"
+
+  @REQ-IMU-GLITCH
+  Scenario: An IMU's first sample after power-on is an old one
+    Given the seed is 809
+    And the motion "stair-descent"
+    When the thigh IMU is silent from 0 s for 558 ms
+    And the power is cycled at 0.5 s for 50 ms
+    And the rig runs for 1.2 s
+    Then from 750 ms, the state stays "active"
+    And from 750 ms, the drive stays "on"
+
+  @REQ-NO-FALSE-ALARM
+  Scenario: A stiff, loaded knee that restarts on the stairs seems to lie on a stop
+    Given the seed is 866
+    And the motion "walk-to-stair-descent"
+    And the wearer weighs 85.91 kg
+    And the torque constant is 95 % of nominal
+    And the knee damping is 23.79 Nms/rad
+    And the controller is "hybrid"
+    When the power is cycled at 10.2 s
+    And the rig runs for 12.5 s
+    Then from 10.5 s, the state stays "active"
+    And from 10.5 s, the drive stays "on"

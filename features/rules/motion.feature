@@ -17,6 +17,7 @@ Feature: Rules for how the knee moves
   Scenario: The motor never runs the knee into a stop
     Then while the state is either "active" or "fallback", while the motor current is below -1 A, the knee angle is never below -4.5 deg for longer than 10 ms
     And while the drive has been "on" for 500 ms and the load share is at most 25 %, the knee angle never exceeds 108 deg for longer than 20 ms
+    But not while the drive is "brake", because "shorted windings carry a current whenever the wearer moves the knee, and only damp it"
     But not while the joint sensor has ever been not healthy, because "a bias from power-on looks like a bent knee, and only meeting a stop can tell them apart"
     But not while the motor has ever been not healthy or the current sensor has ever been not healthy or the encoder has ever been not healthy, because "the knee moves on for a few degrees before such a fault shows"
 

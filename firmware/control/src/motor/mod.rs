@@ -51,6 +51,8 @@ pub struct Status {
     pub emf_v: f32,
     /// The applied voltage, less what the speed and the measured current account for.
     pub unexplained_v: f32,
+    /// How much the voltage across the winding has changed since the frame before.
+    pub step_v: f32,
     pub winding_degc: f32,
 }
 
@@ -66,6 +68,7 @@ pub struct Motor {
     limit_a: f32,
     /// The back-EMF that the last measured current showed.
     emf_v: f32,
+    winding_v: f32,
     thermal: Thermal,
 }
 
@@ -79,6 +82,7 @@ impl Motor {
             supply_v: 0.0,
             limit_a: 0.0,
             emf_v: 0.0,
+            winding_v: 0.0,
             thermal: Thermal::new(),
         }
     }
@@ -110,6 +114,7 @@ impl Motor {
             at_limit: self.at_limit,
             emf_v,
             unexplained_v: winding_v - self.thermal.resistance_ohm() * current_a,
+            step_v: winding_v - core::mem::replace(&mut self.winding_v, winding_v),
             winding_degc: self.winding_degc(),
         }
     }

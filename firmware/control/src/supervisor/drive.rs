@@ -19,6 +19,8 @@ const POSSIBLE_DEG: [f32; 2] = [-7.5, 112.5];
 /// that the joint sensor has misplaced. Under load that can be the wearer's weight, for a while.
 const BLOCKED_A: f32 = -4.0;
 const BLOCKED_WITHIN_DEG: f32 = 1.0;
+/// A stop does not give way by this much.
+const PROGRESS_DEG: f32 = 0.5;
 const UNLOADED_PCT: f32 = 10.0;
 const BLOCKED_UNLOADED_TICKS: u16 = 60;
 
@@ -31,6 +33,11 @@ const LEAP_A: f32 = 0.5;
 const UNEXPLAINED_V: f32 = 1.0;
 const UNEXPLAINED_EMF_SHARE: f32 = 0.1;
 const UNEXPLAINED_TICKS: u16 = 25;
+/// Frames that were late already at power-on show only in how late the current answers, and the
+/// loop then rings. So there is no patience until it has once answered such a step in one tick.
+const PROVING_STEP_V: f32 = 0.7;
+const UNPROVED_MORE_V: f32 = 0.6;
+const UNPROVED_TICKS: u16 = 2;
 
 const STALLED_DPS: f32 = 5.0;
 const STALL_TICKS: u16 = 600;
@@ -58,7 +65,10 @@ pub struct DriveMonitor {
     frozen_current: Timer,
     pinned: Pinned,
     unexplained: Timer,
+    has_answered: bool,
+    unanswered: Timer,
     stall: Timer,
+    blocked_at_deg: f32,
     blocked: Timer,
     blocked_unloaded: Timer,
     sinking: Timer,
@@ -82,7 +92,10 @@ impl DriveMonitor {
             frozen_current: Timer::new(),
             pinned: Pinned::new(),
             unexplained: Timer::new(),
+            has_answered: false,
+            unanswered: Timer::new(),
             stall: Timer::new(),
+            blocked_at_deg: f32::MAX,
             blocked: Timer::new(),
             blocked_unloaded: Timer::new(),
             sinking: Timer::new(),
@@ -125,6 +138,7 @@ impl DriveMonitor {
                 !leapt && self.frozen_current.prevails(frozen, FROZEN_CURRENT_TICKS),
             ),
             (Fault::MotorCircuit, self.unexplained.prevails(unexplained, UNEXPLAINED_TICKS)),
+            (Fault::MotorCircuit, self.answers_late(motor, allowance_v)),
             (Fault::Stall, self.stall.prevails(stalled, STALL_TICKS)),
             (Fault::Overload, self.buckling.prevails(buckles, BUCKLING_TICKS)),
             (Fault::Heat, motor.winding_degc >= HOTTEST_DEGC),
@@ -133,12 +147,22 @@ impl DriveMonitor {
         .find_map(|(fault, failed)| failed.then_some(fault))
     }
 
+    fn answers_late(&mut self, motor: &Status, allowance_v: f32) -> bool {
+        let (step_v, missed_v) = (motor.step_v.abs(), motor.unexplained_v.abs());
+        self.has_answered |= motor.driving && step_v >= PROVING_STEP_V && missed_v <= 0.5 * step_v;
+        let misses = motor.driving && missed_v >= allowance_v + UNPROVED_MORE_V;
+        self.unanswered.lasts(misses && !self.has_answered, UNPROVED_TICKS)
+    }
+
     fn has_met_a_stop(&mut self, readings: &Readings) -> bool {
         let Readings { knee, current_a, foot_load_pct, .. } = *readings;
         let is_near = |lowest_deg: f32| knee.angle_deg <= lowest_deg + BLOCKED_WITHIN_DEG;
         let blocked = knee.travel.untried_below_deg.is_some_and(is_near)
             && current_a <= BLOCKED_A
             && knee.speed_dps.abs() <= STALLED_DPS;
+        if knee.angle_deg <= self.blocked_at_deg - PROGRESS_DEG {
+            (self.blocked_at_deg, self.blocked) = (knee.angle_deg, Timer::new());
+        }
         let unloaded = foot_load_pct <= UNLOADED_PCT;
         self.blocked.prevails(blocked, STALL_TICKS)
             | self.blocked_unloaded.prevails(blocked && unloaded, BLOCKED_UNLOADED_TICKS)

@@ -44,6 +44,7 @@ pub struct ImuMonitor {
     who_am_i: u8,
     identified: Timer,
     last: Option<Imu>,
+    has_counted: bool,
     fresh: Option<ImuSample>,
     /// How much longer it may go without a first sample.
     waking_ticks: u8,
@@ -61,6 +62,7 @@ impl ImuMonitor {
             who_am_i,
             identified: Timer::new(),
             last: None,
+            has_counted: false,
             fresh: None,
             waking_ticks: 0,
             backlog_ticks: 0,
@@ -85,9 +87,11 @@ impl ImuMonitor {
     pub fn fails(&mut self, imu: &Imu) -> bool {
         // Garbage gets the identity right once in 256 reads, but hardly twice running.
         let identified = self.identified.lasts(imu.who_am_i == self.who_am_i, 2);
-        let advanced = self.last.is_none_or(|last| {
-            COUNTER_STEPS.contains(&imu.sample_count.wrapping_sub(last.sample_count))
-        });
+        // The first sample may be an old one, so until the counter has run, any new count will do.
+        let steps = self.last.map(|last| imu.sample_count.wrapping_sub(last.sample_count));
+        let counts = steps.is_some_and(|steps| COUNTER_STEPS.contains(&steps));
+        let advanced = counts || !self.has_counted && steps != Some(0);
+        self.has_counted |= identified && counts;
         match self.waking_ticks.checked_sub(1).filter(|_| self.last.is_none()) {
             Some(left_ticks) => self.waking_ticks = left_ticks,
             None => self.backlog_ticks = self.backlog_ticks.saturating_add(1),

@@ -38,9 +38,12 @@ impl Pinned {
             self.slack_deg = Some((knee.angle_deg, knee.joint_deg));
         }
         self.slack_deg.is_some_and(|(angle_deg, joint_deg)| {
-            inwards * current_a >= PULLING_A
-                && inwards * (angle_deg - knee.angle_deg) >= WOUND_DEG
-                && (knee.joint_deg - joint_deg).abs() <= STILL_DEG
+            let motor_moved_deg = inwards * (angle_deg - knee.angle_deg);
+            let joint_moved_deg = inwards * (joint_deg - knee.joint_deg);
+            // A load that pushes the joint onto the stop takes it further than the motor.
+            let is_pushed =
+                joint_moved_deg > STILL_DEG && motor_moved_deg < joint_moved_deg + WOUND_DEG;
+            inwards * current_a >= PULLING_A && motor_moved_deg >= WOUND_DEG && !is_pushed
         })
     }
 }

@@ -236,6 +236,8 @@ const DRIVE_CASES: &[(&str, Change, Verdict)] = &[
     ("unexplained", |_, m, _| m.unexplained_v = -1.01, Some((25, Fault::MotorCircuit))),
     ("explained at speed", |_, m, _| (m.unexplained_v, m.emf_v) = (2.9, -20.0), None),
     ("unexplained at speed", |_, m, _| (m.unexplained_v, m.emf_v) = (3.1, -20.0), Some((25, Fault::MotorCircuit))),
+    ("never answered", |_, m, _| m.unexplained_v = 1.7, Some((2, Fault::MotorCircuit))),
+    ("answered once", |_, m, t| (m.step_v, m.unexplained_v) = if t == 1 { (1.0, 0.4) } else { (0.0, 1.7) }, Some((26, Fault::MotorCircuit))),
     ("pulling off the stop", |r, _, t| pull_at_the_stop(r, t, 109.8), None),
     ("winding into it", |r, _, t| pull_at_the_stop(r, t, 110.2), Some((34, Fault::MotorCircuit))),
     ("creeping", |r, m, _| (r.knee.speed_dps, m.at_limit) = (-5.9, true), None),
