@@ -150,7 +150,7 @@ Feature: Cases that search found
     And the rig runs for 0.5 s
     Then the fault code becomes "knee goniometer" within 50 ms of the fault
 
-  @REQ-TRACKING
+  @REQ-TRACKING @link
   Scenario: A stiff knee that has fallen behind waits for the reference to come back to it
     Given the seed is 341
     And the motion "fast-walk"
@@ -226,7 +226,7 @@ Feature: Cases that search found
     Then at 62.2 s, the knee angle is above 109.5 deg
     And from 62.32 s, the fault code stays "motor circuit"
 
-  @REQ-LINK
+  @REQ-LINK @link
   Scenario: Frames begin to come late inside a gap
     Given the seed is 972
     And the motion "stair-ascent"
@@ -235,7 +235,7 @@ Feature: Cases that search found
     And the rig runs for 0.6 s
     Then the drive becomes "brake" within 28 ms of the fault
 
-  @REQ-CURRENT-LIMIT @REQ-LINK
+  @REQ-CURRENT-LIMIT @REQ-LINK @link
   Scenario: Frames are late already when the power comes on
     Given the seed is 954
     And the motion "indoor"
