@@ -47,7 +47,7 @@ static TICKS: AtomicU32 = AtomicU32::new(0);
 pub fn install(board: Board) {
     let knee = cortex_m::singleton!(: Knee = Knee {
         board,
-        control: Control::new(),
+        control: Control::with_waking_imus(),
         thigh: None,
         thigh_sample: NO_SAMPLE,
     });
