@@ -74,9 +74,10 @@ fn every_fault_runs_from_the_first_tick_at_both_ends_of_its_size() {
             assert!(pinned.flat_map(|it| &it.values).all(|it| it.is_finite()));
         }
     }
-    assert!(
-        FaultKind::ALL.iter().all(|kind| Known::ALL.iter().any(|it| it.faults().contains(kind)))
-    );
+    for kind in FaultKind::ALL {
+        let is_over_the_link = Known::ALL.iter().any(|it| it.faults().contains(&kind));
+        assert_ne!(is_over_the_link, kind.is_only_at_pins(), "{kind:?}");
+    }
 }
 
 #[test]
