@@ -1,14 +1,14 @@
 use std::sync::LazyLock;
 
 use gaitrig_bench::{Session, Setup, Target, TargetError};
+use gaitrig_control::Control;
+use gaitrig_link::{Decoder, Endpoint, Platform};
 use gaitrig_motion::Motion;
 use rstest::rstest;
 
 use super::*;
-use crate::Launcher;
 use crate::emu::images;
 use crate::image::Image;
-use crate::sim::SimLauncher;
 
 const MS: u64 = 168_000;
 
@@ -16,32 +16,40 @@ fn boot(name: &str) -> Machine {
     Machine::new(&Image::read(&images::image(name)).unwrap().flash).unwrap()
 }
 
-/// Passes all on to the sim target, and keeps what the host sends.
-struct Tap(Box<dyn Target>, Vec<Vec<u8>>);
+/// The reference control over version 1 of the link, as the image has it. It keeps what the host sends.
+struct Tap {
+    endpoint: Endpoint<Control>,
+    decoder: Decoder,
+    sent: Vec<Vec<u8>>,
+    replies: Vec<u8>,
+}
 
 impl Target for Tap {
     fn reset(&mut self) -> Result<(), TargetError> {
-        self.1.clear();
-        self.0.reset()
+        self.sent.clear();
+        Ok(())
     }
 
     fn send(&mut self, bytes: &[u8]) -> Result<(), TargetError> {
-        self.1.push(bytes.to_vec());
-        self.0.send(bytes)
+        self.sent.push(bytes.to_vec());
+        self.endpoint.serve(&mut self.decoder, bytes, |reply| self.replies.extend(reply));
+        Ok(())
     }
 
     fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<(), TargetError> {
-        self.0.receive(bytes)
+        bytes.append(&mut self.replies);
+        Ok(())
     }
 }
 
 /// The host's side of a walk: `Hello`, `Start`, and then the ticks.
 static WALK: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
-    let mut tap = Tap(SimLauncher.launch().unwrap(), Vec::new());
+    let endpoint = Endpoint::new(Control::default(), Platform::default());
+    let mut tap = Tap { endpoint, decoder: Decoder::new(), sent: Vec::new(), replies: Vec::new() };
     let declaration = Session::open(&mut tap).unwrap().declaration().unwrap();
     let motion = Motion::walking(1.3).unwrap();
     gaitrig_bench::run(&Setup::new(&motion, 600), &declaration, &mut tap, &false.into());
-    tap.1
+    tap.sent
 });
 
 fn ask(machine: &mut Machine, frame: &[u8]) -> Stop {
