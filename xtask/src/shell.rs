@@ -19,6 +19,13 @@ pub fn target_folder() -> PathBuf {
 pub fn command(program: impl AsRef<OsStr>, arguments: &[&str]) -> Command {
     let mut command = Command::new(program);
     command.args(arguments).current_dir(root()).stdin(Stdio::null());
+    // These tell of xtask itself. ring's build script watches them, and would have gaitrig built again.
+    let is_of_xtask =
+        |name: &str| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_");
+    for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_str().is_some_and(is_of_xtask))
+    {
+        command.env_remove(name);
+    }
     command
 }
 
