@@ -69,7 +69,7 @@ fn sim(scratch: &Scratch) -> Result<Vec<Figure>> {
         Figure {
             what: "the same with hashes, trace files and the report",
             measured: format!("{stored:.0} × real time"),
-            target: Some(("500", stored >= 500.0)),
+            target: Some(("1,000", stored >= 1000.0)),
         },
     ])
 }
