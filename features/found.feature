@@ -123,6 +123,7 @@ Feature: Cases that search found
     Then from 18 s, the knee reference stays below 10 deg
     And from 18 s, the estimated cadence stays 0 steps/min
     And from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
 
   @REQ-HEAT
   Scenario: A current sensor that reads 41 A for a long time heats the model without end
@@ -160,6 +161,7 @@ Feature: Cases that search found
     When the link is garbled from 0 s for 5 ms every 300 ms
     And the rig runs for 2.5 s
     Then from 2.09 s to 2.2 s, the knee angle is never not within 5 deg of the knee reference for longer than 40 ms
+    And from 200 ms, the drive stays "on"
 
   @REQ-SUPPLY @REQ-LOCKOUT-MOTION
   Scenario: A supply that is there only half the time cannot hold a locked knee

@@ -53,15 +53,15 @@ Feature: Healthy gait
 
     Examples:
       | device         | fault  | state   |
+      | thigh IMU      | silent | lockout |
       | thigh IMU      | stuck  | lockout |
       | load cell      | stuck  | lockout |
       | current sensor | stuck  | stopped |
       | supply         | silent | stopped |
 
     @link
-    Examples: The link, and an IMU that at the pins would still be waking
+    Examples: The link
       | device         | fault  | state   |
-      | thigh IMU      | silent | lockout |
       | link           | silent | stopped |
 
   @REQ-START

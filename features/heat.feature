@@ -36,7 +36,9 @@ Feature: Heat
   Scenario Outline: A restart with the winding at <temperature> brakes within three strides
     Given the initial winding temperature is <temperature>
     When the rig runs for 4.5 s
-    Then from 4 s, the drive stays "brake"
+    Then at 200 ms, the drive is "on"
+    And from 4 s, the drive stays "brake"
+    And at the end, the fault code is "heat"
 
     Examples:
       | temperature |

@@ -29,7 +29,7 @@ Feature: Overload
     And at the end, the fault code is "overload"
     And the trace matches its snapshot
 
-  @REQ-OVERLOAD @REQ-LOCKOUT-MOTION @link
+  @REQ-OVERLOAD @REQ-LOCKOUT-MOTION
   Scenario: A locked knee carries the whole weight, on its stop
     Given the motion "stair-descent"
     And the activity is "stair descent"

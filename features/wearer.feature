@@ -119,7 +119,8 @@ Feature: What happens to the wearer
     Given the motion "<motion>"
     When the thigh IMU is silent from 55 % of stride 2
     And the rig runs for 6 s
-    Then from the fault, the lowest toe clearance is below 0 mm
+    Then until the fault, the toe clearance stays above 0 mm
+    And from the fault, the lowest toe clearance is below 0 mm
 
     Examples:
       | motion     |
@@ -132,7 +133,8 @@ Feature: What happens to the wearer
     Given the motion "slow-walk"
     And the model is "<model>"
     When the rig runs for 8 s
-    Then from 4 s, the lowest toe clearance is below 0 mm
+    Then from 200 ms, the drive stays "on"
+    And from 4 s, the lowest toe clearance is below 0 mm
 
     Examples:
       | model         |
@@ -146,7 +148,8 @@ Feature: What happens to the wearer
     And the rule "A drive that works is never blamed" is broken on purpose, because "a load that follows a bent knee grows past the rated one"
     When the knee reference is forced to 70 deg at 1 s
     And the rig runs for 4 s
-    Then from 2 s, the highest knee angle is <angle>
+    Then at 1.1 s, the drive is "on"
+    And from 2 s, the highest knee angle is <angle>
     And from 2 s, the highest hip drop is above 50 mm
 
     Examples:

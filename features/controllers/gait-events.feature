@@ -19,6 +19,7 @@ Feature: Gait events from the shank's gyroscope, and the measures that follow fr
     Given the motion "standing"
     When the rig runs for 4 s
     Then the gait event stays "none"
+    And from 200 ms, the drive stays "on"
 
   @REQ-GAIT-EVENTS
   Scenario: A comfortable walk has the measures of healthy gait

@@ -44,10 +44,12 @@ impl Control {
         }
     }
 
-    /// For a board whose IMUs take up to 90 ms to give their first sample. It starts in 180 ms.
-    pub const fn with_waking_imus() -> Self {
+    /// For a board with real IMUs. They may take 90 ms to answer, and the thigh's samples are
+    /// `thigh_late_s` old when they arrive.
+    pub const fn with_real_imus(thigh_late_s: f32) -> Self {
         let mut control = Self::new();
         control.supervisor.await_imus();
+        control.generator.allow_for(thigh_late_s);
         control
     }
 

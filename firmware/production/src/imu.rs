@@ -30,14 +30,23 @@ pub const SPI_MODE: Mode =
     Mode { polarity: Polarity::IdleHigh, phase: Phase::CaptureOnSecondTransition };
 /// From the filters' 1 kHz.
 const RATE_DIVIDER: u8 = 4;
+/// The filter's 2.9 ms, and the wait for the tick after the next.
+pub const THIGH_LATE_S: f32 = 0.0045;
 /// After power-on or a reset, the MPU-9250 typically answers in 11 ms.
 const THIGH_START_MS: u8 = 14;
 /// The MPU-6050 answers within this of power-on.
 const SHANK_START_MS: u32 = 35;
+pub const NO_SAMPLE: Imu =
+    Imu { who_am_i: 0, sample_count: 0, accel_counts: [0; 3], gyro_counts: [0; 3] };
 // Of the MPU-6050. Its driver reads no identity, and has the wrong bit for data ready.
 const WHO_AM_I: u8 = 0x75;
 const INT_ENABLE: u8 = 0x38;
 const DATA_READY: u8 = 1;
+
+/// What a chip that has just been set up holds. From then on its samples are due.
+const fn blank(who_am_i: u8) -> Imu {
+    Imu { who_am_i, ..NO_SAMPLE }
+}
 
 /// The driver waits 300 ms in all, and the knee must be ready in 120. A chip that is slower than
 /// this fails its check of identity, and so locks the knee.
@@ -72,7 +81,7 @@ pub struct Thigh {
 }
 
 impl Thigh {
-    pub fn start(spi: Spi<SPI2>, select: PB12, ready: PD8) -> Option<Self> {
+    pub fn start(spi: Spi<SPI2>, select: PB12, ready: PD8) -> Option<(Self, Imu)> {
         let select = select.into_push_pull_output_in_state(PinState::High);
         tick::wait_ms(THIGH_START_MS.into());
         let mut config = MpuConfig::imu();
@@ -84,7 +93,8 @@ impl Thigh {
             .sample_rate_divisor(RATE_DIVIDER);
         let mut chip = Mpu9250::imu(spi, select, &mut TypicalDelay, &mut config).ok()?;
         chip.enable_interrupts(InterruptEnable::RAW_RDY_EN).ok()?;
-        Some(Self { chip, ready: Ready { pin: ready, count: 0 } })
+        let first = blank(chip.who_am_i().ok()?);
+        Some((Self { chip, ready: Ready { pin: ready, count: 0 } }, first))
     }
 
     pub fn read(&mut self) -> Option<Imu> {
@@ -104,7 +114,7 @@ pub struct Shank<'a> {
 }
 
 impl<'a> Shank<'a> {
-    pub fn start(bus: &'a RefCell<I2c<I2C1>>, ready: PD9) -> Option<Self> {
+    pub fn start(bus: &'a RefCell<I2c<I2C1>>, ready: PD9) -> Option<(Self, Imu)> {
         tick::wait_until_ms(SHANK_START_MS);
         let mut chip = Mpu6050::new(RefCellDevice::new(bus), Address::default()).ok()?;
         chip.set_clock_source(ClockSource::Xgyro).ok()?;
@@ -115,15 +125,22 @@ impl<'a> Shank<'a> {
         chip.set_sample_rate_divider(RATE_DIVIDER).ok()?;
         let mut bus = RefCellDevice::new(bus);
         bus.write(Address::default().into(), &[INT_ENABLE, DATA_READY]).ok()?;
-        Some(Self { chip, bus, ready: Ready { pin: ready, count: 0 } })
+        let mut shank = Self { chip, bus, ready: Ready { pin: ready, count: 0 } };
+        let first = blank(shank.who_am_i()?);
+        Some((shank, first))
+    }
+
+    fn who_am_i(&mut self) -> Option<u8> {
+        let mut identity = [0];
+        self.bus.write_read(Address::default().into(), &[WHO_AM_I], &mut identity).ok()?;
+        let [who_am_i] = identity;
+        Some(who_am_i)
     }
 
     pub fn read(&mut self) -> Option<Imu> {
         let sample_count = self.ready.take()?;
         let (accel, gyro) = self.chip.motion6().ok()?;
-        let mut identity = [0];
-        self.bus.write_read(Address::default().into(), &[WHO_AM_I], &mut identity).ok()?;
-        let [who_am_i] = identity;
+        let who_am_i = self.who_am_i()?;
         let accel_counts = [accel.x(), accel.y(), accel.z()];
         Some(Imu {
             who_am_i,

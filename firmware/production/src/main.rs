@@ -81,11 +81,12 @@ fn main() -> ! {
     }
     let spi =
         chip.SPI2.spi((Some(b.pb13), Some(b.pb14), Some(b.pb15)), imu::SPI_MODE, 700.kHz(), rcc);
-    if let Some(thigh) = Thigh::start(spi, b.pb12, thigh_ready) {
-        tick::install_thigh(thigh);
+    if let Some((thigh, sample)) = Thigh::start(spi, b.pb12, thigh_ready) {
+        tick::install_thigh(thigh, sample);
     }
     let i2c = RefCell::new(chip.I2C1.i2c((b.pb8, b.pb9), 400.kHz(), rcc));
-    let mut shank = Shank::start(&i2c, shank_ready);
+    let (mut shank, sample) = Shank::start(&i2c, shank_ready).unzip();
+    tick::offer_shank(sample.unwrap_or(imu::NO_SAMPLE));
     loop {
         tick::wait_ms(1);
         if let Some(sample) = shank.as_mut().and_then(Shank::read) {

@@ -15,7 +15,7 @@ use stm32f4xx_hal::watchdog::IndependentWatchdog;
 
 use crate::analogue::Analogue;
 use crate::bridge::{Bridge, halt};
-use crate::imu::Thigh;
+use crate::imu::{NO_SAMPLE, THIGH_LATE_S, Thigh};
 use crate::watched;
 
 pub struct Board {
@@ -36,9 +36,6 @@ struct Knee {
     thigh_sample: Imu,
 }
 
-const NO_SAMPLE: Imu =
-    Imu { who_am_i: 0, sample_count: 0, accel_counts: [0; 3], gyro_counts: [0; 3] };
-
 static KNEE: Mutex<RefCell<Option<&'static mut Knee>>> = Mutex::new(RefCell::new(None));
 static SHANK_SAMPLE: Mutex<Cell<Imu>> = Mutex::new(Cell::new(NO_SAMPLE));
 /// Wraps.
@@ -47,7 +44,7 @@ static TICKS: AtomicU32 = AtomicU32::new(0);
 pub fn install(board: Board) {
     let knee = cortex_m::singleton!(: Knee = Knee {
         board,
-        control: Control::with_waking_imus(),
+        control: Control::with_real_imus(THIGH_LATE_S),
         thigh: None,
         thigh_sample: NO_SAMPLE,
     });
@@ -56,10 +53,10 @@ pub fn install(board: Board) {
     unsafe { NVIC::unmask(Interrupt::DMA2_STREAM0) };
 }
 
-pub fn install_thigh(thigh: Thigh) {
+pub fn install_thigh(thigh: Thigh, sample: Imu) {
     free(|token| {
         if let Some(knee) = KNEE.borrow(token).borrow_mut().as_mut() {
-            knee.thigh = Some(thigh);
+            (knee.thigh, knee.thigh_sample) = (Some(thigh), sample);
         }
     });
 }

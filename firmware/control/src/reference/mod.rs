@@ -110,6 +110,11 @@ impl Generator {
         }
     }
 
+    /// The hybrid controller plays its curves earlier by the age of the thigh's samples.
+    pub const fn allow_for(&mut self, thigh_late_s: f32) {
+        self.hybrid.swings.late_s = thigh_late_s;
+    }
+
     /// `index` counts within [`Self::PARAMETERS`], whose range `value` must be in.
     pub fn set_parameter(&mut self, index: u8, element: u16, value: f32) {
         parameters::set(self, index, element, value);

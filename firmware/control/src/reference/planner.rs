@@ -19,6 +19,7 @@ const TOE_OFF_PHASE: f32 = 0.62;
 const OVERRUN: f32 = 0.05;
 const SPEED_FADE_S: f32 = 0.1;
 const SHORTEST_STRIDE_S: f32 = 0.6;
+const SHORTEST_STANCE_S: f32 = 0.3;
 const LONGEST_STRIDE_S: f32 = 2.5;
 /// The newest stride's weight in the integral that the next one is expected to have.
 const STRIDE_SHARE: f32 = 0.7;
@@ -30,7 +31,7 @@ pub struct Model {
     pub speed_weights: [f32; 4],
     /// Rising.
     pub speeds_m_s: [f32; SPEEDS],
-    /// A first stride is taken to last this long.
+    /// A first stride is taken to last this long, unless its toe off comes early.
     pub first_stride_s: f32,
     pub knee_deg: [Curve; SPEEDS],
 }
@@ -40,6 +41,8 @@ pub struct Model {
 struct Stride {
     duration_s: f32,
     integral_deg_s: f32,
+    /// The integral that the whole stride would have, to judge by its toe off.
+    foretold_deg_s: Option<f32>,
     /// Of the acceleration without gravity, and of its square.
     sums: [f32; 2],
     extremes_g: [f32; 2],
@@ -49,6 +52,7 @@ impl Stride {
     const NEW: Self = Self {
         duration_s: 0.0,
         integral_deg_s: 0.0,
+        foretold_deg_s: None,
         sums: [0.0; 2],
         extremes_g: [f32::MAX, f32::MIN],
     };
@@ -122,7 +126,7 @@ impl Planner {
             foot_load_pct > if self.loaded == Some(true) { LIFTED_PCT } else { CONTACT_PCT };
         match (self.loaded.replace(loaded), loaded) {
             (Some(false), true) => self.heel_strike(),
-            (Some(true), false) if self.stride.is_none() => self.begin_at(TOE_OFF_PHASE),
+            (Some(true), false) => self.toe_off(),
             _ => {}
         }
         let expected_deg_s = self.expected_deg_s();
@@ -167,7 +171,20 @@ impl Planner {
     }
 
     fn expected_deg_s(&self) -> f32 {
-        self.pace.map_or(UPRIGHT_DEG * self.model.first_stride_s, |pace| pace.integral_deg_s)
+        let first_deg_s = UPRIGHT_DEG * self.model.first_stride_s;
+        let foretold_deg_s = self.stride.and_then(|stride| stride.foretold_deg_s);
+        self.pace.map_or(foretold_deg_s.unwrap_or(first_deg_s), |pace| pace.integral_deg_s)
+    }
+
+    /// In a first stride that is faster than assumed, the knee would otherwise land bent.
+    fn toe_off(&mut self) {
+        let assumed_deg_s = UPRIGHT_DEG * self.model.first_stride_s;
+        let Some(stride) = &mut self.stride else { return self.begin_at(TOE_OFF_PHASE) };
+        if stride.duration_s >= SHORTEST_STANCE_S {
+            let whole_deg_s =
+                larger(stride.integral_deg_s / TOE_OFF_PHASE, UPRIGHT_DEG * SHORTEST_STRIDE_S);
+            stride.foretold_deg_s = Some(smaller(whole_deg_s, assumed_deg_s));
+        }
     }
 
     fn begin_at(&mut self, phase: f32) {

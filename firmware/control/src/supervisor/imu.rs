@@ -49,6 +49,7 @@ pub struct ImuMonitor {
     /// How much longer it may go without a first sample.
     waking_ticks: u8,
     backlog_ticks: u8,
+    repeats: bool,
     frozen: Timer,
     mean_rate_dps: f32,
     gravity_g: [f32; 3],
@@ -66,6 +67,7 @@ impl ImuMonitor {
             fresh: None,
             waking_ticks: 0,
             backlog_ticks: 0,
+            repeats: false,
             frozen: Timer::new(),
             mean_rate_dps: 0.0,
             gravity_g: [1.0, 0.0, 0.0],
@@ -81,6 +83,11 @@ impl ImuMonitor {
     /// This tick's sample, if there is a new one in range and the IMU has never failed.
     pub fn trusted(&self) -> Option<ImuSample> {
         self.fresh.filter(|_| !self.failed)
+    }
+
+    /// Whether the last sample was like the one before it.
+    pub fn repeats(&self) -> bool {
+        self.repeats
     }
 
     #[inline]
@@ -99,6 +106,8 @@ impl ImuMonitor {
         self.fresh = None;
         if identified && advanced {
             self.backlog_ticks = self.backlog_ticks.saturating_sub(SAMPLE_CREDIT_TICKS);
+            // A driver's first sample has waited a tick for its identity to be believed.
+            self.backlog_ticks += u8::from(core::mem::take(&mut self.waking_ticks) > 0);
             self.failed |= self.take(imu);
         }
         self.failed |= self.backlog_ticks >= BACKLOG_LIMIT_TICKS;
@@ -109,6 +118,7 @@ impl ImuMonitor {
     fn take(&mut self, imu: &Imu) -> bool {
         let last = self.last.replace(*imu).unwrap_or(*imu);
         let repeated = imu.accel_counts == last.accel_counts || imu.gyro_counts == last.gyro_counts;
+        self.repeats = repeated;
         let sample = imu_sample(imu);
         let before = imu_sample(&last);
         let ([along_g, ..], [.., rate_dps]) = (sample.accel_g, sample.gyro_dps);

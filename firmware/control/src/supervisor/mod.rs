@@ -25,8 +25,10 @@ use timer::Timer;
 
 /// Long enough for the monitors to find a sensor that was dead from the start.
 const STARTING_TICKS: u16 = 120;
-/// As much longer, to find an IMU that wakes up frozen.
-const AWAITING_TICKS: u8 = 60;
+/// A thigh IMU that repeats itself prolongs the start, as it may have woken up frozen.
+const LONGEST_START_TICKS: u16 = 180;
+/// Until then a real IMU may still read 0, so no sample goes to the controllers.
+const SETTLING_TICKS: u16 = 80;
 const LINK_TIMEOUT_TICKS: u16 = 10;
 /// What the generator is told when the load cell is in doubt, or the knee cannot move. It then
 /// begins no swing and no change of activity.
@@ -36,8 +38,8 @@ const ASSUMED_LOAD_PCT: f32 = 100.0;
 pub struct Supervisor {
     state: State,
     fault: Fault,
-    awaiting_ticks: u8,
-    starting: Timer,
+    /// Stops counting long after the start.
+    uptime_ticks: u16,
     has_started: bool,
     link: Timer,
     stale: StaleMonitor,
@@ -57,8 +59,7 @@ impl Supervisor {
         Self {
             state: State::Starting,
             fault: Fault::None,
-            awaiting_ticks: 0,
-            starting: Timer::new(),
+            uptime_ticks: 0,
             has_started: false,
             link: Timer::new(),
             stale: StaleMonitor::new(),
@@ -75,7 +76,6 @@ impl Supervisor {
     }
 
     pub const fn await_imus(&mut self) {
-        self.awaiting_ticks = AWAITING_TICKS;
         self.thigh.await_waking();
         self.shank.await_waking();
     }
@@ -102,9 +102,9 @@ impl Supervisor {
 
     #[inline]
     pub fn judge(&mut self, frame: Option<(&Readings, Status)>) {
-        if self.awaiting_ticks > 0 {
-            self.awaiting_ticks -= 1;
-        } else if self.starting.lasts(true, STARTING_TICKS) {
+        self.uptime_ticks = self.uptime_ticks.saturating_add(1);
+        let start_ticks = if self.thigh.repeats() { LONGEST_START_TICKS } else { STARTING_TICKS };
+        if self.uptime_ticks >= start_ticks {
             self.state = self.state.max(State::Active);
             self.has_started = true;
         }
@@ -143,13 +143,14 @@ impl Supervisor {
     pub fn trusted(&self, readings: &Readings) -> Inputs {
         let (hip, knee) = (self.sound_hip.trusted(), self.sound_knee.trusted());
         let foot_load_pct = self.load_cell.trusted_pct().filter(|_| self.drives());
+        let is_settled = self.uptime_ticks >= SETTLING_TICKS;
         Inputs {
             sound_hip_deg: hip.angle_deg,
             sound_hip_dps: hip.speed_dps,
             sound_knee_deg: knee.angle_deg,
             sound_knee_dps: knee.speed_dps,
-            thigh: self.thigh.trusted(),
-            shank: self.shank.trusted(),
+            thigh: self.thigh.trusted().filter(|_| is_settled),
+            shank: self.shank.trusted().filter(|_| is_settled),
             foot_load_pct: foot_load_pct.unwrap_or(ASSUMED_LOAD_PCT),
             request: readings.request,
             knee_deg: readings.knee.angle_deg,

@@ -47,7 +47,7 @@ const FADE_S: f32 = 0.3;
 pub struct Hybrid {
     pub gains: Gains,
     pub steps: StepCounter,
-    swings: SwingTimer,
+    pub swings: SwingTimer,
     oscillator: Oscillator,
     /// Turns the oscillator's phase into one that counts from heel strike.
     anchor: f32,
@@ -170,7 +170,7 @@ impl Hybrid {
         if self.frequency_mismatch() > LOST_FREQUENCY {
             return self.restart_oscillator();
         }
-        let error = wrap_signed(SWING_PHASE - self.oscillator_phase());
+        let error = wrap_signed(self.interpolation().0 - self.oscillator_phase());
         self.in_step = error.abs() < LOST_PHASE;
         let share = if self.mode == GaitMode::Steady && self.in_step { ANCHOR_SHARE } else { 1.0 };
         self.anchor = wrap(self.anchor + share * error);

@@ -20,7 +20,8 @@ impl StepCounter {
     pub const fn new() -> Self {
         Self {
             threshold_g: 1.2,
-            above: false,
+            // A first sample that is above the threshold does not say when it crossed.
+            above: true,
             since_samples: u16::MAX,
             count: 0,
             step_samples: [0; 2],
@@ -60,6 +61,7 @@ mod tests {
 
     fn count_after(gaps_ms: &[u16], rest_ms: u16) -> u16 {
         let mut counter = StepCounter::new();
+        counter.sample(1.19);
         counter.sample(1.21);
         for gap_ms in gaps_ms {
             (1..gap_ms / 5).for_each(|_| counter.sample(1.19));

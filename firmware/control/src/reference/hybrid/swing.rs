@@ -18,6 +18,8 @@ const LONGEST_STRIDE_S: f32 = 2.5;
 
 #[derive(Clone, Copy, Debug)]
 pub struct SwingTimer {
+    /// How long ago a sample was taken.
+    pub late_s: f32,
     awaiting_swing: bool,
     /// From the rearmost angle while a swing is awaited, else from the foremost.
     travel_deg: f32,
@@ -28,6 +30,7 @@ pub struct SwingTimer {
 impl SwingTimer {
     pub const fn new() -> Self {
         Self {
+            late_s: 0.0,
             awaiting_swing: true,
             travel_deg: 0.0,
             since_s: 2.0 * LONGEST_STRIDE_S,
@@ -59,8 +62,8 @@ impl SwingTimer {
             self.travel_deg = 0.0;
             return false;
         }
-        let stride_s = (!paused).then_some(self.since_s);
-        *self = Self { awaiting_swing: false, travel_deg: 0.0, since_s: 0.0, stride_s };
+        self.stride_s = (!paused).then_some(self.since_s - self.late_s);
+        (self.awaiting_swing, self.travel_deg, self.since_s) = (false, 0.0, self.late_s);
         true
     }
 
