@@ -36,7 +36,8 @@ Feature: Healthy gait
   Scenario: The knee is braked until its sensors have proved themselves
     Given the motion "standing"
     When the rig runs for 1 s
-    Then until 100 ms, the state stays "starting"
+    Then from 10 ms until 100 ms, the state stays "starting"
+    And until 100 ms, the drive stays "brake"
     And until 100 ms, the knee angle changes by less than 1 deg in all
     And from 200 ms, the state stays "active"
     And from 200 ms, the drive stays "on"

@@ -35,6 +35,8 @@ pub struct Start {
     pub stage: Arc<Stage>,
     scenario: Scenario,
     ranges: Vec<(usize, NumberRange)>,
+    /// For each step, whether a run without it is still within what it states.
+    may_go: Vec<bool>,
     /// Every motion that a step could name.
     motions: Vec<String>,
 }
@@ -57,12 +59,14 @@ pub fn starts(planner: &Planner) -> Result<Vec<Start>, Vec<Problem>> {
             let problem = Problem::new("this start has another device than the others");
             return Err(vec![scenario.problem(problem.help("explore one device in a project"))]);
         }
-        let start = Start {
+        let mut start = Start {
             stage: stage.clone(),
             ranges: scenario.ranges().map_err(|it| vec![it])?,
+            may_go: Vec::new(),
             scenario,
             motions: motions(planner),
         };
+        start.may_go = start.admit_the_projects_values();
         problems.extend(
             [0.0, 1.0]
                 .into_iter()
@@ -191,6 +195,20 @@ impl Start {
         steps
     }
 
+    fn admit_the_projects_values(&self) -> Vec<bool> {
+        let Stage { vocabulary, settings, .. } = &*self.stage;
+        let value = |step: &Step| match parse_arrangement(&step.text, vocabulary) {
+            Ok(Arrangement::Given(Given::Setting(setting, value))) => Some((setting, value)),
+            _ => None,
+        };
+        let admits = |(lowest, highest)| {
+            value(lowest).zip(value(highest)).is_some_and(|((setting, lowest), (_, highest))| {
+                (lowest..=highest).contains(&settings.get(setting))
+            })
+        };
+        self.steps_at(|| 0.0).iter().zip(&self.steps_at(|| 1.0)).map(admits).collect()
+    }
+
     fn plan_at(&self, share: f64, planner: &Planner) -> Result<Plan, Vec<Problem>> {
         let steps = self.steps_at(|| share);
         for step in &steps {
@@ -232,22 +250,14 @@ impl Start {
         let (Planner { project, library, .. }, vocabulary) = (planner, &self.stage.vocabulary);
         let (mut needed, mut optional, mut givens) = (Vec::new(), Vec::new(), Vec::new());
         // A later step overrides an earlier one of the background.
-        for step in steps.iter().rev() {
+        for (step, may_go) in steps.iter().zip(&self.may_go).rev() {
             let Ok(Arrangement::Given(given)) = parse_arrangement(&step.text, vocabulary) else {
                 continue;
             };
             if givens.iter().any(|it: &Given| it.subject() == given.subject()) {
                 continue;
             }
-            let is_needed = matches!(
-                given,
-                Given::Device(_)
-                    | Given::Motion(_)
-                    | Given::Recording(_)
-                    | Given::Seed(_)
-                    | Given::Exemption { .. }
-            );
-            if is_needed { &mut needed } else { &mut optional }
+            if *may_go { &mut optional } else { &mut needed }
                 .insert(0, self.findable(step, &given));
             givens.push(given);
         }

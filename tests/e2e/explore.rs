@@ -83,6 +83,21 @@ fn it_keeps_to_the_tolerances_that_the_project_states() {
 }
 
 #[test]
+fn a_shrunk_failure_stays_within_the_tolerances() {
+    let project = with_rule("Then the state is never \"active\"");
+    project.write(
+        "features/start.feature",
+        "Feature: Start\n@explore\nScenario: Light\nGiven the knee carries 0 % of the load\n\
+         And the wearer weighs any value between 50 kg and 60 kg\n\
+         And the backlash is any value between 0.5 deg and 1.3 deg\n",
+    );
+    explore(&project, "0.005", &["--fail-fast"]).exits(1);
+    let found = project.read("found/the-rule.feature");
+    assert!(found.contains("carries 0 %") && found.contains("the wearer weighs"), "{found}");
+    assert!(!found.contains("backlash"), "{found}");
+}
+
+#[test]
 fn it_does_not_pass_on_a_rule_that_it_never_exercised_or_with_none() {
     let project =
         with_rule("Then while the sound knee angle is above 150 deg, the drive is \"brake\"");
