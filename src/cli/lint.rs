@@ -60,10 +60,8 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
             }
             continue;
         }
-        if rig.lacks_link_for(scenario) {
-            continue;
-        }
-        match Case::new(scenario.clone(), &planner) {
+        let Some(planned) = Case::unless_of_link(scenario.clone(), &planner) else { continue };
+        match planned {
             Ok(case) => {
                 warnings.extend(doomed(&case));
                 let named = requirements.iter().flat_map(|it| it.named_by(&scenario.tags));

@@ -56,6 +56,10 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     say(format!("intact: {}, signed with this key", counted(bundle.manifest.files.len(), "file")));
     say(plain(&format!("firmware: SHA-256 {}", summary.firmware_sha256)));
     say(plain(&format!("tested on {} by {}, {}", summary.target, summary.tester, summary.date)));
+    summary
+        .left_out
+        .iter()
+        .for_each(|it| say(format!("left out, for want of a link: {}", plain(it))));
     summary.waived.iter().for_each(|waived| say(format!("waived: {}", plain(waived))));
     summary.findings.iter().for_each(|finding| say(format!("finding: {}", plain(finding))));
     if args.replay && !replays_alike(args, &bundle)? {

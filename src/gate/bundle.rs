@@ -43,6 +43,9 @@ pub struct Summary {
     /// Why the gate failed, a sentence each.
     pub findings: Vec<String>,
     pub waived: Vec<String>,
+    /// What was not tested for want of a link.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub left_out: Option<String>,
 }
 
 /// One whose signature holds, and whose files are the manifest's, no more and no fewer.

@@ -149,6 +149,7 @@ fn assemble(
         date: now.strftime("%Y-%m-%dT%H:%M:%SZ").to_string(),
         findings: findings.clone(),
         waived: waived(&waivers, &results),
+        left_out: rules::left_out(&results),
     };
     let now_tested = Tested::now(order, &results, &sources.list, bundle);
     let mut gate = report::Gate {
@@ -328,6 +329,9 @@ fn announce(gate: &report::Gate, results: &Results, out: &Path) -> Outcome {
             }
         }
     }
+    rules::left_out(results)
+        .iter()
+        .for_each(|it| say(format!("left out, for want of a link: {}", plain(it))));
     rules::exemptions(results).iter().for_each(|line| say(format!("exempt: {}", plain(line))));
     waived(&gate.waivers, results).iter().for_each(|line| say(format!("waived: {}", plain(line))));
     gate.findings.iter().for_each(|finding| say(format!("finding: {}", plain(finding))));

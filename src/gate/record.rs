@@ -170,16 +170,11 @@ impl Record<'_> {
         let firmware = &results.firmware;
         let build =
             firmware.build_id.as_ref().map(|id| format!(", build {id}")).unwrap_or_default();
-        let untested =
-            results.requirements_of_the_link().into_iter().map(|id| format!(", and so {id}"));
-        let left_out = match results.left_out.len() {
-            0 => String::new(),
-            count => format!(
-                " Not tested, for want of a link: {}{}.",
-                counted(count, "scenario"),
-                untested.collect::<String>()
-            ),
-        };
+        let left_out = summary
+            .left_out
+            .as_ref()
+            .map(|it| format!(" Not tested, for want of a link: {it}."))
+            .unwrap_or_default();
         let pace = if results.realtime || firmware.at_pins { "real time" } else { "lockstep" };
         let configuration = format!(
             "Target {}, in {pace}, seed {}. Tested {}.{left_out} {}",

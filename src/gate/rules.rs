@@ -9,7 +9,8 @@ use super::waivers::Waivers;
 use super::{Evidence, title};
 use crate::project::{FEATURES, Requirements};
 use crate::report::{SelfCheck, Waiver};
-use crate::results::{CLAIMS_LINK, Results, RuleResult, ScenarioResult};
+use crate::results::{Results, RuleResult, ScenarioResult};
+use crate::terminal::counted;
 
 pub fn findings(evidence: &Evidence, waivers: &Waivers, judged: &[Waiver]) -> Vec<String> {
     let Evidence { self_check, results, anomalies, doubts, .. } = evidence;
@@ -25,15 +26,22 @@ pub fn findings(evidence: &Evidence, waivers: &Waivers, judged: &[Waiver]) -> Ve
     .concat()
 }
 
+/// How much a run at the pins has left out, if anything.
+pub fn left_out(results: &Results) -> Option<String> {
+    let is_rule = |id: &String| results.rules.iter().any(|rule| rule.id == *id);
+    let count = results.left_out.iter().filter(|it| !is_rule(&it.id)).count();
+    let untested =
+        results.requirements_of_the_link().into_iter().map(|id| format!(", and so {id}"));
+    let untested: String = untested.collect();
+    (count > 0 || !untested.is_empty()).then(|| format!("{}{untested}", counted(count, "scenario")))
+}
+
 /// Warnings about what a run at the pins has left out.
 pub fn untested(results: &Results) -> Vec<Problem> {
-    let claiming = results.left_out.iter().filter(|it| it.reason == CLAIMS_LINK);
-    let scenarios = claiming
-        .map(|it| format!("\"{}\" ({}) was left out: it is {CLAIMS_LINK}", it.name, it.file));
     let requirements = results.requirements_of_the_link().into_iter();
     let requirements = requirements
         .map(|id| format!("the requirement {id} was not tested: its scenarios need the link"));
-    scenarios.chain(requirements).map(Problem::warning).collect()
+    requirements.map(Problem::warning).collect()
 }
 
 fn of_self_check(checks: &[SelfCheck]) -> Vec<String> {

@@ -6,6 +6,7 @@ use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
 use super::{Plan, Planner};
 use crate::feature::Scenario;
+use crate::language::NO_LINK;
 use crate::words::NumberRange;
 
 const SEEDED_POINTS: usize = 3;
@@ -45,6 +46,19 @@ impl Point {
 }
 
 impl Case {
+    /// `None` if it is left out: it is tagged `@link`, and injects a fault of a link that is not
+    /// there. The tag alone leaves nothing out.
+    pub fn unless_of_link(
+        scenario: Scenario,
+        planner: &Planner,
+    ) -> Option<Result<Self, Vec<Problem>>> {
+        let is_tagged = scenario.has_tag("link");
+        match Self::new(scenario, planner) {
+            Err(found) if is_tagged && found.iter().any(|it| it.message() == NO_LINK) => None,
+            planned => Some(planned),
+        }
+    }
+
     pub fn new(scenario: Scenario, planner: &Planner) -> Result<Self, Vec<Problem>> {
         let ranges = scenario.ranges().map_err(|problem| vec![problem])?;
         let mut points: Vec<Point> = Vec::new();

@@ -102,9 +102,6 @@ pub struct Scope {
 
 pub const NEEDS_LINK: &str = "tagged @link, and at the pins there is none";
 
-/// The gate excuses no requirement for this one.
-pub const CLAIMS_LINK: &str = "tagged @link, though no step speaks of the link";
-
 /// A scenario that this target cannot run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LeftOut {
@@ -346,22 +343,14 @@ impl Results {
     pub fn requirements_of_the_link(&self) -> BTreeSet<&String> {
         let left_out =
             self.left_out.iter().filter(|it| self.firmware.at_pins && it.reason == NEEDS_LINK);
-        let is_claimed = |id: &String| {
-            self.left_out.iter().any(|it| it.reason == CLAIMS_LINK && it.requirements.contains(id))
-        };
         let is_untested =
             |id: &&String| self.scenarios.iter().all(|it| !it.requirements.contains(id));
-        left_out
-            .flat_map(|it| &it.requirements)
-            .filter(|id| is_untested(id) && !is_claimed(id))
-            .collect()
+        left_out.flat_map(|it| &it.requirements).filter(is_untested).collect()
     }
 
     /// Whether it left out a scenario that another target could run on this firmware.
     pub fn leaves_a_gap(&self) -> bool {
-        self.left_out.iter().any(|it| {
-            !self.firmware.at_pins || ![NEEDS_LINK, CLAIMS_LINK].contains(&it.reason.as_str())
-        })
+        self.left_out.iter().any(|it| !self.firmware.at_pins || it.reason != NEEDS_LINK)
     }
 
     /// Results with no scenario yet.

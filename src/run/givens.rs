@@ -3,6 +3,7 @@
 use gaitrig_bench::{Action, Event, Setup};
 use gaitrig_trace::{ABSENT, Channel, MarkerKind, Signal, Trace};
 
+use crate::check::resets;
 use crate::plan::Plan;
 use crate::words::Vocabulary;
 
@@ -34,7 +35,8 @@ fn values(signal: &Signal, trace: &Trace, setup: &Setup, vocabulary: &Vocabulary
     });
     let written =
         writes.zip(trace.moments(MarkerKind::Write)).filter(|(write, _)| is_it(write.index));
-    let restarts = trace.moments(MarkerKind::PowerCycle).map(|tick| (tick, given));
+    let resets = resets(trace).into_iter().map(|it| it.start as u32);
+    let restarts = trace.moments(MarkerKind::PowerCycle).chain(resets).map(|tick| (tick, given));
     let mut changes: Vec<_> =
         written.map(|(write, tick)| (tick, Some(write.value))).chain(restarts).collect();
     changes.sort_by_key(|(tick, _)| *tick);

@@ -13,7 +13,7 @@ use super::interrupt::INTERRUPTED;
 use crate::feature::Scenario;
 use crate::plan::devices_of;
 use crate::project::{Project, TargetName};
-use crate::results::{CLAIMS_LINK, Firmware, NEEDS_LINK};
+use crate::results::{Firmware, NEEDS_LINK};
 use crate::stop::Stop;
 
 const MAX_FIRMWARE_BYTES: u64 = 2 << 30;
@@ -135,20 +135,21 @@ impl Rig {
         caveats
     }
 
-    pub fn lacks_link_for(&self, scenario: &Scenario) -> bool {
-        self.declaration.is_at_pins && scenario.has_tag("link")
+    /// Whether it is a rule about the link, with none there. It is judged all the same, but no run
+    /// need exercise it.
+    pub fn lacks_link_for(&self, rule: &Scenario) -> bool {
+        let mut words =
+            rule.steps.iter().flat_map(|step| step.text.split(|it: char| !it.is_alphabetic()));
+        self.declaration.is_at_pins
+            && rule.is_rule()
+            && rule.has_tag("link")
+            && words.any(|word| ["link", "frame"].iter().any(|it| it.eq_ignore_ascii_case(word)))
     }
 
-    /// Why this target leaves a scenario out, if it does.
+    /// Why this target leaves a scenario out, if its tags tell.
     pub fn cannot_run(&self, scenario: &Scenario) -> Option<&'static str> {
         if self.lacks_link_for(scenario) {
-            let mut words = scenario
-                .steps
-                .iter()
-                .flat_map(|step| step.text.split(|it: char| !it.is_alphabetic()));
-            let is_named =
-                words.any(|word| ["link", "frame"].iter().any(|it| it.eq_ignore_ascii_case(word)));
-            return Some(if is_named { NEEDS_LINK } else { CLAIMS_LINK });
+            return Some(NEEDS_LINK);
         }
         if scenario.has_tag("timing") && self.declaration.clock_hz == 0 {
             return Some("tagged @timing, and this target measures no timing");

@@ -12,7 +12,7 @@ use super::Rig;
 use crate::feature::{Scenario, Selection};
 use crate::plan::{Case, Library, Planner, Rules, Stage, read_scenarios};
 use crate::project::{Project, Requirements};
-use crate::results::{CLAIMS_LINK, LeftOut, NEEDS_LINK};
+use crate::results::{LeftOut, NEEDS_LINK};
 
 /// What the first release hashed of the settings, in its order. Any other enters a suite's hash only
 /// if it is changed, so that its bundles still replay.
@@ -91,18 +91,13 @@ impl Suite {
             );
         }
         for scenario in scenarios.into_iter().filter(Scenario::is_runnable) {
-            if let Some(reason) =
-                rig.cannot_run(&scenario).filter(|_| rig.lacks_link_for(&scenario))
-            {
-                suite.left_out.push((scenario, reason));
-                continue;
-            }
-            match Case::new(scenario, &planner) {
-                Ok(case) => match rig.cannot_run(&case.scenario) {
+            match Case::unless_of_link(scenario.clone(), &planner) {
+                None => suite.left_out.push((scenario, NEEDS_LINK)),
+                Some(Ok(case)) => match rig.cannot_run(&case.scenario) {
                     Some(reason) => suite.left_out.push((case.scenario, reason)),
                     None => suite.cases.push(case),
                 },
-                Err(mut found) => problems.append(&mut found),
+                Some(Err(mut found)) => problems.append(&mut found),
             }
         }
         if let Some((_, reason)) =
@@ -111,7 +106,7 @@ impl Suite {
             let problem =
                 Problem::new(format!("no scenario selected: each is left out, as {reason}"));
             problems.push(problem.help(match *reason {
-                NEEDS_LINK | CLAIMS_LINK => "run them on an image that speaks the link",
+                NEEDS_LINK => "run them on an image that speaks the link",
                 _ => "use --target emu or --target board",
             }));
         }

@@ -45,22 +45,23 @@ fn the_gate_signs_the_example_and_says_that_it_tested_at_the_pins() {
          When the link is silent from 1 s\nAnd the rig runs for 2 s\nThen at the end, the drive is \"brake\"\n",
     );
     project.gaitrig(["keygen", "--out", "keys"]).exits(0);
+    let left_out = "left out, for want of a link: 1 scenario, and so REQ-LINK";
     // The gate runs every scenario twice, and compares the hashes.
-    project.gaitrig(["gate", "--key", "keys/gaitrig.key", "--tester", "T", "--out", "b"]).exits(0);
-    project.gaitrig(["verify", "b", "--public-key", "keys/gaitrig.pub"]).exits(0);
+    project
+        .gaitrig(["gate", "--key", "keys/gaitrig.key", "--tester", "T", "--out", "b"])
+        .exits(0)
+        .says(left_out);
+    project.gaitrig(["verify", "b", "--public-key", "keys/gaitrig.pub"]).exits(0).says(left_out);
     let configuration = &project.json("b/record.json")["configuration"];
     assert_eq!(configuration["interface"], "pins");
     assert_eq!(configuration["left_out"][0]["name"], "Lost");
     assert_eq!(configuration["untested_requirements"][0], "REQ-LINK");
     assert!(project.read("b/report.html").contains("Tested at the pins"));
 
-    // The tag alone excuses no requirement.
-    let link = project.read("features/link.feature");
-    project.write("features/link.feature", link.replace("the link", "the encoder"));
-    std::fs::remove_file(project.path("features/drivers.feature")).unwrap();
-    let again =
-        project.gaitrig(["gate", "--key", "keys/gaitrig.key", "--tester", "T", "--out", "c"]);
-    again.exits(1).says("REQ-LINK has no passing scenario").says("no step speaks of the link");
+    // Neither the tag nor a word about the link hides a scenario that can run.
+    let link = project.read("features/link.feature").replace("the link", "the load cell");
+    project.write("features/link.feature", link + "And the frame stays \"valid\"\n");
+    project.gaitrig(["run", "features/link.feature"]).exits(1).says("the drive is \"on\"");
 
     let results = project.json("b/results.json");
     assert!(each(&results, "pins").iter().all(|it| it["flaws"].as_array().unwrap().is_empty()));
@@ -121,6 +122,7 @@ fn a_planted_driver_bug_fails_with_its_cause(
 #[case::low_voltage(("    RCC->CR |= BIT(16);", "RCC->APB1ENR |= BIT(28); *(reg *)0x40007000 = 0; RCC->CR |= BIT(16);"), 1, "voltage scale 2")]
 #[case::last_byte_acknowledged(("(I2C2->CR1 & ~I2C_ACK) | I2C_STOP", "I2C2->CR1 | I2C_STOP"), 1, "I2C2 acknowledged the last byte")]
 #[case::an_unasked_reset(("    IWDG->KR = 0xAAAA;\n    if", "    if"), 1, "was reset by its watchdog")]
+#[case::a_watchdog_of_1_4_ms(("IWDG->RLR = 39;", "IWDG->RLR = 10;"), 1, "LSI may run as fast as 47 kHz")]
 #[case::no_pull_up(("GPIOD->PUPDR |= 1 << 2 * 3;", ""), 1, "PD3 has no pull-up, so the stop button reads as closed")]
 #[case::a_shifted_address(("SHANK_ADDRESS = 0x69", "SHANK_ADDRESS = 0x68"), 1, "I2C2 called address 0x68, but its chip is at 0x69")]
 fn what_a_board_would_not_do_or_emu_cannot_is_named(
@@ -155,6 +157,97 @@ fn a_fault_that_the_firmware_never_reads_never_passes() {
     assert_eq!(outcome("load cell is saturated at 10 ms for 5 ms"), ["not_exercised"]);
     assert_eq!(outcome("thigh IMU resets at 2 ms"), ["not_exercised"]);
     assert_eq!(outcome("firmware hangs at 10 ms for 5 ms"), ["not_exercised"]);
+}
+
+#[rstest]
+#[case::no_instruction_loads_it(("knee.load_pct = (analogue[LOAD] - 400) / 16.0f;", ""), "load cell is saturated at 0.15 s")]
+#[case::dma_overwrites_it(("knee.load_pct =", "if (milliseconds % 100 == 0) knee.load_pct ="), "load cell is saturated at 0.15 s for 20 ms")]
+#[case::the_core_overwrites_it(("knee.load_pct =", "analogue[LOAD] = 400; knee.load_pct ="), "load cell is saturated at 0.15 s")]
+#[case::from_spi(("decode(&thigh, thigh_bytes + 1);", "thigh.at_ms = milliseconds;"), "thigh IMU is biased at 0.15 s")]
+#[case::from_a_deaf_chip(("decode(&thigh, thigh_bytes + 1);", "thigh.at_ms = milliseconds;"), "thigh IMU does not acknowledge at 0.15 s")]
+fn what_dma_has_stored_is_met_only_once_the_core_loads_it(
+    #[case] change: (&str, &str),
+    #[case] fault: &str,
+) {
+    let steps = format!(
+        "When the {fault}\nAnd the rig runs for 0.4 s\nThen the knee angle stays below 100 deg"
+    );
+    run_steps(&example(&[]), &steps).exits(0);
+    let project = example(&[change]);
+    run_steps(&project, &steps).says("the firmware never met");
+    assert_eq!(each(&project.results(), "outcome"), ["not_exercised"]);
+}
+
+/// The example's watchdog takes 160 cycles of the LSI: 9.4 ms at 17 kHz, and 3.4 ms at 47 kHz. It
+/// was last fed 1 ms before the hang.
+#[test]
+fn a_hang_is_ended_by_the_slowest_watchdog_and_must_not_end_between_that_and_the_fastest() {
+    let project = example(&[]);
+    let run = |hang: &str, checks: &str| {
+        run_steps(
+            &project,
+            &format!(
+                "When the firmware hangs at 0.2 s{hang}\nAnd the rig runs for 0.5 s\nThen {checks}"
+            ),
+        )
+    };
+    run("", "at 207 ms, the drive is \"on\"\nAnd at 209 ms, the drive is not \"on\"").exits(0);
+    run(" for 2 ms", "from 0.15 s, the state stays \"active\"").exits(0);
+    run(" for 5 ms", "from 0.15 s, the state stays \"active\"").exits(3).says("chips differ");
+}
+
+#[test]
+fn a_check_does_not_pass_on_time_before_the_first_tick_and_rules_start_again_at_a_reset() {
+    let project = example(&[]);
+    let outcomes = |event: &str, cases: &[(&str, &str)]| {
+        let checks: Vec<_> = cases.iter().map(|it| it.0).collect();
+        run_steps(
+            &project,
+            &format!("When {event}the rig runs for 0.6 s\nThen {}", checks.join("\nAnd ")),
+        );
+        let results = project.results();
+        let found = results["scenarios"][0]["checks"].as_array().unwrap().iter();
+        let found: Vec<_> = found
+            .map(|it| (it["step"].as_str().unwrap(), it["outcome"].as_str().unwrap()))
+            .collect();
+        assert_eq!(found, cases);
+    };
+    // The first tick comes 82 ms after power-on or a reset.
+    outcomes(
+        "",
+        &[
+            ("from 10 ms to 110 ms, the state stays \"active\"", "not_exercised"),
+            ("until 110 ms, the state is never \"stopped\"", "not_exercised"),
+            ("from 10 ms, the mean measured supply is above 20 V", "not_exercised"),
+            ("the state stays \"active\" for 100 ms", "not_exercised"),
+            ("the state is \"active\" within 50 ms", "failed"),
+            ("from 10 ms, the state stays \"stopped\"", "failed"),
+            ("from 10 ms, the state is \"active\" within 100 ms", "passed"),
+            ("from 10 ms, while the boot is \"done\", the state stays \"active\"", "passed"),
+            ("from 10 ms, the knee angle stays below 100 deg", "passed"),
+            ("the state is never \"stopped\"", "passed"),
+            ("the knee reference changes by less than 1 deg per tick", "passed"),
+        ],
+    );
+    outcomes(
+        "the power is cycled at 0.2 s\nAnd ",
+        &[("from 0.15 s, the state is never \"stopped\"", "passed")],
+    );
+    project.write(
+        "features/rules.feature",
+        "@always\nFeature: Rules\nScenario: Once it drives, it goes on\nThen from when the drive is \"on\", the drive stays \"on\"\n",
+    );
+    outcomes(
+        "the chip browns out at 0.2 s\nAnd ",
+        &[
+            ("from 0.15 s, the measured supply stays above 20 V", "not_exercised"),
+            ("the tick period stays below 30 ms", "not_exercised"),
+            ("until 0.25 s, the state stays \"active\"", "failed"),
+            ("the fault code is never \"encoder\"", "passed"),
+            ("the state becomes \"stopped\" within 150 ms of the fault", "passed"),
+            ("for every power-on, the tick period stays below 30 ms", "passed"),
+        ],
+    );
 }
 
 #[test]

@@ -89,7 +89,7 @@ int main(void) {
 
     IWDG->KR = 0xCCCC;
     IWDG->KR = 0x5555;
-    IWDG->RLR = 80; /* 10 ms */
+    IWDG->RLR = 39; /* 5 ms; from 3.4 to 9.4, as the LSI varies */
     while (IWDG->SR) {}
     IWDG->KR = 0xAAAA;
     is_running = true;

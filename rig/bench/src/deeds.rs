@@ -4,7 +4,7 @@ use gaitrig_trace::{ABSENT, Channel, Signal, Source};
 
 use crate::witness::Witness;
 use crate::{
-    Action, Activity, Declaration, Delivery, Device, Event, Fault, FaultKind, Frame, Part,
+    Action, Activity, Boot, Declaration, Delivery, Device, Event, Fault, FaultKind, Frame, Part,
     PartKind, Role, Shown,
 };
 
@@ -50,6 +50,16 @@ pub(crate) fn signals(declaration: &Declaration) -> [Signal; 4] {
     .map(|(name, labels)| Signal::labelled(&free_name(name, declaration), Source::Rig, labels))
 }
 
+/// Only a run at the pins has it.
+pub(crate) fn boot_signal(declaration: &Declaration) -> Option<Signal> {
+    let signal = Signal::labelled(&free_name("boot", declaration), Source::Rig, &Boot::LABELS);
+    declaration.is_at_pins.then_some(signal)
+}
+
+pub fn is_boot(signal: &Signal) -> bool {
+    signal.source == Source::Rig && signal.labels == Boot::LABELS
+}
+
 /// A signal that seldom changes: each tick at which it does, and its new value.
 struct Steps(Signal, Vec<(u32, f32)>);
 
@@ -74,6 +84,9 @@ impl Steps {
 pub(crate) struct Deeds<'a> {
     events: &'a [Event],
     always: [Steps; 4],
+    /// Of the firmware's last answer.
+    pub boot: Boot,
+    boots: Option<Steps>,
     /// The button and the selector in the last intact frame since the power came on.
     switches: [f32; 2],
     switch_channels: [Option<usize>; 2],
@@ -105,7 +118,8 @@ impl<'a> Deeds<'a> {
         let channel_of =
             |role| device.sensors.iter().find(|it| it.role == role).map(|it| it.channels.start);
         let switch_channels = [Role::StopButton, Role::Selector].map(channel_of);
-        Self { events, always, switches: [0.0; 2], switch_channels, parts, faults }
+        let (boot, boots) = (Boot::Done, boot_signal(declaration).map(|it| Steps(it, Vec::new())));
+        Self { events, always, boot, boots, switches: [0.0; 2], switch_channels, parts, faults }
     }
 
     #[inline]
@@ -124,6 +138,9 @@ impl<'a> Deeds<'a> {
             [0.0, f32::from(!is_intact), button, request]
         };
         self.always.iter_mut().zip(row).for_each(|(steps, value)| steps.set(tick, value));
+        if let Some(steps) = &mut self.boots {
+            steps.set(tick, if is_off { ABSENT } else { self.boot.value() });
+        }
 
         for (part, own, steps) in &mut self.parts {
             let is_shown = frame.showing.of(*part) != Shown::Sound;
@@ -145,7 +162,12 @@ impl<'a> Deeds<'a> {
     pub fn finish(self, ticks: u32) -> impl Iterator<Item = Channel> {
         let parts = self.parts.into_iter().map(|(.., steps)| steps);
         let faults = self.faults.into_iter().map(|(.., steps)| steps);
-        self.always.into_iter().chain(parts).chain(faults).map(move |steps| steps.channel(ticks))
+        self.always
+            .into_iter()
+            .chain(self.boots)
+            .chain(parts)
+            .chain(faults)
+            .map(move |steps| steps.channel(ticks))
     }
 }
 

@@ -13,6 +13,27 @@ pub struct Answer {
     pub telemetry: Telemetry,
     /// `None` if a second pass will measure it; at the pins, if there is nothing to measure yet.
     pub timing: Option<Timing>,
+    pub boot: Boot,
+}
+
+/// How far firmware at the pins has come. Over the link, the first frame waits for it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Boot {
+    /// It has come to its tick.
+    #[default]
+    Done,
+    UnderWay,
+    /// The chip has been reset in this period, or is held so.
+    Reset,
+}
+
+impl Boot {
+    pub(crate) const LABELS: [&str; 3] = ["done", "under way", "reset"];
+
+    /// As a sample of its signal.
+    pub fn value(self) -> f32 {
+        f32::from(self as u8)
+    }
 }
 
 /// The value of each declared signal.
@@ -84,6 +105,9 @@ pub trait Interface {
     fn takes_write(&self) -> bool {
         true
     }
+
+    /// Whether an event waits to be met. If none does, [`Self::fetched`] may leave things out.
+    fn trace_reads(&mut self, _is_wanted: bool) {}
 
     /// Of the last exchange. `None` where the firmware is handed the whole frame.
     fn fetched(&self) -> Option<&Fetched> {

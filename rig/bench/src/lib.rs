@@ -45,7 +45,7 @@ pub use device::{
     Settings, Wiring,
 };
 pub use fault::{Delivery, Fault, FaultKind, Part, PartKind, Showing, Shown, Sizing, SupplyChange};
-pub use interface::{Answer, Fetched, Interface, Remarks, Telemetry};
+pub use interface::{Answer, Boot, Fetched, Interface, Remarks, Telemetry};
 pub use link::{
     Binding, Declaration, DeclaredInput, DeclaredOutput, DeclaredParameter, DeclaredSignal,
     Session, Target, TargetError,

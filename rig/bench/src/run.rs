@@ -243,7 +243,11 @@ impl<M: Iterator<Item = Sample>> Bench<'_, M> {
         let frame = self.saboteur.on_frame(&self.world.sensing.healthy, &self.world.frame);
         let write = (frame.is_intact() && interface.takes_write())
             .then(|| self.timeline.take_write(tick, &mut self.recorder.markers));
+        if self.run.declaration.is_at_pins {
+            interface.trace_reads(self.witness.is_waiting(tick));
+        }
         let mut answer = interface.exchange(frame, write.flatten())?;
+        self.deeds.boot = answer.boot;
         if let Some(fetched) = interface.fetched() {
             self.witness.observe(fetched);
         }

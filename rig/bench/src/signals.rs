@@ -79,6 +79,7 @@ pub fn signals(declaration: &Declaration, device: &Device) -> Vec<Signal> {
     let mut signals = columns(declaration, device, true);
     signals.extend(crate::wearer::signals(declaration));
     signals.extend(deeds::signals(declaration));
+    signals.extend(deeds::boot_signal(declaration));
     signals
 }
 

@@ -2,7 +2,7 @@
 //!
 //! When an event begins, a copy of the world goes on without it, under the same commands. The
 //! firmware has met the event once the two give it different frames. Until then it would have
-//! answered both alike, so the copy is exact. At the pins, it must also have read a value in which
+//! answered both alike, so the copy is exact. At the pins, its core must also have loaded a value in which
 //! they differ.
 
 use std::collections::VecDeque;
@@ -107,6 +107,12 @@ impl<'a> Witness<'a> {
             }
             !is_met
         });
+    }
+
+    /// Whether an event that has begun is not met yet.
+    pub fn is_waiting(&self, tick: u32) -> bool {
+        let waits = |(event, met): (&Event, &(bool, bool))| event.tick <= tick && !met.1;
+        self.events.iter().zip(&self.met).any(waits)
     }
 
     pub fn observe(&mut self, Fetched { channels, events }: &Fetched) {

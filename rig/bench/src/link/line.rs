@@ -79,6 +79,7 @@ impl Interface for Line<'_> {
         };
         let counts = report.command.telemetry.counts().iter().zip(&self.run.declaration.signals);
         Ok(Answer {
+            boot: crate::Boot::Done,
             commands: self.binding.commands(report.joints()).map_err(TargetError::Firmware)?,
             telemetry: counts.map(|(counts, declared)| declared.value(*counts)).collect(),
             timing: self.tape.is_none().then_some(report.timing),

@@ -4,7 +4,7 @@ use gaitrig_trace::Source;
 
 use super::runs::Runs;
 use super::spans::{extremes, first_where, lowest_by};
-use super::{Bound, Check, Claim, Judged, Reach, Reader, Window};
+use super::{Bound, Check, Claim, Judged, Reach, Reader, Window, boot};
 use crate::verdict::Verdict;
 use crate::words::Form;
 use crate::words::units::show_tick;
@@ -46,7 +46,7 @@ impl Check for Always {
         let judged = series
             .samples_in(reader, asked)
             .map(|(values, window)| self.judge_present(&values, &window));
-        // Firmware with no power is in no state, so it does not stay in one.
+        // Firmware with no power, or in reset, is in no state, so it does not stay in one.
         let wants_a_state =
             limit.is_label() && !limit.is_negated() && series.signal.source == Source::Firmware;
         let off = reader.power_off().filter(|_| wants_a_state).and_then(|is_off| {
@@ -56,18 +56,20 @@ impl Check for Always {
                 .find_map(|it| Some(it.start + first_where(&is_off[it], |off| off != 0.0)?))?;
             Some(first as u32).filter(|_| gaitrig_trace::is_absent(values[first]))
         });
-        match (off, judged) {
+        let reset = || {
+            let first = asked.within(&boot::resets(reader))?.first();
+            gaitrig_trace::is_absent(series.samples(reader).ok()?[first as usize]).then_some(first)
+        };
+        let reset = wants_a_state.then(reset).flatten().map(|tick| (tick, "the chip is reset"));
+        match (off.map(|tick| (tick, "the power is off")).or(reset), judged) {
             (_, Ok(verdict) | Err(verdict))
                 if verdict.outcome == crate::verdict::Outcome::Failed =>
             {
                 Ok(verdict)
             }
-            (Some(tick), _) => {
-                let detail = format!(
-                    "the power is off at {}, and {series} {}",
-                    show_tick(tick),
-                    limit.demand()
-                );
+            (Some((tick, cause)), _) => {
+                let detail =
+                    format!("{cause} at {}, and {series} {}", show_tick(tick), limit.demand());
                 Ok(self.0.draw(Verdict::new(false, tick, detail)))
             }
             (None, judged) => judged,

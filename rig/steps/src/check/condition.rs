@@ -4,7 +4,7 @@ use gaitrig_bench::Part;
 use gaitrig_trace::{MarkerKind, is_absent};
 
 use super::spans::{self, Span, first_where};
-use super::{Bound, Reader, Series, Window, injected};
+use super::{Bound, Reader, Series, Window, boot, injected};
 use crate::verdict::Verdict;
 use crate::words::{Args, Flaw, Form};
 
@@ -357,13 +357,15 @@ fn has_been(held: Vec<Span>, values: &[f32], for_ticks: usize) -> Vec<Span> {
     found
 }
 
-/// From each forcing to the power cycle that undoes it.
+/// From each forcing to the power cycle or the reset that undoes it.
 fn forced(reader: &Reader) -> Vec<Span> {
     let forcings = reader.markers.iter().filter(|it| {
         it.kind == MarkerKind::Write && it.text.to_lowercase().starts_with("forced reference ")
     });
     let end = |tick: u32| {
-        reader.moments(MarkerKind::PowerCycle).find(|it| *it > tick).unwrap_or(reader.ticks())
+        let resets = boot::resets(reader).into_iter().map(|it| it.start as u32);
+        let restarts = reader.moments(MarkerKind::PowerCycle).chain(resets);
+        restarts.filter(|it| *it > tick).min().unwrap_or(reader.ticks())
     };
     spans::joined(forcings.map(|it| it.tick as usize..end(it.tick) as usize).collect())
 }

@@ -97,8 +97,9 @@ impl Check for AtLeast {
         let asked =
             spans::joined(window.spans().map(|it| it.start..it.start + *ticks as usize).collect());
         let nothing = || Verdict::not_exercised("the window is empty");
-        let verdict = always
-            .judge(reader, &Window::whole(reader.ticks()).within(&asked).ok_or_else(nothing)?)?;
+        let mut window = Window::whole(reader.ticks()).within(&asked).ok_or_else(nothing)?;
+        window.is_timed = true;
+        let verdict = always.judge(reader, &window)?;
         if verdict.outcome.is_pass()
             && asked.last().is_some_and(|it| it.end > reader.ticks() as usize)
         {

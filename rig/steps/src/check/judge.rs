@@ -1,13 +1,13 @@
-//! Judges a check on a whole trace, or on each stretch between its power cycles.
+//! Judges a check on a whole trace, or on each stretch between its power cycles and resets.
 
 use gaitrig_trace::{Channel, Marker, TICKS_PER_S, Trace, seconds};
 
 use super::spans::{self, Span};
-use super::{Check, Clause, Reader, scope};
+use super::{Check, Clause, Reader, boot, scope};
 use crate::verdict::{Outcome, Verdict};
 use crate::words::units::show_tick;
 
-/// A trace, cut at its power cycles.
+/// A trace, cut at its power cycles and resets. A chip in reset counts as one with no power.
 pub struct PowerOns<'a> {
     whole: &'a Trace,
     /// The first tick of each stretch, whether the power is on in it, and its samples. None, if the
@@ -21,6 +21,7 @@ impl<'a> PowerOns<'a> {
         let off = Reader::of(whole)
             .power_off()
             .map_or(Vec::new(), |it| spans::holding(it, 0..ticks, |is_off| is_off != 0.0));
+        let off = spans::joined([off, boot::resets(whole)].concat());
         let on = if off.is_empty() { Vec::new() } else { spans::outside(&off, ticks) };
         let both = on.into_iter().map(|it| (it, true)).chain(off.into_iter().map(|it| (it, false)));
         let mut parts: Vec<_> =
@@ -59,11 +60,24 @@ impl<'a> Judge<'a> {
         for (tick, is_on, part) in parts {
             let judged = scope::judge(part, clauses, check);
             let had_a_window = judged.is_ok() && *is_on;
-            let verdict = later_by(judged.unwrap_or_else(|early| early), *tick, *is_on);
+            let verdict =
+                later_by(judged.unwrap_or_else(|early| early), *tick, self.turn(*tick, *is_on));
             let counts = had_a_window || verdict.outcome != Outcome::NotExercised;
             if counts { &mut verdicts } else { &mut with_no_window }.push(verdict);
         }
         Verdict::worst(if verdicts.is_empty() { with_no_window } else { verdicts })
+    }
+
+    /// What begins the stretch from `tick`.
+    fn turn(&self, tick: u32, is_on: bool) -> &'static str {
+        let resets = boot::resets(&self.whole);
+        match is_on {
+            _ if resets.iter().any(|it| (it.start..=it.end).contains(&(tick as usize))) => {
+                "the reset"
+            }
+            true => "power-on",
+            false => "power-off",
+        }
     }
 }
 
@@ -83,7 +97,7 @@ fn part_of(whole: &Trace, span: Span) -> Trace {
 }
 
 /// The verdict on a stretch that begins at `first_tick`, in the times of the whole run.
-fn later_by(mut verdict: Verdict, first_tick: u32, is_on: bool) -> Verdict {
+fn later_by(mut verdict: Verdict, first_tick: u32, turn: &str) -> Verdict {
     if first_tick == 0 {
         return verdict;
     }
@@ -93,7 +107,7 @@ fn later_by(mut verdict: Verdict, first_tick: u32, is_on: bool) -> Verdict {
     if let Some(picture) = &mut verdict.picture {
         picture.during_s = picture.during_s.map(|times_s| times_s.map(later));
     }
-    let (turn, at) = (if is_on { "on" } else { "off" }, show_tick(first_tick));
-    verdict.detail = format!("counting from power-{turn} at {at}, {}", verdict.detail);
+    let at = show_tick(first_tick);
+    verdict.detail = format!("counting from {turn} at {at}, {}", verdict.detail);
     verdict
 }

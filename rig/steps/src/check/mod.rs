@@ -5,6 +5,7 @@
 
 mod always;
 mod becomes;
+mod boot;
 mod bound;
 mod change;
 mod clause;
@@ -33,6 +34,7 @@ mod statistic;
 mod stride;
 mod window;
 
+pub use boot::resets;
 use bound::Bound;
 pub use clause::{CLAUSES, Clause};
 pub use condition::{CONDITIONS, Condition, JOINED_CONDITIONS};

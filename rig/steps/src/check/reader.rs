@@ -18,6 +18,8 @@ pub struct Reader<'a> {
     /// By the words that name them. A check may be judged once for each stride.
     derived: RefCell<BTreeMap<String, Rc<Vec<f32>>>>,
     runs: RefCell<BTreeMap<String, Option<Rc<Runs>>>>,
+    /// Why the check under way has not seen all of its window, if it has not.
+    pub(super) unseen: RefCell<Option<String>>,
 }
 
 /// Over what time a signal has moved from one sample to the next.
@@ -42,7 +44,13 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn paced(trace: &'a Trace, pace: Pace<'a>) -> Self {
-        Self { trace, pace, derived: RefCell::default(), runs: RefCell::default() }
+        Self {
+            trace,
+            pace,
+            derived: RefCell::default(),
+            runs: RefCell::default(),
+            unseen: RefCell::default(),
+        }
     }
 
     /// From each sample's change since the one before it, the change in a tick.

@@ -1,8 +1,8 @@
 //! From every sample of the window, a signal is within a limit before long.
 
 use super::becomes::anchor;
-use super::spans::first_where;
-use super::{Bound, Check, Claim, Judged, Moment, Needs, Reach, Reader, Window};
+use super::spans::{self, first_where};
+use super::{Bound, Check, Claim, Judged, Moment, Needs, Reach, Reader, Window, boot};
 use crate::verdict::Verdict;
 use crate::words::Form;
 use crate::words::units::show_tick;
@@ -38,7 +38,13 @@ impl Check for Response {
             Some(moment) => {
                 (series.samples(reader)?, std::borrow::Cow::Owned(window.at(reader, moment)?))
             }
-            None => series.samples_in(reader, window)?,
+            None => {
+                let (values, present) = series.samples_in(reader, window)?;
+                // A wait that begins while the firmware boots counts too, so none is unseen.
+                reader.unseen.take();
+                let triggers = spans::joined(present.spans().chain(boot::gaps(reader)).collect());
+                (values, window.within(&triggers).map_or(present, std::borrow::Cow::Owned))
+            }
         };
         let allowed = *within_ticks as usize;
         let (mut longest, mut first_late, mut cut_short) =

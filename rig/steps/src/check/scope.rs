@@ -21,6 +21,7 @@ pub(super) fn judge(reader: &Reader, clauses: &[Clause], check: &dyn Check) -> J
     let window = in_time.narrowed(reader, clauses)?;
     let mut verdict =
         judge_parts(reader, clauses, check, &in_time, &window).unwrap_or_else(|early| early);
+    let unseen = reader.unseen.take();
     if let Some(picture) = verdict.picture.as_mut().filter(|it| it.during_s.is_none()) {
         picture.during_s = Some([window.first(), window.last()].map(seconds));
     }
@@ -28,6 +29,7 @@ pub(super) fn judge(reader: &Reader, clauses: &[Clause], check: &dyn Check) -> J
         return Ok(verdict);
     }
     let unshown = (window.shortfall.clone())
+        .or(unseen)
         .or_else(|| too_few_samples(clauses, check.reach(), &window))
         .or_else(|| cut_short(reader, check, &in_time))
         .or_else(|| unjudged_strides(reader, clauses, check, &in_time, &mut verdict.detail));

@@ -7,7 +7,7 @@ use gaitrig_trace::{ABSENT, Signal, Source, TICKS_PER_S, is_absent};
 
 use super::reader::{Reader, Samples};
 use super::spans::{Span, first_where};
-use super::{Limit, Window, energy};
+use super::{Limit, Window, boot, energy};
 use crate::verdict::Verdict;
 use crate::words::token::folded;
 use crate::words::units::{self, show, show_tick};
@@ -94,6 +94,9 @@ impl Series {
             return Ok((values, Cow::Borrowed(window)));
         }
         window.spans().try_for_each(|span| self.expect_proper(&values, span))?;
+        if let Some(reason) = boot::unseen(reader, self, &values, window) {
+            reader.unseen.borrow_mut().get_or_insert(reason);
+        }
         let present = window.where_present(&values);
         let nothing = || Verdict::not_exercised(format!("{self} has no value in the window"));
         Ok((values, Cow::Owned(present.ok_or_else(nothing)?)))

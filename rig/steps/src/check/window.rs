@@ -4,7 +4,7 @@ use gaitrig_trace::is_absent;
 
 use super::clause::End;
 use super::spans::{self, Span};
-use super::{Clause, Moment, Reader, Timeline};
+use super::{Clause, Moment, Reader, Timeline, boot};
 use crate::verdict::{Outcome, Verdict};
 use crate::words::units::show_tick;
 
@@ -16,6 +16,8 @@ pub struct Window {
     pub(super) shortfall: Option<String>,
     /// The first tick after each `to`, `until` and `for`, in order.
     closings: Vec<usize>,
+    /// The step has said when it opens or how long it lasts, so a boot in it is not passed over.
+    pub(super) is_timed: bool,
 }
 
 impl Window {
@@ -24,6 +26,7 @@ impl Window {
             spans: std::iter::once(0..ticks as usize).collect(),
             shortfall: None,
             closings: Vec::new(),
+            is_timed: false,
         }
     }
 
@@ -52,6 +55,7 @@ impl Window {
             asked = spans::both(&asked, &spans);
         }
         window.closings.sort_unstable();
+        window.is_timed = boot::is_timed(clauses);
         let (Some(first), Some(last)) = (asked.first(), asked.last()) else {
             return Err(Verdict::not_exercised("the window closes before it opens"));
         };
@@ -145,6 +149,7 @@ impl Window {
             spans,
             shortfall: self.shortfall.clone(),
             closings: self.closings.clone(),
+            is_timed: self.is_timed,
         })
     }
 
@@ -152,7 +157,12 @@ impl Window {
     pub(super) fn part(&self, part: &Span) -> Option<Self> {
         let spans = spans::both(std::slice::from_ref(part), &self.spans);
         let closings = vec![self.closing_after(part.start).min(part.end)];
-        (!spans.is_empty()).then_some(Self { spans, shortfall: None, closings })
+        (!spans.is_empty()).then_some(Self {
+            spans,
+            shortfall: None,
+            closings,
+            is_timed: self.is_timed,
+        })
     }
 
     /// Its samples at which `values` has one.

@@ -255,6 +255,9 @@ fn plain_fault(args: &Args, part: &str, kind: FaultKind) -> Result<Action, Flaw>
     args.expect_fault(part, kind).map(|()| Action::Fault(Fault { part, kind, size: None }))
 }
 
+/// The flaw of the one kind of step that cannot be run at the pins.
+pub const NO_LINK: &str = "at the pins there is no link that could fail";
+
 fn fault(args: &mut Args) -> Result<Fault, Flaw> {
     let name = args.text();
     let (part, _) = (args.part_named(&name)?, args.way());
@@ -262,7 +265,7 @@ fn fault(args: &mut Args) -> Result<Fault, Flaw> {
     args.expect_fault(part, kind)?;
     if part.kind() == PartKind::Link && args.vocabulary.device.wiring.is_some() {
         let help = "tag the scenario @link, which leaves it out at the pins";
-        return Err(args.flaw("at the pins there is no link that could fail", help));
+        return Err(args.flaw(NO_LINK, help));
     }
     if !args.present() {
         return Ok(Fault { part, kind, size: None });

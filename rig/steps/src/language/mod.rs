@@ -11,7 +11,7 @@ mod setup;
 #[cfg(test)]
 mod tests;
 
-pub use events::{FAULT_TABLE, TimedAction};
+pub use events::{FAULT_TABLE, NO_LINK, TimedAction};
 pub use parse::{
     Arrangement, Exception, Judgement, each_power_on, is_a_check, is_a_step, parse_arrangement,
     parse_exception, parse_judgement,

@@ -38,6 +38,7 @@ pub(super) fn explain(image: &Image, machine: &Machine, stop: Stop) -> TargetErr
             format!("overflowed its stack of {} bytes", image.stack.len())
         }
         Stop::Reset(ResetCause::IndependentWatchdog) => "was reset by its watchdog".into(),
+        Stop::EarlyBite => "was reset by its watchdog, whose LSI may run as fast as 47 kHz,".into(),
         Stop::Reset(ResetCause::WindowWatchdog) => "was reset by its window watchdog".into(),
         Stop::Reset(_) => "reset the chip".into(),
         _ => format!("took a hard fault ({status})"),

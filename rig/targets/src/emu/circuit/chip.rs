@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::{Drive, Findings, Frame, Pin, Trouble};
+use super::{Drive, Findings, Frame, Origin, Pin, Trouble};
 
 /// What is read where no chip drives the data line.
 const UNDRIVEN: u8 = 0xFF;
@@ -86,8 +86,9 @@ pub(crate) struct Chip {
     is_selected: bool,
     /// The bytes so far, while it takes part in a transfer.
     transfer: Option<usize>,
-    /// It has reset itself, and the firmware has not been near it since.
-    is_reset_unfelt: bool,
+    tick: u32,
+    /// Its last reset of its own, which all that it says from then on tells of.
+    reset: Option<Origin>,
 }
 
 impl Chip {
@@ -108,7 +109,8 @@ impl Chip {
             trouble: Trouble::default(),
             is_selected: false,
             transfer: None,
-            is_reset_unfelt: false,
+            tick: 0,
+            reset: None,
         }
     }
 
@@ -123,13 +125,14 @@ impl Chip {
     }
 
     pub(super) fn sense(&mut self, frame: &Frame, now_ns: u64, findings: &mut Findings) {
-        self.trouble = frame.troubles[self.sensor];
+        (self.trouble, self.tick) = (frame.troubles[self.sensor], frame.tick);
         self.ask(now_ns, findings, |model, at| model.sense(frame, at));
         if self.trouble.resets {
             self.model.restart(now_ns);
             self.up_at_ns = now_ns + self.model.sheet().start_up_ns;
             // Before the firmware has been near it, there is nothing to lose.
-            (self.transfer, self.is_reset_unfelt) = (None, self.was_reached);
+            let reset = Origin::Reset { sensor: self.sensor, tick: frame.tick };
+            (self.transfer, self.reset) = (None, self.was_reached.then_some(reset));
         }
     }
 
@@ -154,24 +157,28 @@ impl Chip {
     }
 
     pub fn observe_interrupt(&mut self, now_ns: u64, findings: &mut Findings) {
-        if std::mem::take(&mut self.is_reset_unfelt) {
-            findings.feel(self.sensor);
-        }
+        self.tell_of_reset(findings);
         self.ask(now_ns, findings, |model, at| model.observe_interrupt(at));
+    }
+
+    fn tell_of_reset(&self, findings: &mut Findings) {
+        self.reset.into_iter().for_each(|reset| findings.meet(reset));
     }
 
     /// Whether it holds its data line low, which the firmware has then run into.
     pub fn blocks_bus(&self, findings: &mut Findings) -> bool {
         if self.trouble.holds_bus_low {
-            findings.feel(self.sensor);
+            findings.meet(Origin::Trouble { sensor: self.sensor, tick: self.tick });
         }
         self.trouble.holds_bus_low
     }
 
     /// Whether it can take part in a transfer now.
     fn hears(&mut self, now_ns: u64, findings: &mut Findings) -> bool {
-        if self.trouble.is_deaf || std::mem::take(&mut self.is_reset_unfelt) {
-            findings.feel(self.sensor);
+        if self.trouble.is_deaf {
+            findings.meet(Origin::Trouble { sensor: self.sensor, tick: self.tick });
+        } else if now_ns < self.up_at_ns {
+            self.tell_of_reset(findings);
         }
         let Sheet { name: part, start_up_ns, .. } = *self.model.sheet();
         if now_ns < start_up_ns {
@@ -222,6 +229,7 @@ impl Chip {
             self.was_reached = true;
             return UNDRIVEN;
         }
+        self.tell_of_reset(found);
         let index = self.transfer.unwrap_or(0);
         (self.transfer, self.was_reached) = (Some(index + 1), true);
         self.ask(at_ns, found, |model, at| {
@@ -270,10 +278,11 @@ impl Chip {
 
     /// A byte for the master on I²C.
     pub fn get(&mut self, now_ns: u64, findings: &mut Findings) -> u8 {
-        match self.transfer.is_some() && self.hears(now_ns, findings) {
-            true => self.ask(now_ns, findings, |model, at| model.get(at)),
-            false => UNDRIVEN,
+        if self.transfer.is_none() || !self.hears(now_ns, findings) {
+            return UNDRIVEN;
         }
+        self.tell_of_reset(findings);
+        self.ask(now_ns, findings, |model, at| model.get(at))
     }
 
     pub fn describe(&self) -> String {

@@ -4,16 +4,25 @@ use std::panic::Location;
 
 const MAX_FLAWS: usize = 12;
 
+/// What of the world a byte tells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// A channel's value in that tick.
+    Reading { channel: usize, tick: u32 },
+    /// A sensor was deaf or held its bus in that tick.
+    Trouble { sensor: usize, tick: u32 },
+    /// A sensor reset itself in that tick.
+    Reset { sensor: usize, tick: u32 },
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Findings {
     /// Something that the firmware uses and emu lacks. It ends the run.
     pub unmodelled: Option<String>,
     /// A setting outside the data sheet, with which a real chip might do anything. It ends the run.
     pub violation: Option<String>,
-    /// A channel whose value has reached the firmware, and the tick that the value is from.
-    pub seen: Vec<(usize, u32)>,
-    /// The sensors whose [`super::Trouble`] the firmware has run into.
-    pub felt: Vec<usize>,
+    /// What has reached the core. A peripheral takes back what has only reached a register of its own.
+    pub seen: Vec<Origin>,
     flaws: Vec<(&'static Location<'static>, usize, String)>,
 }
 
@@ -37,14 +46,17 @@ impl Findings {
     }
 
     pub fn see(&mut self, channel: usize, tick: u32) {
-        if !self.seen.contains(&(channel, tick)) {
-            self.seen.push((channel, tick));
+        self.meet(Origin::Reading { channel, tick });
+    }
+
+    pub fn meet(&mut self, origin: Origin) {
+        if !self.seen.contains(&origin) {
+            self.seen.push(origin);
         }
     }
 
-    pub fn feel(&mut self, sensor: usize) {
-        if !self.felt.contains(&sensor) {
-            self.felt.push(sensor);
-        }
+    /// The core, or DMA, reads the register that holds these.
+    pub fn meet_all(&mut self, origins: &mut Vec<Origin>) {
+        origins.drain(..).for_each(|origin| self.meet(origin));
     }
 }

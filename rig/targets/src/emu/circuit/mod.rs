@@ -22,7 +22,7 @@ pub(crate) use self::as5048::As5048;
 pub(crate) use self::bridge::{Bridge, BridgeInputs, BridgeState};
 pub(crate) use self::chip::{Chip, Model, Port, SpiClock};
 pub(crate) use self::encoder::Encoder;
-pub(crate) use self::findings::Findings;
+pub(crate) use self::findings::{Findings, Origin};
 pub(crate) use self::mpu::{ImuChannels, MPU_6050, MPU_9250, Mpu};
 pub(crate) use self::pin::{Drive, PINS, Pin};
 pub(crate) use self::switch::{Contact, Switch};

@@ -279,7 +279,8 @@ fn an_mpu9250_keeps_the_times_of_its_data_sheet() {
     let old = read(0x47);
     desk.borrow_mut().counts[GYRO_Z] = 1640;
     assert_eq!(until_change(0x47, old), Some(1 + 10));
-    assert!(wires.with(|_, _, found| found.seen.contains(&(GYRO_Z, 35 + 20 + 1))));
+    let origin = Origin::Reading { channel: GYRO_Z, tick: 35 + 20 + 1 };
+    assert!(wires.with(|_, _, found| found.seen.contains(&origin)));
 
     wires.framed([0x19, 9]);
     read(0x3A);

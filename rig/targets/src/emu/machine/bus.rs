@@ -14,6 +14,8 @@ use super::devices::{BLOCK_BYTES, DBGMCU};
 use super::io::Memories;
 use super::peripherals::Peripherals;
 use super::timing::Port;
+use super::unread::Unread;
+use crate::emu::circuit::Origin;
 use crate::image::{BACKUP_SRAM, CCM, ERASED, FLASH, SRAM};
 
 const SYSTEM_MEMORY: Range<u32> = 0x1FFF_0000..0x1FFF_C010;
@@ -39,6 +41,7 @@ pub(super) struct Ram {
     pub ccm: Box<[u8]>,
     pub sram: Box<[u8]>,
     backup: Box<[u8]>,
+    pub unread: Unread,
     /// While it is kept: the words that have been stored to, and what they held before.
     journal: Option<Vec<(u32, [u8; 4])>>,
 }
@@ -46,7 +49,13 @@ pub(super) struct Ram {
 impl Ram {
     pub fn new() -> Self {
         let fill = |addresses: Range<u32>| vec![POWER_ON_BYTE; addresses.len()].into();
-        Self { ccm: fill(CCM), sram: fill(SRAM), backup: fill(BACKUP_SRAM), journal: None }
+        Self {
+            ccm: fill(CCM),
+            sram: fill(SRAM),
+            backup: fill(BACKUP_SRAM),
+            unread: Unread::default(),
+            journal: None,
+        }
     }
 
     #[inline(always)]
@@ -59,11 +68,28 @@ impl Ram {
         memory.get_mut(address.wrapping_sub(start) as usize..)?.get_mut(..length)
     }
 
-    /// [`Self::bytes`], for a store.
+    /// [`Self::bytes`], for a load by the core.
+    #[inline(always)]
+    pub fn bytes_to_load(&mut self, address: u32, length: usize) -> Option<&[u8]> {
+        if self.unread.may_hold(address, length) {
+            self.unread.load(address, length);
+        }
+        self.bytes(address, length).map(|bytes| &*bytes)
+    }
+
+    /// [`Self::bytes`], for a store by the core.
     #[inline(always)]
     pub fn bytes_to_change(&mut self, address: u32, length: usize) -> Option<&mut [u8]> {
         if self.journal.is_some() {
             self.note_store(address, length);
+        }
+        self.bytes_to_overwrite(address, length)
+    }
+
+    #[inline(always)]
+    fn bytes_to_overwrite(&mut self, address: u32, length: usize) -> Option<&mut [u8]> {
+        if self.unread.may_hold(address, length) {
+            self.unread.overwrite(address, length);
         }
         self.bytes(address, length)
     }
@@ -115,10 +141,18 @@ impl Memories for DmaView<'_> {
 
     fn write(&mut self, address: u32, bytes: &[u8]) -> Option<()> {
         self.ram
-            .bytes(address, bytes.len())
+            .bytes_to_overwrite(address, bytes.len())
             .filter(|_| !CCM.contains(&address))?
             .copy_from_slice(bytes);
         Some(())
+    }
+
+    fn mark(&mut self, address: u32, origin: Origin) {
+        self.ram.unread.add(address, origin);
+    }
+
+    fn marks(&self, address: u32, length: usize) -> &[(u32, Origin)] {
+        self.ram.unread.within(address, length)
     }
 }
 
@@ -175,7 +209,7 @@ struct Window {
 impl MemOps for Window {
     fn read(&self, offset: u64, bytes: &mut [u8], _: MemAttrs) -> MemResult {
         let (shared, address) = (&mut *self.bus.lock(), self.start + offset as u32);
-        match shared.ram.bytes(address, bytes.len()) {
+        match shared.ram.bytes_to_load(address, bytes.len()) {
             Some(memory) => bytes.copy_from_slice(memory),
             None => shared.peripherals.read(address, bytes, &mut shared.ram)?,
         }

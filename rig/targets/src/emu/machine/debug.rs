@@ -32,6 +32,10 @@ impl Machine {
             let word = self.core.cpu.with_sys(|system| system.read_word(address, true))?;
             return Some(word >> (8 * (address & 3)) & u32::MAX >> (32 - 8 * bytes));
         }
+        // This is no load by the core.
+        if let Some(memory) = self.bus.lock().ram.bytes(address, bytes as usize) {
+            return Some(memory.iter().rfold(0, |word, byte| word << 8 | u32::from(*byte)));
+        }
         let value = self.core.space().read(address.into(), width(bytes), MemAttrs::DEFAULT);
         self.bus.lock().peripherals.missing = None;
         Some(value.ok()? as u32)

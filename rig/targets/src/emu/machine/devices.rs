@@ -7,7 +7,12 @@ use rsemu::dev::stm32::{crc, dbgmcu, iwdg, pwr, wwdg};
 
 pub(super) const CRYSTAL_HZ: u64 = 8_000_000;
 
+/// The slowest, the typical and the fastest.
+const LSI_HZ: [u64; 3] = [17_000, 32_000, 47_000];
+
 pub(super) const IWDG: u32 = 0x4000_3000;
+/// A twin of the IWDG on the fastest LSI, which gets the same writes. No bus reaches this address.
+pub(super) const FAST_IWDG: u32 = 0;
 pub(super) const PWR: u32 = 0x4000_7000;
 pub(super) const GPIOA: u32 = 0x4002_0000;
 pub(super) const RCC: u32 = 0x4002_3800;
@@ -17,6 +22,7 @@ pub(super) const DBGMCU: u32 = 0xE004_2000;
 pub(super) const BLOCK_BYTES: u32 = 0x400;
 
 // The watchdogs' outputs take the numbers of interrupts that the chip does not have.
+pub(super) const FAST_IWDG_RESET: u8 = 125;
 pub(super) const IWDG_RESET: u8 = 126;
 pub(super) const WWDG_RESET: u8 = 127;
 
@@ -69,17 +75,20 @@ pub(super) fn f4() -> Props {
 type Plain = (&'static DeviceClass, Props, Placement);
 
 /// The devices that the machine only maps, clocks and wires.
-pub(super) fn plain() -> Vec<Plain> {
-    let iwdg_at = at(IWDG).clock(Clock::Fixed { hz: 32_000 }).pin("reset", IWDG_RESET);
+pub(super) fn plain(is_wired: bool) -> Vec<Plain> {
+    let [slowest, typical, fastest] = LSI_HZ.map(|hz| Clock::Fixed { hz });
+    let iwdg_at = at(IWDG).clock(if is_wired { slowest } else { typical }).pin("reset", IWDG_RESET);
+    let twin_at = at(FAST_IWDG).clock(fastest).pin("reset", FAST_IWDG_RESET);
     let wwdg_at = at(0x4000_2C00).gate(APB1, 11).clock(Clock::Rcc(ClockOutput::PCLK1));
     let identity = Props::new().with("dev-id", 0x413_u32).with("rev-id", 0x1007_u32);
-    vec![
+    let devices = [
         (&iwdg::CLASS, Props::new(), iwdg_at),
         (&wwdg::CLASS, Props::new(), wwdg_at.pin("ewi", 0).pin("reset", WWDG_RESET)),
         (&pwr::CLASS, f4(), at(PWR).gate(APB1, 28)),
         (&crc::CLASS, f4(), at(0x4002_3000).gate(AHB1, 12)),
         (&dbgmcu::CLASS, identity, at(DBGMCU)),
-    ]
+    ];
+    devices.into_iter().chain(is_wired.then(|| (&iwdg::CLASS, Props::new(), twin_at))).collect()
 }
 
 /// The name of what the real chip has at an address where the machine has nothing. Only a

@@ -15,6 +15,7 @@ mod spin;
 #[cfg(test)]
 mod tests;
 mod timing;
+mod unread;
 
 use std::sync::Arc;
 
@@ -23,14 +24,14 @@ use rsemu::dev::stm32::flash::Flash;
 
 pub(super) use self::bus::POWER_ON_BYTE;
 use self::bus::{Bus, Shared};
-use self::devices::{CRYSTAL_HZ, FLASH_INTERFACE, IWDG_RESET, WWDG_RESET};
+use self::devices::{CRYSTAL_HZ, FAST_IWDG_RESET, FLASH_INTERFACE, IWDG_RESET, WWDG_RESET};
 use self::fast::Program;
 pub(super) use self::io::ADC_INPUTS;
 pub(super) use self::io::Io;
 use self::peripherals::Peripherals;
 use self::processor::{Core, Limits, Stepped};
 use self::spin::{NOWHERE, Spin};
-use super::circuit::Circuit;
+use super::circuit::{Circuit, Origin};
 use crate::image::{FLASH, FaultStatus};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +58,9 @@ pub(crate) enum Stop {
     Lockup,
     /// The chip wants [`Machine::reset`]. Until then it stands where it was.
     Reset(ResetCause),
+    /// The independent watchdog would have bitten with the fastest LSI. Only on a wired chip,
+    /// whose own is the slowest.
+    EarlyBite,
     /// The main stack is below [`Machine::stack_floor`].
     StackOverflow,
     /// The instruction with these registers has touched a peripheral that is not modelled, and
@@ -263,6 +267,17 @@ impl Machine {
         act(&mut self.bus.lock().peripherals.io)
     }
 
+    /// Whether what DMA brings into RAM from now on can count as seen, once the core loads it.
+    pub(super) fn trace_dma(&mut self, is_wanted: bool) {
+        self.bus.lock().ram.unread.keep(is_wanted);
+    }
+
+    /// What has reached the core since this was last asked.
+    pub(super) fn drain_seen(&mut self, each: impl FnMut(Origin)) {
+        let Shared { ram, peripherals } = &mut *self.bus.lock();
+        peripherals.io.findings.seen.drain(..).chain(ram.unread.loaded.drain(..)).for_each(each);
+    }
+
     /// Gives `act` a way to read RAM, where all else reads as `None`.
     pub(super) fn with_ram<T>(
         &self,
@@ -345,6 +360,10 @@ fn serve_peripherals(
     match peripherals.lines() {
         lines if lines >> IWDG_RESET & 1 == 1 => Err(Stop::Reset(ResetCause::IndependentWatchdog)),
         lines if lines >> WWDG_RESET & 1 == 1 => Err(Stop::Reset(ResetCause::WindowWatchdog)),
+        lines if lines >> FAST_IWDG_RESET & 1 == 1 => {
+            peripherals.release(FAST_IWDG_RESET);
+            Err(Stop::EarlyBite)
+        }
         _ if peripherals.io.take_delimiter() => Err(Stop::Sent),
         _ if peripherals.io.is_stopped() => Err(Stop::Found),
         lines => Ok((lines, peripherals.next_event())),

@@ -14,8 +14,8 @@ use rsemu::dev::stm32::rcc::{ClockOutput, Rcc};
 use super::Hse;
 use super::bus::{DmaView, Ram};
 use super::devices::{
-    self, BLOCK_BYTES, Clock, FLASH_INTERFACE, GPIOA, Gate, IWDG_RESET, PWR, Placement, RCC,
-    WWDG_RESET,
+    self, BLOCK_BYTES, Clock, FAST_IWDG, FAST_IWDG_RESET, FLASH_INTERFACE, GPIOA, Gate, IWDG, PWR,
+    Placement, RCC,
 };
 use super::io::Io;
 use super::ratings::Ratings;
@@ -104,7 +104,7 @@ impl Peripherals {
             next_slot_event: u64::MAX,
         };
         peripherals.add(rcc, devices::at(RCC))?;
-        for (class, props, placement) in devices::plain() {
+        for (class, props, placement) in devices::plain(peripherals.io.is_wired) {
             peripherals.add((class.construct)(&props)?.into(), placement)?;
         }
         Ok(peripherals)
@@ -113,7 +113,7 @@ impl Peripherals {
     pub fn add(&mut self, device: Arc<dyn Device>, placement: Placement) -> Result<()> {
         let Placement { address, gate, clock, pins } = placement;
         for (name, interrupt) in pins {
-            let latch = if matches!(interrupt, IWDG_RESET | WWDG_RESET) { LATCHED } else { 0 };
+            let latch = if interrupt >= FAST_IWDG_RESET { LATCHED } else { 0 };
             let (id, line) = (WireId::new(1), self.pin_interrupts.len() as u32 | latch);
             let wire = Wire::builder().source(id).sink(self.pins.clone(), line).build_shared();
             device.connect(&name, WireSource::new(wire, id))?;
@@ -148,6 +148,13 @@ impl Peripherals {
             pins &= pins - 1;
         }
         lines
+    }
+
+    /// Ends a watchdog's pulse.
+    pub fn release(&mut self, interrupt: u8) {
+        if let Some(pin) = self.pin_interrupts.iter().position(|it| *it == interrupt) {
+            self.pins.0.fetch_and(!(1 << pin), Relaxed);
+        }
     }
 
     #[inline]
@@ -228,9 +235,12 @@ impl Peripherals {
             word = self.with_working_hse(u32::from_le_bytes(word)).to_le_bytes();
         }
         let Some(index) = self.clocked_slot(block)? else { return Ok(()) };
-        self.catch_up(index);
-        self.slots[index].registers.write((offset & !3).into(), &word, MemAttrs::DEFAULT)?;
-        self.schedule(index);
+        let is_twin = |slot: &Slot| block == IWDG && slot.address == FAST_IWDG;
+        for index in self.slots.iter().position(is_twin).into_iter().chain([index]) {
+            self.catch_up(index);
+            self.slots[index].registers.write((offset & !3).into(), &word, MemAttrs::DEFAULT)?;
+            self.schedule(index);
+        }
         self.written = Some(block);
         if address & !3 == PWR {
             self.is_voltage_low = u32::from_le_bytes(word) & VOLTAGE_SCALE_1 == 0;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use gaitrig_bench::{
-    Action, Answer, Commands, FaultKind, Fetched, Frame, Interface, PartKind, PoweredRun, Remarks,
-    TargetError, Telemetry,
+    Action, Answer, Boot, Commands, Event, FaultKind, Fetched, Frame, Interface, PartKind,
+    PoweredRun, Remarks, TargetError, Telemetry,
 };
 use gaitrig_link::v2::JointCommand;
 use gaitrig_link::{ParameterWrite, Timing};
@@ -12,13 +12,16 @@ use gaitrig_link::{ParameterWrite, Timing};
 use super::Rigged;
 use super::log::Log;
 use super::stopwatch::Stopwatch;
-use crate::emu::circuit::{self, BridgeState, MS_NS, Trouble};
+use crate::emu::circuit::{self, BridgeState, MS_NS, Origin, Trouble};
 use crate::emu::explain::{explain, place};
 use crate::emu::machine::{Hold, Machine, POWER_ON_BYTE, ResetCause, Stop};
 
 /// How long the firmware may go without beginning a tick. It has longer for its first.
 const SILENCE_MS: u32 = 250;
 const FIRST_SILENCE_MS: u32 = 3000;
+
+const UNDECIDED_HANG: &str = "the hang ends after the watchdog would bite with an LSI of 47 kHz, and before \
+    it would with one of 17 kHz, so chips differ: make the hang shorter or longer";
 
 pub struct Powered<'a> {
     rigged: Arc<Rigged>,
@@ -36,6 +39,10 @@ pub struct Powered<'a> {
     troubles: Vec<Trouble>,
     /// The event that hangs the firmware, until it ends or the chip is reset.
     hang: Option<usize>,
+    /// A faster watchdog would have ended that hang by now.
+    may_have_bitten: bool,
+    /// In the millisecond under way.
+    was_reset: bool,
     fetched: Fetched,
     log: Log,
     /// Where a slow tick was when a millisecond ended.
@@ -57,6 +64,8 @@ impl<'a> Powered<'a> {
             write: None,
             troubles: vec![Trouble::default(); rigged.device.sensors.len()],
             hang: None,
+            may_have_bitten: false,
+            was_reset: false,
             fetched: Fetched::default(),
             log: Log::default(),
             slow_place: None,
@@ -114,6 +123,7 @@ impl<'a> Powered<'a> {
         (self.machine.goal, self.machine.hold) = (Some(self.rigged.entry()), None);
         self.stopwatch = Stopwatch::new(self.rigged.device.control_rate_hz);
         (self.hang, self.silent_ms) = (None, 0);
+        (self.may_have_bitten, self.was_reset) = (false, true);
     }
 
     fn run_to(&mut self, end_ns: u64) -> Result<(), TargetError> {
@@ -130,6 +140,9 @@ impl<'a> Powered<'a> {
                 }
                 Stop::Reached => self.begin_tick()?,
                 Stop::Reset(cause) if self.machine.hold == Some(Hold::AtGoal) => self.reset(cause),
+                Stop::EarlyBite if self.machine.hold == Some(Hold::AtGoal) => {
+                    self.may_have_bitten = true
+                }
                 stop => return Err(explain(&self.rigged.image, &self.machine, stop)),
             }
         }
@@ -144,7 +157,6 @@ impl<'a> Powered<'a> {
             watch.write(&mut self.machine, index, values).map_err(TargetError::Rig)?;
         }
         self.at_entry = watch.read(&self.machine, image);
-        self.machine.with_io(|io| io.is_ticking = true);
         self.stopwatch.start(self.machine.with_io(|io| io.now_ns()));
         self.machine.goal = Some(self.machine.return_goal());
         (self.silent_ms, self.has_ever_ticked) = (0, true);
@@ -153,7 +165,7 @@ impl<'a> Powered<'a> {
 
     /// What the pins have done in the millisecond that ends at `end_ns`.
     fn conclude(&mut self, end_ns: u64) -> Commands {
-        let (mut commands, faults) = (Commands::default(), self.faults());
+        let mut commands = Commands::default();
         let mut joints = commands.iter_mut();
         self.machine.with_io(|io| {
             io.conclude(end_ns, |state| {
@@ -165,19 +177,9 @@ impl<'a> Powered<'a> {
                     };
                 });
             });
-            self.fetched.channels.append(&mut io.findings.seen);
         });
-        let felt = self.machine.with_io(|io| std::mem::take(&mut io.findings.felt));
-        let is_felt = |part| matches!(part, PartKind::Sensor(at) if felt.contains(&at));
-        let on_buses =
-            faults.filter(|it| matches!(it.2, FaultKind::Unresponsive | FaultKind::Grounded));
-        self.fetched.events.extend(on_buses.filter(|it| is_felt(it.1)).map(|it| it.0));
-        // A reset leaves its mark after its moment.
-        let resets = self.run.setup.events.iter().enumerate().filter(|(_, event)| {
-            let is_reset = matches!(event.action, Action::Fault(it) if it.kind == FaultKind::Reset && is_felt(it.part.kind()));
-            is_reset && (self.run.ticks.start..=self.tick).contains(&event.tick)
-        });
-        self.fetched.events.extend(resets.map(|(index, _)| index));
+        let Self { machine, fetched, run, .. } = self;
+        machine.drain_seen(|origin| note(origin, &run.setup.events, fetched));
         commands
     }
 
@@ -239,6 +241,25 @@ impl<'a> Powered<'a> {
     }
 }
 
+/// Puts what has reached the core in the bench's terms.
+fn note(origin: Origin, events: &[Event], fetched: &mut Fetched) {
+    let (sensor, tick, kinds) = match origin {
+        Origin::Reading { channel, tick } => return fetched.channels.push((channel, tick)),
+        Origin::Trouble { sensor, tick } => {
+            (sensor, tick, &[FaultKind::Unresponsive, FaultKind::Grounded][..])
+        }
+        Origin::Reset { sensor, tick } => (sensor, tick, &[FaultKind::Reset][..]),
+    };
+    let is_cause = |event: &Event| {
+        let Action::Fault(fault) = event.action else { return false };
+        let acts = |age_ticks| age_ticks == 0 || fault.kind != FaultKind::Reset;
+        fault.part.kind() == PartKind::Sensor(sensor)
+            && kinds.contains(&fault.kind)
+            && event.age_ticks(tick).is_some_and(acts)
+    };
+    fetched.events.extend((0..events.len()).filter(|index| is_cause(&events[*index])));
+}
+
 impl Interface for Powered<'_> {
     fn exchange(
         &mut self,
@@ -250,7 +271,11 @@ impl Interface for Powered<'_> {
         self.write = write.or(self.write);
         self.fetched.channels.clear();
         self.fetched.events.clear();
+        self.was_reset = false;
         self.follow_faults();
+        if self.may_have_bitten && self.hang.is_none() {
+            return Err(TargetError::Rig(UNDECIDED_HANG.into()));
+        }
         let world =
             circuit::Frame { tick: self.tick, counts: &frame.readings, troubles: &self.troubles };
         self.machine.with_io(|io| io.sense(&world, start_ns));
@@ -268,20 +293,30 @@ impl Interface for Powered<'_> {
             self.slow_place =
                 Some(place(image, &self.machine, self.machine.registers().r).to_string());
         }
-        let telemetry = match (self.stopwatch.has_started(), self.stopwatch.is_running()) {
-            (false, _) => watch.signals.iter().map(|_| gaitrig_trace::ABSENT).collect(),
-            (true, true) => self.at_entry,
-            (true, false) => watch.read(&self.machine, image),
+        let boot = match self.stopwatch.has_started() {
+            _ if self.was_reset => Boot::Reset,
+            true => Boot::Done,
+            false => Boot::UnderWay,
+        };
+        let telemetry = match boot {
+            Boot::Done if self.stopwatch.is_running() => self.at_entry,
+            Boot::Done => watch.read(&self.machine, image),
+            _ => watch.signals.iter().map(|_| gaitrig_trace::ABSENT).collect(),
         };
         Ok(Answer {
             commands,
             telemetry,
+            boot,
             timing: self.stopwatch.report(end_ns, self.run.declaration.clock_hz),
         })
     }
 
     fn takes_write(&self) -> bool {
         self.write.is_none() && self.machine.hold.is_none()
+    }
+
+    fn trace_reads(&mut self, is_wanted: bool) {
+        self.machine.trace_dma(is_wanted);
     }
 
     fn fetched(&self) -> Option<&Fetched> {

@@ -25,7 +25,7 @@ impl Memory<'_> {
             self.loaded = Some(address..address + length as u32);
             self.flash.get(address.wrapping_sub(FLASH.start) as usize..)?.get(..length)
         } else {
-            self.ram.bytes(address, length).map(|bytes| &*bytes)
+            self.ram.bytes_to_load(address, length)
         }
     }
 

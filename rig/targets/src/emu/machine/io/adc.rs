@@ -30,6 +30,7 @@ const JSTRT: u32 = 1 << 3;
 const STRT: u32 = 1 << 4;
 const OVR: u32 = 1 << 5;
 
+const AWDIE: u32 = 1 << 6;
 const SCAN: u32 = 1 << 8;
 const AWDSGL: u32 = 1 << 9;
 const JAUTO: u32 = 1 << 10;
@@ -75,6 +76,8 @@ struct Adc {
     words: [u32; 20],
     /// The channel and the tick of what is in each JDR and in DR.
     origins: [Option<(usize, u32)>; 5],
+    /// Those of the result that set AWD.
+    alarm: Option<(usize, u32)>,
     /// For each group: the next rank, and how many conversions are still asked for.
     ranks: [u32; 2],
     owed: [u32; 2],
@@ -190,7 +193,11 @@ impl Adc {
         let is_guarded = self.has(CR1, [AWDEN, JAWDEN][group])
             && (!self.has(CR1, AWDSGL) || self.words[CR1] & 31 == channel);
         if is_guarded && !(self.words[LTR]..=self.words[HTR]).contains(&counts) {
+            self.alarm = if self.has(SR, AWD) { self.alarm } else { origin };
             self.words[SR] |= AWD;
+            if let Some((channel, tick)) = self.alarm.filter(|_| self.has(CR1, AWDIE)) {
+                at.findings.see(channel, tick);
+            }
         }
         let (bits, is_left) = (self.bits(), self.has(CR2, ALIGN));
         let counts = counts >> (12 - bits);
@@ -356,8 +363,11 @@ impl Peripheral for Adcs {
                 _ => 0,
             };
         };
-        if let Some(Some((channel, tick))) = adc.origins.get(register.wrapping_sub(JDR1)) {
-            at.findings.see(*channel, *tick);
+        let alarm = adc.alarm.filter(|_| register == SR && adc.has(SR, AWD));
+        if let Some((channel, tick)) =
+            adc.origins.get(register.wrapping_sub(JDR1)).map_or(alarm, |it| *it)
+        {
+            at.findings.see(channel, tick);
         }
         if register == DR {
             (adc.words[SR], adc.is_unread) = (adc.words[SR] & !EOC, false);
@@ -400,7 +410,7 @@ impl Peripheral for Adcs {
     }
 
     fn interrupts(&self) -> u8 {
-        let causes = [(EOC, 1 << 5), (AWD, 1 << 6), (JEOC, 1 << 7), (OVR, 1 << 26)];
+        let causes = [(EOC, 1 << 5), (AWD, AWDIE), (JEOC, 1 << 7), (OVR, 1 << 26)];
         let asks = |adc: &Adc| causes.iter().any(|it| adc.has(SR, it.0) && adc.has(CR1, it.1));
         self.adcs.iter().any(asks).into()
     }

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 
 use super::Unit::{self, Adcs, I2c, Spi, Timer, Usart};
 use super::{Context, Peripheral, RX, TX};
+use crate::emu::circuit::Origin;
 
 const STREAMS_AT: u32 = 0x10;
 const STREAM_BYTES: u32 = 0x18;
@@ -78,6 +79,8 @@ pub struct Stream {
     pub peripheral_offset: u32,
     pub memory_offset: u32,
     pub fifo: VecDeque<u8>,
+    /// Those of the bytes in the FIFO, each with its place there.
+    pub origins: Vec<(usize, Origin)>,
     count: u32,
     memory_addresses: [u32; 2],
     fifo_control: u32,
@@ -94,6 +97,11 @@ impl Stream {
             1 => Direction::ToPeripheral,
             _ => Direction::WithinMemory,
         }
+    }
+
+    pub fn empty_fifo(&mut self) {
+        self.fifo.clear();
+        self.origins.clear();
     }
 
     fn uses_fifo(&self) -> bool {
@@ -203,7 +211,7 @@ impl Dma {
         let is_copy = stream.direction() == Direction::WithinMemory;
         stream.source = row.filter(|_| !is_copy).map(|it| (it.2, it.3));
         (stream.left, stream.peripheral_offset, stream.memory_offset) = (stream.count, 0, 0);
-        stream.fifo.clear();
+        stream.empty_fifo();
         let refusal = match () {
             () if at.is_wired && stream.flags & (TCIF | TEIF) != 0 => {
                 Some("its flags were not cleared")

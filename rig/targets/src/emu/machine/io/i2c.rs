@@ -2,7 +2,7 @@
 
 use super::functions::Function;
 use super::{Context, NEVER, Peripheral, RX, TX};
-use crate::emu::circuit::{Chip, Findings, Port};
+use crate::emu::circuit::{Chip, Findings, Origin, Port};
 
 const CR1: u32 = 0x00;
 const CR2: u32 = 0x04;
@@ -71,9 +71,9 @@ pub struct I2c {
     role: Role,
     is_transmitter: bool,
     action: Option<(Action, u64)>,
-    received: u8,
+    received: (u8, Vec<Origin>),
     /// A byte in the shift register, waiting for room in DR.
-    held: Option<u8>,
+    held: Option<(u8, Vec<Origin>)>,
     to_send: Option<u8>,
     /// ACK as it was when the last byte ended, which is what counts with POS.
     was_acknowledging: bool,
@@ -219,8 +219,11 @@ impl I2c {
     }
 
     fn receive(&mut self, at: &mut Context) {
-        let mut byte = 0xFF;
-        self.ask_chips(at, |chip, now_ns, findings| byte &= chip.get(now_ns, findings));
+        let byte = at.unseen(|at| {
+            let mut byte = 0xFF;
+            self.ask_chips(at, |chip, now_ns, findings| byte &= chip.get(now_ns, findings));
+            byte
+        });
         let is_set = self.cr1 & ACK != 0;
         let was_set = std::mem::replace(&mut self.was_acknowledging, is_set);
         let is_last = self.cr2 & (DMAEN | LAST) == DMAEN | LAST && self.is_dma_at_last;
@@ -263,9 +266,10 @@ impl Peripheral for I2c {
                 u32::from(is_master) | u32::from(is_busy) << 1 | u32::from(self.is_transmitter) << 2
             }
             DR => {
-                let byte = self.received;
+                let byte = self.received.0;
+                at.findings.meet_all(&mut self.received.1);
                 self.sr1 &= !if self.held.is_some() { BTF } else { RXNE | BTF };
-                self.received = self.held.take().unwrap_or(byte);
+                self.received = self.held.take().unwrap_or((byte, Vec::new()));
                 byte.into()
             }
             _ => return self.words.get(offset as usize / 4).copied().unwrap_or(0),

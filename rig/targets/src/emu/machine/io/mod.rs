@@ -28,7 +28,7 @@ use self::pads::Pads;
 pub(super) use self::transfer::Memories;
 use self::units::{UNITS, Unit};
 use super::devices::{AHB1, APB1, BLOCK_BYTES, Gate};
-use crate::emu::circuit::{Circuit, Findings};
+use crate::emu::circuit::{Circuit, Findings, Origin};
 
 const NEVER: u64 = u64::MAX;
 // The DMA requests of a serial port.
@@ -52,6 +52,12 @@ struct Context<'a> {
 impl Context<'_> {
     fn now_ns(&self) -> u64 {
         self.clocks.ns_at(self.now)
+    }
+
+    /// What `receive` gets from the parts, and its origins, which have not reached the core yet.
+    fn unseen<T>(&mut self, receive: impl FnOnce(&mut Self) -> T) -> (T, Vec<Origin>) {
+        let seen = self.findings.seen.len();
+        (receive(self), self.findings.seen.drain(seen..).collect())
     }
 }
 
@@ -127,8 +133,6 @@ struct Slot {
 #[derive(Debug)]
 pub(in crate::emu) struct Io {
     pub findings: Findings,
-    /// Until the firmware's first tick, what DMA has fetched is taken to lie unread.
-    pub is_ticking: bool,
     pub(super) now: u64,
     pub(super) clocks: Clocks,
     /// The interrupt lines that are high, a bit each.
@@ -180,7 +184,6 @@ impl Io {
         };
         Self {
             findings: Findings::default(),
-            is_ticking: false,
             now: 0,
             clocks: Clocks::AT_POWER_ON,
             lines: 0,
@@ -383,11 +386,7 @@ impl Io {
     }
 
     fn follow_changes(&mut self, memories: &mut dyn Memories) {
-        let seen = self.findings.seen.len();
         self.run_dma(memories);
-        if !self.is_ticking {
-            self.findings.seen.truncate(seen);
-        }
         while self.pads.is_stale {
             self.follow_pins();
         }
@@ -403,7 +402,6 @@ impl Io {
 
     /// A system reset. The board goes on as it was.
     pub(super) fn reset(&mut self) {
-        self.is_ticking = false;
         for unit in Unit::all() {
             self.with(unit, |it, at| it.reset(at));
             self.refresh(unit);

@@ -2,7 +2,7 @@
 
 use super::functions::Function;
 use super::{Context, NEVER, Peripheral, RX, TX};
-use crate::emu::circuit::{Drive, Port, SpiClock};
+use crate::emu::circuit::{Drive, Origin, Port, SpiClock};
 
 const CR1: u32 = 0x00;
 const CR2: u32 = 0x04;
@@ -46,6 +46,7 @@ pub struct Spi {
     /// A flag whose clearing sequence has had its first access.
     half_cleared: u32,
     received: u16,
+    origins: Vec<Origin>,
     to_send: Option<u16>,
     /// The frame in the shift register, and when it ends.
     shifting: Option<(u16, u64)>,
@@ -157,7 +158,7 @@ impl Spi {
 }
 
 impl Peripheral for Spi {
-    fn read(&mut self, offset: u32, _: &mut Context) -> u32 {
+    fn read(&mut self, offset: u32, at: &mut Context) -> u32 {
         match offset {
             CR1 => self.cr1,
             CR2 => self.cr2,
@@ -170,6 +171,7 @@ impl Peripheral for Spi {
             DR => {
                 self.flags &= !RXNE;
                 self.half_cleared |= self.flags & OVR;
+                at.findings.meet_all(&mut self.origins);
                 self.received.into()
             }
             CRCPR => self.polynomial,
@@ -203,9 +205,12 @@ impl Peripheral for Spi {
 
     fn advance(&mut self, at: &mut Context) {
         while let Some((frame, end)) = self.shifting.take_if(|it| it.1 <= at.now) {
-            let received = self.transfer(frame, at);
+            let (received, origins) = at.unseen(|at| self.transfer(frame, at));
             match self.flags & (RXNE | OVR) {
-                0 => (self.received, self.flags) = (received, self.flags | RXNE),
+                0 => {
+                    (self.received, self.origins, self.flags) =
+                        (received, origins, self.flags | RXNE)
+                }
                 _ => self.flags |= OVR,
             }
             self.start(end, at);

@@ -2,9 +2,12 @@
 
 use super::dma::{Direction, EN, MINC, PINC, PINCOS, Stream, TEIF};
 use super::{Io, RX, Unit};
+use crate::emu::circuit::Origin;
 use crate::image::CCM;
 
 const APB1: std::ops::Range<u32> = 0x4000_0000..0x4000_8000;
+/// No data register is wider.
+const DATA_BYTES: usize = 2;
 /// A stream that never clears its own request would otherwise run for ever.
 const MAX_TRANSFERS_AT_ONCE: u32 = 0x1_0000;
 
@@ -12,6 +15,14 @@ const MAX_TRANSFERS_AT_ONCE: u32 = 0x1_0000;
 pub trait Memories {
     fn read(&mut self, address: u32, bytes: &mut [u8]) -> Option<()>;
     fn write(&mut self, address: u32, bytes: &[u8]) -> Option<()>;
+
+    /// Notes an origin of the byte that has just been written.
+    fn mark(&mut self, _address: u32, _: Origin) {}
+
+    /// The marks on these bytes that the core has not yet loaded.
+    fn marks(&self, _address: u32, _length: usize) -> &[(u32, Origin)] {
+        &[]
+    }
 }
 
 impl Io {
@@ -22,7 +33,7 @@ impl Io {
             let mut stream = std::mem::take(&mut self.dmas[dma].streams[number]);
             if let Err(address) = self.transfer(dma, &mut stream, memories) {
                 (stream.flags, stream.control) = (stream.flags | TEIF, stream.control & !EN);
-                stream.fifo.clear();
+                stream.empty_fifo();
                 let is_ccm = CCM.contains(&address);
                 self.findings.flaw(8 * dma + number, || {
                     format!(
@@ -73,7 +84,7 @@ impl Io {
             return if is_reading {
                 flush(stream, memories)
             } else {
-                stream.fifo.clear();
+                stream.empty_fifo();
                 Ok(())
             };
         }
@@ -91,7 +102,13 @@ impl Io {
             self.with(unit, |peripheral, _| peripheral.acknowledge(bits));
         }
         if is_reading {
+            let (seen, first) = (self.findings.seen.len(), stream.fifo.len());
             self.read(address, item).or_else(|| memories.read(address, item)).ok_or(address)?;
+            for origin in self.findings.seen.drain(seen..) {
+                stream.origins.extend((first..first + size.min(DATA_BYTES)).map(|at| (at, origin)));
+            }
+            let copied = memories.marks(address, size).iter();
+            stream.origins.extend(copied.map(|it| (first + (it.0 - address) as usize, it.1)));
             stream.fifo.extend(&*item);
             if stream.is_due() {
                 flush(stream, memories)?;
@@ -125,6 +142,14 @@ fn flush(stream: &mut Stream, memories: &mut dyn Memories) -> Result<(), u32> {
         let (address, item) = (stream.memory_address(), &mut [0; 4][..stream.memory_bytes()]);
         item.fill_with(|| stream.fifo.pop_front().unwrap_or(0));
         memories.write(address, item).ok_or(address)?;
+        stream.origins.retain_mut(|(place, origin)| {
+            let is_out = *place < item.len();
+            if is_out {
+                memories.mark(address + *place as u32, *origin);
+            }
+            *place = place.saturating_sub(item.len());
+            !is_out
+        });
         step_memory(stream);
     }
     Ok(())
