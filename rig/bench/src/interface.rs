@@ -48,14 +48,18 @@ impl Telemetry {
     pub fn values(&self) -> &[f32] {
         &self.values[..self.length]
     }
+
+    #[inline]
+    pub fn set(&mut self, values: impl IntoIterator<Item = f32>) {
+        self.length = self.values.iter_mut().zip(values).map(|(to, from)| *to = from).count();
+    }
 }
 
 impl FromIterator<f32> for Telemetry {
     #[inline]
     fn from_iter<I: IntoIterator<Item = f32>>(values: I) -> Self {
         let mut telemetry = Self::default();
-        telemetry.length =
-            telemetry.values.iter_mut().zip(values).map(|(to, from)| *to = from).count();
+        telemetry.set(values);
         telemetry
     }
 }
@@ -94,12 +98,13 @@ impl Remarks {
 
 /// Firmware from one power-on to the power-off after it.
 pub trait Interface {
-    /// Runs one control period. `write` comes only with an intact frame.
+    /// Runs one control period, and fills in all of `answer`. `write` comes only with an intact frame.
     fn exchange(
         &mut self,
         frame: &Frame,
         write: Option<ParameterWrite>,
-    ) -> Result<Answer, TargetError>;
+        answer: &mut Answer,
+    ) -> Result<(), TargetError>;
 
     /// False while a write would not reach the firmware.
     fn takes_write(&self) -> bool {

@@ -9,7 +9,7 @@ use gaitrig_trace::{ABSENT, Channel, Marker, MarkerKind, Trace, is_absent};
 use crate::plant::Plant;
 use crate::signals::{self, RECORDED_ANKLE, RECORDED_KNEE};
 use crate::world::World;
-use crate::{Answer, Declaration, Setup, TargetError, Telemetry};
+use crate::{Declaration, Setup, TargetError, Telemetry};
 
 /// Rows go into the columns this many at a time, which is far kinder to the cache than one by one.
 const BLOCK_TICKS: usize = 128;
@@ -25,8 +25,6 @@ pub(crate) struct Recorder<'a> {
     rows: Vec<f32>,
     /// The telemetry of those rows.
     values: Vec<f32>,
-    /// The firmware's latest, which stands until its next.
-    telemetry: Telemetry,
     pub markers: Vec<Marker>,
     overruns: u32,
     /// The tick of the first period since the power came on, until the second has been timed.
@@ -47,7 +45,6 @@ impl<'a> Recorder<'a> {
             period_us: 1e6 / device.control_rate_hz,
             rows: Vec::new(),
             values: Vec::new(),
-            telemetry: declaration.signals.iter().map(|_| 0.0).collect(),
             markers: Vec::new(),
             overruns: 0,
             first_timed_tick: None,
@@ -62,11 +59,11 @@ impl<'a> Recorder<'a> {
         self.channels.iter_mut().try_for_each(reserve).map_err(too_long)
     }
 
+    /// That which came with the firmware's answer, and not from a second pass.
     #[inline]
-    pub fn record_answer(&mut self, tick: u32, answer: &Answer) {
-        self.telemetry = answer.telemetry;
-        if let Some(timing) = answer.timing.filter(|_| self.declaration.clock_hz != 0) {
-            self.record_timing(tick, &timing);
+    pub fn record_own_timing(&mut self, tick: u32, timing: Option<&Timing>) {
+        if let Some(timing) = timing.filter(|_| self.declaration.clock_hz != 0) {
+            self.record_timing(tick, timing);
         } else if self.declaration.is_at_pins {
             self.timing_columns().iter_mut().for_each(|it| it.values.push(ABSENT));
         }
@@ -106,13 +103,13 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    /// Ends the row with the answer to that state: what the drives have just done.
+    /// Ends the row with the answer to that state: what the drives have just done, and the telemetry.
     #[inline]
-    pub fn record_drives(&mut self, plant: &Plant) {
+    pub fn record_answer(&mut self, plant: &Plant, telemetry: &Telemetry) {
         for joint in &plant.joints {
             self.rows.extend([(joint.state.duty * 100.0) as f32, f32::from(joint.bridge() as u8)]);
         }
-        self.values.extend_from_slice(self.telemetry.values());
+        self.values.extend_from_slice(telemetry.values());
         if self.rows.len() == BLOCK_TICKS * self.rig_columns {
             self.file_rows();
         }

@@ -9,14 +9,14 @@ use gaitrig_trace::Trace;
 
 use crate::deeds::Deeds;
 use crate::link::Line;
-use crate::plant::Commands;
 use crate::recorder::Recorder;
 use crate::sabotage::Saboteur;
 use crate::timeline::{PowerOn, Timeline, power_ons};
 use crate::witness::Witness;
 use crate::world::{Turn, World};
 use crate::{
-    Declaration, Event, Interface, MAX_JOINTS, Remarks, Sabotage, Settings, Target, TargetError,
+    Answer, Declaration, Event, Interface, MAX_JOINTS, Remarks, Sabotage, Settings, Target,
+    TargetError,
 };
 
 /// Everything but the firmware that decides a trace.
@@ -129,6 +129,10 @@ pub fn run(
         saboteur: Saboteur::new(setup.sabotage, declaration, settings),
         recorder: Recorder::new(setup, declaration),
         deeds: Deeds::new(events, declaration, settings.device()),
+        answer: Answer {
+            telemetry: declaration.signals.iter().map(|_| 0.0).collect(),
+            ..Answer::default()
+        },
         was_powered: false,
         remarks: None,
     };
@@ -157,6 +161,8 @@ struct Bench<'a, M> {
     saboteur: Saboteur,
     recorder: Recorder<'a>,
     deeds: Deeds<'a>,
+    /// The firmware's latest. Its telemetry stands until the next.
+    answer: Answer,
     was_powered: bool,
     remarks: Option<Remarks>,
 }
@@ -210,49 +216,47 @@ impl<M: Iterator<Item = Sample>> Bench<'_, M> {
         interface: Option<&mut dyn Interface>,
     ) -> Result<(), TargetError> {
         self.run.check_not_cancelled()?;
-        let body = self.motion.next().ok_or_else(|| TargetError::Rig("the motion ended".into()))?;
+        let sample = self.motion.next();
+        let body = sample.as_ref().ok_or_else(|| TargetError::Rig("the motion ended".into()))?;
         self.timeline.begin_events(tick, &mut self.recorder.markers);
         self.witness.begin_events(tick, &self.world, self.was_powered);
         self.was_powered = turn != Turn::Off;
 
-        self.world.sense(tick, &body, turn);
-        self.witness.compare(tick, &body, turn, &self.world.frame);
-        let commands = match interface {
-            Some(interface) => Some(self.exchange(tick, interface)?),
-            None => self.was_powered.then_some([JointCommand::Hold; MAX_JOINTS]),
-        };
+        self.world.sense(tick, body, turn);
+        self.witness.compare(tick, body, turn, &self.world.frame);
+        match interface {
+            Some(interface) => self.exchange(tick, interface)?,
+            None => self.answer.commands = [JointCommand::Hold; MAX_JOINTS],
+        }
+        let commands = self.was_powered.then_some(&self.answer.commands);
 
         self.deeds.record(tick, &self.world.frame, &self.witness);
-        self.recorder.record(tick, &body, &self.world);
-        self.world.move_on(commands.as_ref(), &body);
-        self.witness.move_on(commands.as_ref(), &body);
-        self.recorder.record_drives(&self.world.plant);
+        self.recorder.record(tick, body, &self.world);
+        self.world.move_on(commands, body);
+        self.witness.move_on(commands, body);
+        self.recorder.record_answer(&self.world.plant, &self.answer.telemetry);
         match self.world.plant.is_finite() {
             true => Ok(()),
             false => Err(TargetError::Rig("the plant's state is no longer a number".into())),
         }
     }
 
-    /// Gives the firmware its frame, and takes its commands.
+    /// Gives the firmware its frame, and takes its answer.
     #[inline]
-    fn exchange(
-        &mut self,
-        tick: u32,
-        interface: &mut dyn Interface,
-    ) -> Result<Commands, TargetError> {
+    fn exchange(&mut self, tick: u32, interface: &mut dyn Interface) -> Result<(), TargetError> {
         let frame = self.saboteur.on_frame(&self.world.sensing.healthy, &self.world.frame);
         let write = (frame.is_intact() && interface.takes_write())
             .then(|| self.timeline.take_write(tick, &mut self.recorder.markers));
         if self.run.declaration.is_at_pins {
             interface.trace_reads(self.witness.is_waiting(tick));
         }
-        let mut answer = interface.exchange(frame, write.flatten())?;
-        self.deeds.boot = answer.boot;
+        interface.exchange(frame, write.flatten(), &mut self.answer)?;
+        self.deeds.boot = self.answer.boot;
         if let Some(fetched) = interface.fetched() {
             self.witness.observe(fetched);
         }
-        self.saboteur.on_answer(tick - self.run.ticks.start, &mut answer);
-        self.recorder.record_answer(tick, &answer);
-        Ok(answer.commands)
+        self.saboteur.on_answer(tick - self.run.ticks.start, &mut self.answer);
+        self.recorder.record_own_timing(tick, self.answer.timing.as_ref());
+        Ok(())
     }
 }

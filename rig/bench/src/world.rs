@@ -84,7 +84,8 @@ impl<'a> World<'a> {
     /// Sensors and faults go on in every tick, whether or not the firmware looks.
     #[inline]
     pub fn sense(&mut self, tick: u32, body: &Sample, turn: Turn) {
-        self.power = self.faults.power(tick, Power::healthy(self.supply_v));
+        self.power = Power::healthy(self.supply_v);
+        self.faults.begin_tick(tick, &mut self.power);
         if turn == Turn::Off {
             self.power.supply_v = 0.0;
         }
@@ -97,17 +98,15 @@ impl<'a> World<'a> {
             }
         }
         self.sensing.read(tick, &truth);
-        let mut unseen;
-        let frame = match turn {
-            Turn::Waits => {
-                unseen = self.frame.clone();
-                &mut unseen
-            }
-            _ => &mut self.frame,
-        };
-        frame.readings = self.sensing.healthy;
-        self.faults.corrupt(tick, frame, &mut self.power);
-        frame.delivery = Some(self.faults.delivery(tick)).filter(|_| turn != Turn::Off);
+        let Self { frame, faults, power, sensing, .. } = self;
+        let delivery = faults.delivery();
+        if turn == Turn::Waits {
+            faults.corrupt(&mut { sensing.healthy }, &mut Showing::default(), power);
+            return;
+        }
+        frame.readings = sensing.healthy;
+        faults.corrupt(&mut frame.readings, &mut frame.showing, power);
+        frame.delivery = (turn == Turn::Runs).then_some(delivery);
     }
 
     #[inline]

@@ -49,9 +49,10 @@ impl<F: Firmware + Default + Send> Target for Sim<F> {
         &mut self,
         counts: &[i32],
         write: Option<ParameterWrite>,
-    ) -> Option<Result<Report, TargetError>> {
-        let tick = || self.endpoint.tick_unframed(counts, write);
-        catch_unwind(AssertUnwindSafe(tick)).map_err(panicked).transpose()
+        report: &mut Report,
+    ) -> Result<bool, TargetError> {
+        let tick = || self.endpoint.tick_unframed(counts, write).map(|it| *report = it).is_some();
+        catch_unwind(AssertUnwindSafe(tick)).map_err(panicked)
     }
 
     fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<(), TargetError> {

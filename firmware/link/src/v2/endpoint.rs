@@ -49,7 +49,7 @@ impl<F: Firmware> Endpoint<F> {
             assert!(F::INPUTS.len() <= MAX_INPUTS, "the link takes at most 48 inputs");
             assert!(F::OUTPUTS.len() <= MAX_OUTPUTS, "the link takes at most 2 outputs");
         }
-        let inputs = Inputs::new(Device::UNKNOWN);
+        let inputs = Inputs::new();
         Self(Conversation::new(Version2 { firmware, inputs, bound_count: 0 }, platform))
     }
 
@@ -162,7 +162,7 @@ impl<F: Firmware> Dialect for Version2<F> {
     const PARAMETERS: &'static [Parameter] = F::PARAMETERS;
 
     fn reset(&mut self) {
-        self.inputs = Inputs::new(Device::UNKNOWN);
+        self.inputs = Inputs::new();
         self.firmware.reset();
     }
 
@@ -188,7 +188,7 @@ impl<F: Firmware> Dialect for Version2<F> {
         if complete {
             self.bound_count = device.channels.iter().flatten().count();
             self.firmware.start(device);
-            self.inputs = Inputs::new(device.clone());
+            self.inputs.start();
         }
         complete
     }

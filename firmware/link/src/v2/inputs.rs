@@ -9,12 +9,37 @@ pub struct Inputs {
     raw_counts: [i32; MAX_INPUTS],
     unwrapped_counts: [i32; MAX_INPUTS],
     has_read: bool,
+    /// For each input: the bits that the wire carries, and the sign among them. 0 if it is not bound.
+    masks: [i32; MAX_INPUTS],
+    signs: [i32; MAX_INPUTS],
+    /// How many inputs come before the first that is not bound.
+    leading_count: usize,
 }
 
 impl Inputs {
-    pub(super) const fn new(device: Device) -> Self {
+    pub(super) const fn new() -> Self {
         let zeros = [0; MAX_INPUTS];
-        Self { device, raw_counts: zeros, unwrapped_counts: zeros, has_read: false }
+        Self {
+            device: Device::UNKNOWN,
+            raw_counts: zeros,
+            unwrapped_counts: zeros,
+            has_read: false,
+            masks: zeros,
+            signs: zeros,
+            leading_count: 0,
+        }
+    }
+
+    /// Begins a run on the device as it has been announced.
+    pub(super) fn start(&mut self) {
+        let places = self.masks.iter_mut().zip(&mut self.signs);
+        for (channel, (mask, sign)) in self.device.channels.iter().zip(places) {
+            *mask = channel.map_or(0, |it| (u32::MAX >> (32 - 8 * it.width.bytes())).cast_signed());
+            *sign = if channel.is_some_and(|it| it.width.signed()) { top_bit(*mask) } else { 0 };
+        }
+        self.leading_count = self.device.channels.iter().take_while(|it| it.is_some()).count();
+        (self.raw_counts, self.unwrapped_counts) = ([0; MAX_INPUTS], [0; MAX_INPUTS]);
+        self.has_read = false;
     }
 
     pub const fn device(&self) -> &Device {
@@ -50,18 +75,39 @@ impl Inputs {
     /// Takes the counts of the bound inputs among the first `declared`.
     #[inline]
     pub(super) fn update(&mut self, declared: usize, bound_counts: &[i32]) {
-        let mut bound_counts = bound_counts.iter();
-        let places = self.raw_counts.iter_mut().zip(&mut self.unwrapped_counts);
-        for (channel, (raw, unwrapped)) in self.device.channels.iter().zip(places).take(declared) {
-            let Some(channel) = channel else { continue };
-            let counts = channel.width.cut(bound_counts.next().copied().unwrap_or_default());
-            if channel.wraps {
-                let unused_bits = 32 - 8 * channel.width.bytes() as u32;
-                let step = counts.wrapping_sub(*raw) << unused_bits >> unused_bits;
-                *unwrapped = if self.has_read { unwrapped.wrapping_add(step) } else { counts };
-            }
+        let (leading, later) =
+            bound_counts.split_at_checked(self.leading_count).unwrap_or((bound_counts, &[]));
+
+        let has_read = self.has_read;
+        // With no branch, so that the loop over the leading inputs is vector code.
+        let take = |(counts, ((raw, unwrapped), (mask, sign))): (&i32, Place)| {
+            let counts = extended(counts & mask, *sign);
+            let step = extended(counts.wrapping_sub(*raw) & mask, top_bit(*mask));
+            *unwrapped = if has_read { unwrapped.wrapping_add(step) } else { counts };
             *raw = counts;
-        }
+        };
+        leading.iter().zip(self.places()).for_each(take);
+        let rest = self.places().take(declared).skip(leading.len());
+        later.iter().zip(rest.filter(|(_, (mask, _))| **mask != 0)).for_each(take);
         self.has_read = true;
     }
+
+    #[inline]
+    fn places(&mut self) -> impl Iterator<Item = Place<'_>> {
+        let counts = self.raw_counts.iter_mut().zip(&mut self.unwrapped_counts);
+        counts.zip(self.masks.iter().zip(&self.signs))
+    }
+}
+
+/// An input's raw and unwrapped counts, and its mask and sign.
+type Place<'a> = ((&'a mut i32, &'a mut i32), (&'a i32, &'a i32));
+
+#[inline]
+const fn top_bit(mask: i32) -> i32 {
+    mask ^ (mask.cast_unsigned() >> 1).cast_signed()
+}
+
+#[inline]
+const fn extended(bits: i32, sign: i32) -> i32 {
+    (bits ^ sign).wrapping_sub(sign)
 }

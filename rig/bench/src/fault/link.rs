@@ -19,24 +19,24 @@ pub enum Delivery {
 }
 
 #[derive(Clone)]
-pub struct Link(Delay<Readings>);
+pub struct Link(Option<Delay<Readings>>);
 
 impl Link {
-    pub fn new(delay_ticks: usize) -> Self {
-        Self(Delay::new(delay_ticks))
+    pub fn new(delay_ticks: Option<usize>) -> Self {
+        Self(delay_ticks.map(Delay::new))
     }
 }
 
 impl Effect for Link {
     fn on_sensors(&mut self, fault: Option<&mut Active>, sensors: &mut Readings, _: &mut Power) {
-        let past = self.0.pass(*sensors);
-        if fault.is_some_and(|fault| fault.kind == FaultKind::Delayed) {
+        let Some(delay) = &mut self.0 else { return };
+        let past = delay.pass(*sensors);
+        if fault.is_some() {
             *sensors = past;
         }
     }
 
-    fn on_link(&mut self, fault: Option<&mut Active>, delivery: &mut Delivery) {
-        let Some(fault) = fault else { return };
+    fn on_link(&mut self, fault: &mut Active, delivery: &mut Delivery) {
         // Noise always takes its first frame, so that even a short burst does something.
         let is_hit = |fault: &mut Active| {
             fault.age_ticks == 0 || fault.noise.fraction() * 100.0 < fault.size

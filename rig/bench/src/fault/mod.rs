@@ -17,14 +17,15 @@ pub use self::power::SupplyChange;
 use crate::delay::Delay;
 use crate::noise::Noise;
 use crate::plant::{Power, TICK_S};
-use crate::{Action, Event, Frame, Readings, Settings};
+use crate::{Action, Event, Readings, Settings};
 
-/// A fault of one part. Each method is called at every tick of the run, so that a fault can
-/// remember what came before it and leave damage behind.
+/// A fault of one part.
 trait Effect: DynClone {
-    fn on_power(&mut self, _: Option<&mut Active>, _: &mut Power) {}
+    fn on_power(&mut self, _: &mut Active, _: &mut Power) {}
+    /// Called at every tick of the run, so that a fault can remember what came before it and leave
+    /// damage behind.
     fn on_sensors(&mut self, _: Option<&mut Active>, _: &mut Readings, _: &mut Power) {}
-    fn on_link(&mut self, _: Option<&mut Active>, _: &mut Delivery) {}
+    fn on_link(&mut self, _: &mut Active, _: &mut Delivery) {}
 }
 
 dyn_clone::clone_trait_object!(Effect);
@@ -118,6 +119,8 @@ struct Injected<'a> {
     event: &'a Event,
     part: Part,
     active: Active,
+    /// In this tick.
+    is_acting: bool,
     effect: Box<dyn Effect>,
     /// Of a delayed link.
     past_showing: Option<Delay<Showing>>,
@@ -133,8 +136,7 @@ impl<'a> Injected<'a> {
             _ => return None,
         };
         let (Fault { part, kind, .. }, size) = (fault, fault.size_or_default());
-        let is_delay = kind == FaultKind::Delayed;
-        let delay_ticks = if is_delay { whole_ticks(size) } else { 1 } as usize;
+        let delay_ticks = (kind == FaultKind::Delayed).then(|| whole_ticks(size) as usize);
         let effect: Box<dyn Effect> = match (part.kind(), &event.action) {
             (_, Action::Supply(change)) => Box::new(*change),
             (PartKind::Processor, _) => Box::new(AtPins),
@@ -149,17 +151,8 @@ impl<'a> Injected<'a> {
         };
         let noise = Noise::new(seed, &format!("{fault} from {}", event.tick));
         let active = Active { kind, size, age_ticks: 0, noise };
-        let past_showing =
-            (is_delay && part.kind() == PartKind::Link).then(|| Delay::new(delay_ticks));
-        Some(Self { index, event, part, active, effect, past_showing })
-    }
-
-    /// The effect, and the fault if it is acting.
-    #[inline]
-    fn at(&mut self, tick: u32) -> (&mut dyn Effect, Option<&mut Active>) {
-        let age_ticks = self.event.age_ticks(tick);
-        self.active.age_ticks = age_ticks.unwrap_or(0);
-        (self.effect.as_mut(), age_ticks.map(|_| &mut self.active))
+        let past_showing = delay_ticks.filter(|_| part.kind() == PartKind::Link).map(Delay::new);
+        Some(Self { index, event, part, active, is_acting: false, effect, past_showing })
     }
 }
 
@@ -185,31 +178,30 @@ impl<'a> Faults<'a> {
         self.0.retain(|it| it.index != event);
     }
 
+    /// Finds out which act in this tick, and lets them act on the power.
     #[inline]
-    pub fn power(&mut self, tick: u32, mut power: Power) -> Power {
-        for (effect, active) in self.0.iter_mut().map(|it| it.at(tick)) {
-            effect.on_power(active, &mut power);
+    pub fn begin_tick(&mut self, tick: u32, power: &mut Power) {
+        for injected in &mut self.0 {
+            let age_ticks = injected.event.age_ticks(tick);
+            injected.is_acting = age_ticks.is_some();
+            injected.active.age_ticks = age_ticks.unwrap_or(0);
+            if injected.is_acting {
+                injected.effect.on_power(&mut injected.active, power);
+            }
         }
-        power
     }
 
     #[inline]
-    pub fn corrupt(
-        &mut self,
-        tick: u32,
-        Frame { readings, showing, .. }: &mut Frame,
-        power: &mut Power,
-    ) {
+    pub fn corrupt(&mut self, readings: &mut Readings, showing: &mut Showing, power: &mut Power) {
         if self.0.is_empty() {
             return;
         }
         *showing = Showing::default();
         for injected in &mut self.0 {
-            let (effect, active) = injected.at(tick);
-            let is_acting = active.is_some();
-            effect.on_sensors(active, readings, power);
+            let active = injected.is_acting.then_some(&mut injected.active);
+            injected.effect.on_sensors(active, readings, power);
             let past = injected.past_showing.as_mut().map(|delay| delay.pass(*showing));
-            if is_acting {
+            if injected.is_acting {
                 if let Some(past) = past {
                     let link = showing.of(injected.part);
                     *showing = past;
@@ -221,10 +213,10 @@ impl<'a> Faults<'a> {
     }
 
     #[inline]
-    pub fn delivery(&mut self, tick: u32) -> Delivery {
+    pub fn delivery(&mut self) -> Delivery {
         let mut delivery = Delivery::Intact;
-        for (effect, active) in self.0.iter_mut().map(|it| it.at(tick)) {
-            effect.on_link(active, &mut delivery);
+        for injected in self.0.iter_mut().filter(|it| it.is_acting) {
+            injected.effect.on_link(&mut injected.active, &mut delivery);
         }
         delivery
     }

@@ -10,8 +10,7 @@ const HIGHEST_V: f64 = 120.0;
 pub struct Supply;
 
 impl Effect for Supply {
-    fn on_power(&mut self, fault: Option<&mut Active>, power: &mut Power) {
-        let Some(fault) = fault else { return };
+    fn on_power(&mut self, fault: &mut Active, power: &mut Power) {
         let supply_v = if fault.is_out() { 0.0 } else { power.supply_v + fault.error() };
         power.supply_v = supply_v.clamp(0.0, HIGHEST_V);
     }
@@ -40,8 +39,8 @@ impl SupplyChange {
 }
 
 impl Effect for SupplyChange {
-    fn on_power(&mut self, fault: Option<&mut Active>, power: &mut Power) {
-        power.supply_v = fault.map_or(power.supply_v, |it| self.voltage_v(it.age_ticks));
+    fn on_power(&mut self, fault: &mut Active, power: &mut Power) {
+        power.supply_v = self.voltage_v(fault.age_ticks);
     }
 }
 
@@ -59,8 +58,7 @@ impl std::fmt::Display for SupplyChange {
 pub struct Motor(pub usize);
 
 impl Effect for Motor {
-    fn on_power(&mut self, fault: Option<&mut Active>, power: &mut Power) {
-        let Some(fault) = fault else { return };
+    fn on_power(&mut self, fault: &mut Active, power: &mut Power) {
         let motor = &mut power.motors[self.0];
         motor.open |= fault.is_out();
         motor.reversed |= fault.kind == FaultKind::Reversed;
@@ -72,7 +70,7 @@ impl Effect for Motor {
 pub struct Drive(pub usize);
 
 impl Effect for Drive {
-    fn on_power(&mut self, fault: Option<&mut Active>, power: &mut Power) {
-        power.motors[self.0].is_deaf |= fault.is_some_and(|it| it.is_out());
+    fn on_power(&mut self, fault: &mut Active, power: &mut Power) {
+        power.motors[self.0].is_deaf |= fault.is_out();
     }
 }

@@ -1,6 +1,6 @@
 //! A fault of a sensor. What it does to the counts is for the sensor's kind to say.
 
-use super::{Active, Effect, FaultKind};
+use super::{Active, Effect};
 use crate::delay::Delay;
 use crate::plant::Power;
 use crate::sensor::{Failure, Reading, Readings};
@@ -10,7 +10,8 @@ use crate::{Role, Scale, Sensor, Settings};
 pub struct SensorFault {
     sensor: &'static Sensor,
     failure: Box<dyn Failure>,
-    past: Delay<Reading>,
+    /// Of a delay.
+    past: Option<Delay<Reading>>,
     /// What the firmware saw last.
     shown: Option<Reading>,
     /// Its scale, if a drive's inner loop reads it too.
@@ -18,7 +19,7 @@ pub struct SensorFault {
 }
 
 impl SensorFault {
-    pub fn new(index: usize, settings: &Settings, delay_ticks: usize) -> Self {
+    pub fn new(index: usize, settings: &Settings, delay_ticks: Option<usize>) -> Self {
         let device = settings.device();
         let sensor = &device.sensors[index];
         let is_first = device.sensors[..index].iter().all(|it| it.role != sensor.role);
@@ -29,7 +30,7 @@ impl SensorFault {
         Self {
             sensor,
             failure: sensor.kind.failure(settings),
-            past: Delay::new(delay_ticks),
+            past: delay_ticks.map(Delay::new),
             shown: None,
             in_a_drive: (is_first && is_in_a_drive)
                 .then(|| device.channels[sensor.channels.start].scale),
@@ -45,11 +46,11 @@ impl Effect for SensorFault {
         power: &mut Power,
     ) {
         let counts = &mut readings[self.sensor.channels.clone()];
-        let (before, past) = (counts[0], self.past.pass(Reading::of(counts)));
-        let is_delay = fault.as_ref().is_some_and(|it| it.kind == FaultKind::Delayed);
-        let old = self.shown.filter(|_| !is_delay).unwrap_or(past);
+        let (before, shown) = (counts[0], self.shown.get_or_insert_with(|| Reading::of(counts)));
+        let past = self.past.as_mut().map(|delay| delay.pass(Reading::of(counts)));
+        let old = past.as_ref().filter(|_| fault.is_some()).unwrap_or(shown);
         self.failure.corrupt(fault, counts, &old.0[..counts.len()]);
-        self.shown = Some(Reading::of(counts));
+        shown.set(counts);
         match (self.in_a_drive, self.sensor.role) {
             (Some(scale), Role::MotorAngle(joint)) => {
                 let misread_deg = scale.distance(before, counts[0]) as f64 / scale.per_unit;

@@ -108,10 +108,14 @@ impl Binding {
         misfits
     }
 
-    /// From one for each output. A joint that no output names stays idle.
+    /// From a command for each output to one for each joint. A joint that no output names stays idle.
     #[inline]
-    pub(super) fn commands(&self, of_outputs: &[JointCommand]) -> Result<Commands, String> {
-        let mut commands = [JointCommand::Hold; MAX_JOINTS];
+    pub(super) fn route(
+        &self,
+        of_outputs: &[JointCommand],
+        commands: &mut Commands,
+    ) -> Result<(), String> {
+        *commands = [JointCommand::Hold; MAX_JOINTS];
         for (command, joint) in of_outputs.iter().zip(&self.joints) {
             let Some((at, modes)) = *joint else { continue };
             let is_possible = match command {
@@ -123,7 +127,7 @@ impl Binding {
             }
             commands[at] = *command;
         }
-        Ok(commands)
+        Ok(())
     }
 }
 

@@ -1,5 +1,6 @@
 //! The link as the loop's [`Interface`]: a frame and a report in each control period.
 
+use gaitrig_link::v2::Report;
 use gaitrig_link::{ParameterWrite, Timing};
 
 use super::realtime::Tape;
@@ -7,6 +8,7 @@ use super::wire::Wire;
 use super::{Binding, Session};
 use crate::fault::Delivery;
 use crate::run::PoweredRun;
+use crate::sensor::MAX_CHANNELS;
 use crate::{Answer, Frame, Interface, Target, TargetError};
 
 pub(crate) struct Line<'a> {
@@ -14,6 +16,8 @@ pub(crate) struct Line<'a> {
     binding: Binding,
     session: Session<'a>,
     wire: Wire,
+    /// The latest.
+    report: Report,
     /// How many frames have gone.
     periods: u32,
     /// What went each way, for a second pass in real time.
@@ -31,6 +35,7 @@ impl<'a> Line<'a> {
             session,
             wire: Wire::new(binding.widths.clone()),
             tape: run.setup.realtime.then(Tape::default),
+            report: Report::default(),
             periods: 0,
             binding,
             run,
@@ -58,32 +63,28 @@ impl Interface for Line<'_> {
         &mut self,
         frame: &Frame,
         write: Option<ParameterWrite>,
-    ) -> Result<Answer, TargetError> {
+        answer: &mut Answer,
+    ) -> Result<(), TargetError> {
         let (period, delivery) = (self.periods, frame.delivery.unwrap_or(Delivery::Lost));
         self.periods += 1;
-        let counts = self.binding.channels.iter().map(|at| frame.readings[*at]);
-        let unframed = match delivery {
-            Delivery::Intact => Some(self.wire.load(period, counts.clone(), write)),
-            _ => None,
+        let counts = self.binding.channels.iter().map(|at| frame.readings[*at % MAX_CHANNELS]);
+        let has_run = delivery == Delivery::Intact && {
+            let counts = self.wire.load(period, counts.clone(), write);
+            self.tape.is_none() && self.session.tick_unframed(counts, write, &mut self.report)?
         };
-        let unframed = unframed.filter(|_| self.tape.is_none());
-        let report = match unframed.and_then(|counts| self.session.tick_unframed(counts, write)) {
-            Some(report) => report?,
-            None => {
-                let sent = self.wire.carry(period, counts, delivery);
-                self.session.send(sent.bytes)?;
-                let report = self.session.report(period, sent.intact)?;
-                self.tape.iter_mut().for_each(|tape| tape.keep(sent, report));
-                report
-            }
-        };
+        if !has_run {
+            let sent = self.wire.carry(period, counts, delivery);
+            self.session.send(sent.bytes)?;
+            self.report = self.session.report(period, sent.intact)?;
+            self.tape.iter_mut().for_each(|tape| tape.keep(sent, self.report));
+        }
+        let report = &self.report;
+        self.binding.route(report.joints(), &mut answer.commands).map_err(TargetError::Firmware)?;
         let counts = report.command.telemetry.counts().iter().zip(&self.run.declaration.signals);
-        Ok(Answer {
-            boot: crate::Boot::Done,
-            commands: self.binding.commands(report.joints()).map_err(TargetError::Firmware)?,
-            telemetry: counts.map(|(counts, declared)| declared.value(*counts)).collect(),
-            timing: self.tape.is_none().then_some(report.timing),
-        })
+        answer.boot = crate::Boot::Done;
+        answer.telemetry.set(counts.map(|(counts, declared)| declared.value(*counts)));
+        answer.timing = self.tape.is_none().then_some(report.timing);
+        Ok(())
     }
 
     fn finish(

@@ -227,21 +227,25 @@ impl<'a> Session<'a> {
     pub fn report(&mut self, tick: u32, intact: bool) -> Result<Report, TargetError> {
         let report =
             self.next_reply(tick as u16, "a report of the declared signals", Report::decode)?;
-        self.checked(report, intact)
+        self.check(&report, intact).map(|()| report)
     }
 
-    /// Sends an intact tick and takes its report, if the target can do without the frames.
+    /// Sends an intact tick and takes its report. False if the target needs the frames.
     #[inline]
     pub(crate) fn tick_unframed(
         &mut self,
         counts: &[i32],
         write: Option<ParameterWrite>,
-    ) -> Option<Result<Report, TargetError>> {
-        Some(self.target.tick_unframed(counts, write)?.and_then(|it| self.checked(it, true)))
+        report: &mut Report,
+    ) -> Result<bool, TargetError> {
+        if !self.target.tick_unframed(counts, write, report)? {
+            return Ok(false);
+        }
+        self.check(report, true).map(|()| true)
     }
 
     #[inline]
-    fn checked(&mut self, report: Report, intact: bool) -> Result<Report, TargetError> {
+    fn check(&mut self, report: &Report, intact: bool) -> Result<(), TargetError> {
         let counts = [report.command.telemetry.counts().len(), report.joints().len()];
         match (intact, report.frame_accepted, report.write_refused) {
             _ if counts != [self.signal_count, self.output_count].map(usize::from) => Err(self.target.blame(
@@ -258,7 +262,7 @@ impl<'a> Session<'a> {
                 Err(TargetError::Firmware("the firmware accepted a bad frame".into()))
             }
             (_, _, true) => Err(TargetError::Firmware("the firmware refused a parameter".into())),
-            _ => Ok(report),
+            _ => Ok(()),
         }
     }
 

@@ -42,13 +42,14 @@ pub trait Target: Send {
     fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<(), TargetError>;
 
     /// Runs a tick whose frame would be intact, with no bytes in between. Only firmware in this
-    /// process can, and it must answer as it would to the frame.
+    /// process can, and it must fill in `report` as it would answer the frame. False if it has not run.
     fn tick_unframed(
         &mut self,
         _counts: &[i32],
         _: Option<ParameterWrite>,
-    ) -> Option<Result<Report, TargetError>> {
-        None
+        _report: &mut Report,
+    ) -> Result<bool, TargetError> {
+        Ok(false)
     }
 
     /// Powers on firmware that speaks no link, with the parts of the run's device at its pins.

@@ -92,10 +92,10 @@ impl Model for Running {
             true => (body.sound_hip_deg, body.sound_hip_dps),
             false => (body.sound_knee_deg, body.sound_knee_dps),
         };
-        let channels = self.converters.iter_mut().zip([angle_deg, -angle_deg, speed_dps]);
-        for (counts, (converter, truth)) in counts.iter_mut().zip(channels) {
-            *counts = converter.read(truth.into());
-        }
+        let [a, b, gyro] = &mut self.converters;
+        counts[0] = a.read(angle_deg.into());
+        counts[1] = b.read((-angle_deg).into());
+        counts[2] = gyro.read(speed_dps.into());
     }
 }
 

@@ -16,8 +16,17 @@ pub(crate) struct Reading(pub [i32; 8]);
 impl Reading {
     pub fn of(counts: &[i32]) -> Self {
         let mut reading = Self::default();
-        reading.0[..counts.len()].copy_from_slice(counts);
+        reading.set(counts);
         reading
+    }
+
+    #[inline]
+    pub fn set(&mut self, counts: &[i32]) {
+        // Most sensors have one channel, and a copy of any length is a call.
+        match counts {
+            [only] => self.0[0] = *only,
+            _ => self.0[..counts.len()].copy_from_slice(counts),
+        }
     }
 }
 

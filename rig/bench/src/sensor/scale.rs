@@ -43,11 +43,7 @@ impl Scale {
     /// The nearest count that the converter can give.
     #[inline]
     pub fn counts(self, value: f64) -> i32 {
-        // A float of this size has no fraction, so the sum rounds, and its low bits are the count.
-        const ROUNDER: f64 = (3_u64 << 51) as f64;
-        let [lowest, highest] = [self.lowest, self.highest].map(|it| f64::from(it - self.zero));
-        let counts = (value * self.per_unit).clamp(lowest, highest);
-        (counts + (ROUNDER + f64::from(self.zero))).to_bits() as i32
+        Quantiser::of(self).counts(value)
     }
 
     pub fn value(self, counts: i32) -> f64 {
@@ -87,10 +83,38 @@ pub(super) fn per_unit(table: &mut Table, key: &str, unit: &str) -> Result<Optio
     }
 }
 
+/// A [`Scale`] in the form in which it turns values into counts.
+#[derive(Clone, Copy, Debug)]
+struct Quantiser {
+    per_unit: f64,
+    lowest: f64,
+    highest: f64,
+    offset: f64,
+}
+
+impl Quantiser {
+    #[inline]
+    fn of(Scale { per_unit, zero, lowest, highest }: Scale) -> Self {
+        // A float of this size has no fraction, so a sum with it rounds, and its low bits are the count.
+        const ROUNDER: f64 = (3_u64 << 51) as f64;
+        let [lowest, highest] = [lowest, highest].map(|it| f64::from(it - zero));
+        Self { per_unit, lowest, highest, offset: ROUNDER + f64::from(zero) }
+    }
+
+    #[inline]
+    fn counts(&self, value: f64) -> i32 {
+        // `clamp` would compare the two ends each time.
+        let counts = value * self.per_unit;
+        let counts = if counts < self.lowest { self.lowest } else { counts };
+        let counts = if counts > self.highest { self.highest } else { counts };
+        (counts + self.offset).to_bits() as i32
+    }
+}
+
 /// One channel's way from the truth to its counts.
 #[derive(Clone, Debug)]
 pub(super) struct Converter {
-    scale: Scale,
+    quantiser: Quantiser,
     noise: Noise,
     rms: f64,
     bias: f64,
@@ -99,7 +123,7 @@ pub(super) struct Converter {
 impl Converter {
     #[inline]
     pub fn read(&mut self, truth: f64) -> i32 {
-        self.scale.counts(truth + self.bias + self.rms * self.noise.normal())
+        self.quantiser.counts(truth + self.bias + self.rms * self.noise.normal())
     }
 }
 
@@ -119,6 +143,11 @@ impl Dealer {
     ) -> Converter {
         let mut noise = Noise::new(self.seed, source);
         let bias = (2.0 * noise.fraction() - 1.0) * largest_bias * self.rig.bias_pct / 100.0;
-        Converter { scale, noise, rms: rms * self.rig.noise_pct / 100.0, bias }
+        Converter {
+            quantiser: Quantiser::of(scale),
+            noise,
+            rms: rms * self.rig.noise_pct / 100.0,
+            bias,
+        }
     }
 }

@@ -265,7 +265,8 @@ impl Interface for Powered<'_> {
         &mut self,
         frame: &Frame,
         write: Option<ParameterWrite>,
-    ) -> Result<Answer, TargetError> {
+        answer: &mut Answer,
+    ) -> Result<(), TargetError> {
         let start_ns = u64::from(self.tick - self.run.ticks.start) * MS_NS;
         let end_ns = start_ns + MS_NS;
         self.write = write.or(self.write);
@@ -303,12 +304,13 @@ impl Interface for Powered<'_> {
             Boot::Done => watch.read(&self.machine, image),
             _ => watch.signals.iter().map(|_| gaitrig_trace::ABSENT).collect(),
         };
-        Ok(Answer {
+        *answer = Answer {
             commands,
             telemetry,
             boot,
             timing: self.stopwatch.report(end_ns, self.run.declaration.clock_hz),
-        })
+        };
+        Ok(())
     }
 
     fn takes_write(&self) -> bool {
