@@ -40,9 +40,9 @@ pub fn execute(context: &Context, case: &Case, planned: &ScenarioResult) -> Fini
         return Finished { result: planned.clone(), explanations: Vec::new() };
     };
     (result.points, result.rule_marks, result.meetings) = (points, rule_marks, meetings);
-    if result.ticks > 0 {
+    if let Some(hash) = &result.trace_hash {
         let name = trace_name(&result.id);
-        match trace.save(&context.out.join(&name)) {
+        match trace.save_with_hash(&context.out.join(&name), hash) {
             Ok(()) => result.trace = Some(name),
             Err(error) => {
                 result.outcome = Outcome::Error;

@@ -1,6 +1,8 @@
 //! Units, their spellings, and conversion between those of one dimension.
 
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 use crate::folded;
 
@@ -59,9 +61,18 @@ pub const MAX_WORDS: usize = 3;
 
 /// The index of the unit's dimension, and its size.
 fn find(spelling: &str) -> Option<(usize, f64)> {
-    let spelling = folded(spelling);
-    let is_it = |unit: &&Unit| unit.spellings.iter().any(|it| it.to_lowercase() == spelling);
-    DIMENSIONS.iter().enumerate().find_map(|(at, units)| Some((at, units.iter().find(is_it)?.size)))
+    static BY_SPELLING: LazyLock<BTreeMap<String, (usize, f64)>> = LazyLock::new(|| {
+        let mut all = BTreeMap::new();
+        for (at, units) in DIMENSIONS.iter().enumerate() {
+            for Unit { spellings, size } in *units {
+                for spelling in *spellings {
+                    all.entry(spelling.to_lowercase()).or_insert((at, *size));
+                }
+            }
+        }
+        all
+    });
+    BY_SPELLING.get(&folded(spelling)).copied()
 }
 
 pub fn is_known(spelling: &str) -> bool {

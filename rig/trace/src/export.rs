@@ -19,7 +19,9 @@ pub fn export(trace: &Trace, format: Format, out: &mut dyn Write) -> io::Result<
     let mut out = io::BufWriter::with_capacity(1 << 16, out);
     match format {
         Format::Csv => crate::csv::write(trace, &mut out),
-        Format::Mcap => crate::mcap::write(trace, crate::mcap::Layout::Rows, &mut out),
+        Format::Mcap => {
+            crate::mcap::write(trace, &trace.hash(), crate::mcap::Layout::Rows, &mut out)
+        }
         Format::Mf4 => crate::mdf::write(trace, &mut out),
     }?;
     out.flush()

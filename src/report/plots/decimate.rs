@@ -1,9 +1,12 @@
 //! Picks the ticks of a signal that a plot shows. Nothing is averaged: each point is a true sample
 //! at its true time.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use gaitrig_trace::{Channel, is_absent};
+
+use crate::check::{extremes, first_where};
 
 /// About `points` ticks in order, and all those in `whole`.
 pub fn ticks_to_keep(channel: &Channel, points: usize, whole: &[Range<usize>]) -> Vec<usize> {
@@ -23,34 +26,32 @@ pub fn ticks_to_keep(channel: &Channel, points: usize, whole: &[Range<usize>]) -
     for (index, bucket) in values.chunks(width).enumerate() {
         let keep = |offset| kept.push(index * width + offset);
         match signal.labels.is_empty() {
-            true => extremes(bucket, keep),
+            true => ends_of(bucket, keep),
             false => each_label(bucket, |value| signal.label(value).is_some(), keep),
         }
     }
-    kept.sort_unstable();
+    // A plain sort would be linked from a dependency that is not optimised.
+    kept.sort_unstable_by_key(|tick| *tick);
     kept.dedup();
     without_repeats(values, kept.into_iter())
 }
 
 /// The lowest and the highest sample, and the first and the last that is absent, and that is no
 /// finite number otherwise.
-fn extremes(bucket: &[f32], keep: impl FnMut(usize)) {
-    let (mut lowest, mut highest) = ((None, f32::INFINITY), (None, f32::NEG_INFINITY));
-    let (mut improper, mut absent) = ([None; 2], [None; 2]);
-    for (offset, &value) in bucket.iter().enumerate() {
-        if !value.is_finite() {
-            let ends = if is_absent(value) { &mut absent } else { &mut improper };
-            *ends = [ends[0].or(Some(offset)), Some(offset)];
-            continue;
+fn ends_of(bucket: &[f32], mut keep: impl FnMut(usize)) {
+    let mut proper = Cow::Borrowed(bucket);
+    if first_where(bucket, |value| !value.is_finite()).is_some() {
+        for is_wanted_absent in [true, false] {
+            let is_one = |value: &f32| !value.is_finite() && is_absent(*value) == is_wanted_absent;
+            let ends = [bucket.iter().position(is_one), bucket.iter().rposition(is_one)];
+            ends.into_iter().flatten().for_each(&mut keep);
         }
-        if value < lowest.1 {
-            lowest = (Some(offset), value);
-        }
-        if value > highest.1 {
-            highest = (Some(offset), value);
-        }
+        proper.to_mut().retain(|value| value.is_finite());
     }
-    [[lowest.0, highest.0], improper, absent].into_iter().flatten().flatten().for_each(keep);
+    if !proper.is_empty() {
+        let first = |extreme: f32| bucket.iter().position(|value| *value == extreme);
+        <[f32; 2]>::from(extremes(&proper)).into_iter().filter_map(first).for_each(keep);
+    }
 }
 
 /// The first sample of each label, the first that stands for none, and the last sample.

@@ -47,6 +47,7 @@ pub use reader::Reader;
 pub use scope::hidden_events;
 pub use series::Series;
 pub use snapshot::Tolerance;
+pub use spans::{extremes, first_where};
 pub use window::Window;
 
 use crate::verdict::Verdict;

@@ -155,8 +155,13 @@ fn plain_phrase(tokens: &[Token], at: usize) -> Rewrite {
         }
         _ => {}
     }
+    let first = tokens[at].word()?;
     let fits = |phrase: &str| {
-        phrase.split(' ').enumerate().all(|(offset, word)| word_at(tokens, at + offset) == word)
+        phrase.starts_with(first)
+            && phrase
+                .split(' ')
+                .enumerate()
+                .all(|(offset, word)| word_at(tokens, at + offset) == word)
     };
     let all =
         PHRASES.iter().flat_map(|(plain, others)| others.iter().map(move |other| (*plain, *other)));

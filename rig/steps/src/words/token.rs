@@ -82,14 +82,14 @@ fn next_token(rest: &str, first: char) -> Result<(Kind, usize), BadToken> {
     }
     let ends_word = |it: char| is_space(it) || it == ',' || DOUBLE_QUOTES.contains(&it);
     let length = rest.find(ends_word).unwrap_or(rest.len());
+    let word = rest[..length].to_lowercase();
     // `toe-off` is `toe off`.
-    let is_hyphenated = ["heel-strike", "toe-off", "mid-swing"]
-        .iter()
-        .any(|it| rest[..length].to_lowercase().starts_with(it));
+    let is_hyphenated =
+        ["heel-strike", "toe-off", "mid-swing"].iter().any(|it| word.starts_with(it));
     if let Some((first, _)) = rest.split_once('-').filter(|_| is_hyphenated) {
         return Ok((Kind::Word(first.to_lowercase()), first.len() + 1));
     }
-    Ok((Kind::Word(rest[..length].to_lowercase()), length))
+    Ok((Kind::Word(word), length))
 }
 
 fn number(rest: &str) -> Result<Option<(Kind, usize)>, BadToken> {

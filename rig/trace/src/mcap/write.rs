@@ -17,26 +17,31 @@ const MARKER_SCHEMA: &str = "string kind\nstring text\nuint32 duration_ms  # 0: 
 impl Trace {
     /// Writes an MCAP file that is whole or absent.
     pub fn save(&self, path: &Path) -> io::Result<()> {
+        self.save_with_hash(path, &self.hash())
+    }
+
+    /// For a caller that has its [`Self::hash`] already.
+    pub fn save_with_hash(&self, path: &Path, hash: &str) -> io::Result<()> {
         self.check_shape()?;
-        gaitrig_text::write_atomically(path, |file| write(self, Layout::Columns, file))
+        gaitrig_text::write_atomically(path, |file| write(self, hash, Layout::Columns, file))
     }
 }
 
-pub fn write(trace: &Trace, layout: Layout, out: &mut dyn Write) -> io::Result<()> {
-    write_records(trace, layout, out).map_err(|error| match error {
+pub fn write(trace: &Trace, hash: &str, layout: Layout, out: &mut dyn Write) -> io::Result<()> {
+    write_records(trace, hash, layout, out).map_err(|error| match error {
         McapError::Io(error) => error,
         error => io::Error::other(error),
     })
 }
 
-fn write_records(trace: &Trace, layout: Layout, out: &mut dyn Write) -> McapResult<()> {
+fn write_records(trace: &Trace, hash: &str, layout: Layout, out: &mut dyn Write) -> McapResult<()> {
     let mut writer = WriteOptions::new()
         .profile("ros1")
         .library("gaitrig")
         .compression(Some(Compression::Lz4))
         .disable_seeking(true)
         .create(NoSeek::new(out))?;
-    writer.write_metadata(&metadata(trace, layout).map_err(io::Error::from)?)?;
+    writer.write_metadata(&metadata(trace, hash, layout).map_err(io::Error::from)?)?;
     let schema = writer.add_schema(
         "gaitrig/Signals",
         "ros1msg",
@@ -78,13 +83,13 @@ fn write_records(trace: &Trace, layout: Layout, out: &mut dyn Write) -> McapResu
     writer.finish().map(drop)
 }
 
-fn metadata(trace: &Trace, layout: Layout) -> serde_json::Result<Metadata> {
+fn metadata(trace: &Trace, hash: &str, layout: Layout) -> serde_json::Result<Metadata> {
     let signals: Vec<_> = trace.channels.iter().map(|channel| &channel.signal).collect();
     let entries = [
         ("format", FORMAT.to_string()),
         ("layout", serde_json::to_string(&layout)?),
         ("ticks", trace.ticks().to_string()),
-        ("hash", trace.hash()),
+        ("hash", hash.to_owned()),
         ("signals", serde_json::to_string(&signals)?),
         ("markers", serde_json::to_string(&trace.markers)?),
     ];
