@@ -281,3 +281,35 @@ Feature: Cases that search found
     And the rig runs for 12.5 s
     Then from 10.5 s, the state stays "active"
     And from 10.5 s, the drive stays "on"
+
+  @REQ-NO-FALSE-ALARM @REQ-LINK @link
+  Scenario: A noisy link is late already when the power comes on
+    Given the seed is 423
+    And the motion "level-walk"
+    When the link is noisy from 0 s
+    And the link is delayed by 20 ms from 0 s
+    And the power is cycled at 0.1 s
+    And the rig runs for 0.6 s
+    Then at 0.321 s, the drive is "on"
+    And from 0.2 s, while the frame is "valid", the link is delayed
+    And from 0.33 s, the drive stays "brake"
+
+  @REQ-IMU-GLITCH
+  Scenario: An IMU's first two samples after power-on are old ones
+    Given the seed is 213
+    And the motion "level-walk"
+    When the thigh IMU is delayed from 0.1 s for 1060 ms
+    And the power is cycled at 0.551 s for 602 ms
+    And the rig runs for 1.5 s
+    Then from 1.36 s, the state stays "active"
+    And from 1.36 s, the drive stays "on"
+
+  @REQ-NO-FALSE-ALARM
+  Scenario: A glitch of the load cell falls on three mid swings running
+    Given the seed is 407
+    And the motion "level-walk"
+    And the walking speed is 1.6 m/s
+    When the load cell is saturated from 6.685 s for 9 ms every 75 ms
+    And the rig runs for 17.5 s
+    Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"

@@ -33,11 +33,11 @@ Feature: Rules for starting, stopping and staying so
 
   @REQ-LINK @link
   Scenario: Ten lost frames brake the motor, and nine do not
-    # A delay that another fault of the link masks is neither "delayed" nor "not delayed".
     Then from when the frame has been "lost" for 9 ms, the drive stays "brake"
-    And whenever the fault code changes and the frame has never been "lost" for longer than 9 ms and the link has never been delayed and the link is not delayed, while the thigh IMU has always been healthy or the shank IMU has always been healthy, the fault code is not "link"
+    And whenever the fault code changes and the frame has never been "lost" for longer than 9 ms and the link has never been delayed, while the thigh IMU has always been healthy or the shank IMU has always been healthy, the fault code is not "link"
 
   @REQ-LINK @link
   Scenario: Old readings in valid frames brake the motor
     Then from when the link has been healthy for 20 ms, while the link has been delayed by at least 2 ms for 20 ms, the drive stays "brake"
     But not while the thigh IMU has ever been not healthy or the shank IMU has ever been not healthy, because "a frame carries no time, and only the IMUs' counters tell its age"
+    But not while the frame has been "lost" in the last 20 ms, because "a lost frame hides when a sample came"

@@ -51,6 +51,13 @@ impl<F: FnMut(&Story) -> Result<bool, Stop>> Shrinker<F> {
     fn keep_if_it_fails(&mut self, change: impl FnOnce(&mut Story)) -> Result<bool, Stop> {
         let mut story = self.simplest.clone();
         change(&mut story);
+        // No firmware meets that, so the file could never pass.
+        let cycles_first = |story: &Story| {
+            story.happenings.iter().any(|it| it.tick == 0 && it.what == What::PowerCycle)
+        };
+        if cycles_first(&story) && !cycles_first(&self.simplest) {
+            return Ok(false);
+        }
         let Some(left_ticks) = self.effort_left_ticks.checked_sub(story.ticks().into()) else {
             return Ok(false);
         };

@@ -189,7 +189,10 @@ fn size_shown(
         _ if delivery != Delivery::Intact => return ABSENT,
         _ => {}
     }
-    let (event, is_out) = match frame.showing.of(part) {
+    let is_link_delay = (part.kind(), kind) == (PartKind::Link, FaultKind::Delayed);
+    let delay = frame.showing.link_delay.filter(|_| is_link_delay && delivery == Delivery::Intact);
+    let delay = delay.map(|event| Shown::Alone { event, is_out: false });
+    let (event, is_out) = match delay.unwrap_or(frame.showing.of(part)) {
         Shown::Sound => return 0.0,
         Shown::Mixed => return ABSENT,
         Shown::Back { event } => (event, false),

@@ -22,6 +22,9 @@ const BACKLOG_LIMIT_TICKS: u8 = 18;
 const WAKING_TICKS: u8 = 90;
 /// How far the sample counter can have moved within that backlog.
 const COUNTER_STEPS: RangeInclusive<u8> = 1..=6;
+/// The first samples may be old ones, so until the counter has run for longer than a glitch, any
+/// new count will do.
+const PROVING_SAMPLES: u8 = 3;
 /// Noise alone keeps a live accelerometer or gyroscope from repeating its three registers.
 const FROZEN_SAMPLES: u16 = 20;
 const FULL_SCALE_COUNTS: u16 = i16::MAX.unsigned_abs();
@@ -44,7 +47,8 @@ pub struct ImuMonitor {
     who_am_i: u8,
     identified: Timer,
     last: Option<Imu>,
-    has_counted: bool,
+    /// Samples whose count followed the last one's.
+    counted_samples: u8,
     fresh: Option<ImuSample>,
     /// How much longer it may go without a first sample.
     waking_ticks: u8,
@@ -63,7 +67,7 @@ impl ImuMonitor {
             who_am_i,
             identified: Timer::new(),
             last: None,
-            has_counted: false,
+            counted_samples: 0,
             fresh: None,
             waking_ticks: 0,
             backlog_ticks: 0,
@@ -94,11 +98,10 @@ impl ImuMonitor {
     pub fn fails(&mut self, imu: &Imu) -> bool {
         // Garbage gets the identity right once in 256 reads, but hardly twice running.
         let identified = self.identified.lasts(imu.who_am_i == self.who_am_i, 2);
-        // The first sample may be an old one, so until the counter has run, any new count will do.
         let steps = self.last.map(|last| imu.sample_count.wrapping_sub(last.sample_count));
         let counts = steps.is_some_and(|steps| COUNTER_STEPS.contains(&steps));
-        let advanced = counts || !self.has_counted && steps != Some(0);
-        self.has_counted |= identified && counts;
+        let advanced = counts || self.counted_samples < PROVING_SAMPLES && steps != Some(0);
+        self.counted_samples = self.counted_samples.saturating_add(u8::from(identified && counts));
         match self.waking_ticks.checked_sub(1).filter(|_| self.last.is_none()) {
             Some(left_ticks) => self.waking_ticks = left_ticks,
             None => self.backlog_ticks = self.backlog_ticks.saturating_add(1),

@@ -16,6 +16,8 @@ const LEAP_PCT: f32 = 1.5;
 /// In every stride the foot carries at least this much, and in mid swing less than that.
 const STANCE_PCT: f32 = 40.0;
 const SWING_PCT: f32 = 15.0;
+/// Longer than a glitch, which can fall on the mid swing of every stride.
+const LOADED_TICKS: u16 = 12;
 /// A stumble or a shuffle can spoil a stride or two.
 const CONTRADICTED_STRIDES: u16 = 3;
 
@@ -24,6 +26,8 @@ pub struct LoadCellMonitor {
     load_pct: f32,
     possible: bool,
     stride_peak_pct: f32,
+    loaded: Timer,
+    is_loaded: bool,
     event: GaitEvent,
     impossible: Timer,
     frozen: Timer,
@@ -37,6 +41,8 @@ impl LoadCellMonitor {
             load_pct: 0.0,
             possible: false,
             stride_peak_pct: 0.0,
+            loaded: Timer::new(),
+            is_loaded: false,
             event: GaitEvent::None,
             impossible: Timer::new(),
             frozen: Timer::new(),
@@ -56,6 +62,7 @@ impl LoadCellMonitor {
         self.failed |= self.impossible.prevails(!self.possible, IMPOSSIBLE_TICKS);
         self.failed |= step_pct < LEAP_PCT && self.frozen.prevails(step_pct == 0.0, FROZEN_TICKS);
         self.load_pct = load_pct;
+        self.is_loaded = self.loaded.lasts(load_pct >= SWING_PCT, LOADED_TICKS);
         self.stride_peak_pct = larger(load_pct, self.stride_peak_pct);
         self.failed
     }
@@ -65,7 +72,7 @@ impl LoadCellMonitor {
         let last = core::mem::replace(&mut self.event, event);
         if event == GaitEvent::MidSwing && last != event {
             let peak_pct = core::mem::take(&mut self.stride_peak_pct);
-            let contradicts = peak_pct <= STANCE_PCT || self.load_pct >= SWING_PCT;
+            let contradicts = peak_pct <= STANCE_PCT || self.is_loaded;
             self.failed |= self.contradicted.lasts(contradicts, CONTRADICTED_STRIDES);
         }
     }

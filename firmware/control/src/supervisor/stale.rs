@@ -15,6 +15,8 @@ const LATE_TICKS: i32 = 2;
 const LATE_SAMPLES: u8 = 5;
 /// No dropout that is forgiven hides more samples than this.
 const MOST_SAMPLES: u8 = 6;
+/// By then a clock that works has been seen to run.
+const FIRST_SAMPLES_FRAMES: u8 = 12;
 /// Noise changes some reading in nearly every frame.
 const REPEATS: u16 = 2;
 
@@ -22,13 +24,14 @@ const REPEATS: u16 = 2;
 pub struct StaleMonitor {
     thigh: Clock,
     shank: Clock,
+    frames: u8,
     last: Option<Sensors>,
     repeated: Timer,
 }
 
 impl StaleMonitor {
     pub const fn new() -> Self {
-        Self { thigh: Clock::NEW, shank: Clock::NEW, last: None, repeated: Timer::new() }
+        Self { thigh: Clock::NEW, shank: Clock::NEW, frames: 0, last: None, repeated: Timer::new() }
     }
 
     /// At the start the clocks have no past to be held against, so a frame that repeats is stale.
@@ -43,7 +46,9 @@ impl StaleMonitor {
         let leaps =
             [self.thigh.leaps(&frame.thigh_imu, THIGH), self.shank.leaps(&frame.shank_imu, SHANK)];
         // With one clock left nobody can say whose fault it is, so the motor is not to be trusted.
-        let leapt = leaps.contains(&Some(true)) && !leaps.contains(&Some(false));
+        let is_alone = leaps.contains(&None) && self.frames >= FIRST_SAMPLES_FRAMES;
+        let leapt = leaps == [Some(true); 2] || is_alone && leaps.contains(&Some(true));
+        self.frames = self.frames.saturating_add(1);
         let late_ticks = self.thigh.late_ticks;
         let slipped = late_ticks >= LATE_TICKS && late_ticks == self.shank.late_ticks;
         self.repeated.lasts(repeats, REPEATS) || leapt || slipped

@@ -189,22 +189,28 @@ fn a_load_must_be_possible(#[case] load_pct: fn(u16) -> f32, #[case] expected: O
 }
 
 #[rstest]
-#[case(41.0, 14.0, None)]
-#[case(39.0, 14.0, Some(3))]
-#[case(41.0, 16.0, Some(3))]
+#[case(41.0, 14.0, 50, None)]
+#[case(39.0, 14.0, 50, Some(3))]
+#[case(41.0, 16.0, 12, Some(3))]
+#[case::a_glitch(41.0, 16.0, 11, None)]
 fn a_load_must_fit_the_gait_events(
     #[case] stance_pct: f32,
     #[case] swing_pct: f32,
+    #[case] swing_ticks: u16,
     #[case] expected_stride: Option<u16>,
 ) {
     let mut monitor = LoadCellMonitor::new();
     let stride = |_| {
-        let phases = [(stance_pct, GaitEvent::HeelStrike), (swing_pct, GaitEvent::MidSwing)];
-        for (load_pct, event) in phases {
-            for tick in 0..50 {
+        let phases = [
+            (stance_pct, 50, GaitEvent::HeelStrike),
+            (1.0, 50, GaitEvent::ToeOff),
+            (swing_pct, swing_ticks, GaitEvent::MidSwing),
+        ];
+        for (load_pct, ticks, event) in phases {
+            for tick in 0..ticks {
                 monitor.fails(load_pct + noise(tick));
-                monitor.note_event(event);
             }
+            monitor.note_event(event);
         }
         monitor.fails(swing_pct)
     };

@@ -85,15 +85,19 @@ pub enum Shown {
 
 /// It travels with a frame's readings, so a delay in the link delays it too.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Showing([Shown; MAX_PARTS]);
+pub struct Showing {
+    parts: [Shown; MAX_PARTS],
+    /// The event that delays the link. Its other faults lose frames, and leave the rest as late.
+    pub link_delay: Option<u32>,
+}
 
 impl Showing {
     pub fn of(&self, part: Part) -> Shown {
-        self.0[part.index()]
+        self.parts[part.index()]
     }
 
     fn add(&mut self, part: Part, event: usize, fault: &Active) {
-        let shown = &mut self.0[part.index()];
+        let shown = &mut self.parts[part.index()];
         // An intermittent part that is back changes nothing, so it mixes with nothing.
         let is_back = fault.kind == FaultKind::Intermittent && !fault.is_out();
         if is_back && *shown != Shown::Sound {
@@ -205,7 +209,8 @@ impl<'a> Faults<'a> {
                 if let Some(past) = past {
                     let link = showing.of(injected.part);
                     *showing = past;
-                    showing.0[injected.part.index()] = link;
+                    showing.parts[injected.part.index()] = link;
+                    showing.link_delay = Some(injected.index as u32);
                 }
                 showing.add(injected.part, injected.index, &injected.active);
             }
