@@ -313,3 +313,12 @@ Feature: Cases that search found
     And the rig runs for 17.5 s
     Then from 200 ms, the state stays "active"
     And from 200 ms, the drive stays "on"
+
+  @REQ-NO-FALSE-ALARM
+  Scenario: A goniometer's first angle after power-on is an old one
+    Given the motion "level-walk"
+    When the hip goniometer is stuck from 0.1 s for 305 ms
+    And the power is cycled at 0.3 s
+    And the rig runs for 0.8 s
+    Then from 0.6 s, the state stays "active"
+    And from 0.6 s, the drive stays "on"

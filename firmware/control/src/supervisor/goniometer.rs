@@ -11,6 +11,8 @@ const SETTLING_TICKS: u8 = 4;
 /// forgives the gyroscope its bias.
 const SLIP_TICKS: f32 = 200.0;
 const SLIP_LIMIT_DEG: f32 = 8.0;
+/// A glitch at power-on leaves no good angle before it, so the slip counts only after this many.
+const FIRST_TICKS: u16 = 12;
 const DOUBT_TICKS: u16 = 20;
 /// A joint at rest still shows noise. Two channels frozen, one of them the gyroscope, is a dead converter.
 const FROZEN_TICKS: u16 = 30;
@@ -18,10 +20,11 @@ const FROZEN_TICKS: u16 = 30;
 #[derive(Clone, Copy, Debug)]
 pub struct GoniometerMonitor {
     raw: Joint,
-    /// `None` while the potentiometers are apart.
+    /// `None` at first, and while the potentiometers are apart.
     last: Option<Joint>,
     trusted: Joint,
     settling_ticks: u8,
+    running: Timer,
     slip_deg: f32,
     doubt: Timer,
     frozen: Timer,
@@ -36,6 +39,7 @@ impl GoniometerMonitor {
             last: None,
             trusted: straight,
             settling_ticks: 0,
+            running: Timer::new(),
             slip_deg: 0.0,
             doubt: Timer::new(),
             frozen: Timer::new(),
@@ -60,7 +64,8 @@ impl GoniometerMonitor {
             if split { SETTLING_TICKS } else { self.settling_ticks.saturating_sub(1) };
         let agree = self.settling_ticks == 0;
         // The slip starts afresh after a split, so that a dropout leaves none behind.
-        let last = core::mem::replace(&mut self.last, agree.then_some(*joint));
+        let counts = self.running.lasts(true, FIRST_TICKS) && agree;
+        let last = core::mem::replace(&mut self.last, counts.then_some(*joint));
         self.slip_deg = last.zip(self.last).map_or(0.0, |(last, now)| {
             let slipped_deg = now.angle_deg - last.angle_deg - now.speed_dps * elapsed_s;
             lag(self.slip_deg, 0.0, SLIP_TICKS) + slipped_deg

@@ -162,8 +162,8 @@ fn garbage_that_agrees_by_luck_is_not_believed() {
     let mut monitor = GoniometerMonitor::new();
     let joint = |tick| {
         let (angle_deg, split_deg) = match tick {
-            10..17 => (-70.0, 90.0),
-            9 | 17..20 => (150.0, 1.0),
+            110..117 => (-70.0, 90.0),
+            109 | 117..120 => (150.0, 1.0),
             _ => (12.0 + noise(tick), 0.0),
         };
         Joint { angle_deg, split_deg, speed_dps: 0.0 }
