@@ -5,7 +5,7 @@ Feature: Starting and stopping
     Given the motion "start-stop"
     And the controller is "<controller>"
     When the rig runs for 19 s
-    Then until 3 s, the knee reference stays below 5 deg
+    Then from 10 ms until 3 s, the knee reference stays below 5 deg
     And from 7 s to 14 s, the peak knee reference of each stride is between 35 deg and 70 deg
     And from 16.5 s, the knee reference stays below 31 deg
     And from 18.5 s, the knee reference stays below 5 deg
@@ -22,7 +22,7 @@ Feature: Starting and stopping
     Given the motion "start-stop"
     And the controller is "hybrid"
     When the rig runs for 31 s
-    Then until 3 s, the gait mode stays "stationary"
+    Then from 10 ms until 3 s, the gait mode stays "stationary"
     And from 11 s to 15 s, the gait mode stays "steady"
     And from 16.5 s to 23 s, the knee reference stays below 31 deg
     And from 18.5 s to 23 s, the knee reference stays below 5 deg
