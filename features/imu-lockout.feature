@@ -23,21 +23,22 @@ Feature: A failed thigh IMU locks the knee
       | saturated    | 70 %  | 150 ms   | 230 ms  |
       | intermittent | 75 %  | 20 ms    | 100 ms  |
 
-  @REQ-IMU-LOCKOUT @REQ-LOCKOUT-MOTION @link
-  Scenario: Old samples in valid frames
+  @REQ-IMU-LOCKOUT @REQ-LOCKOUT-MOTION @REQ-LINK @link
+  Scenario: A late IMU locks the knee, and a late link then brakes it
     Only a frame carries the IMU's own count of its samples. At the pins, nothing tells their age.
 
     Given the motion "level-walk"
     When the thigh IMU is delayed from 65 % of stride 1
-    And the rig runs for 3.6 s
-    Then the frame stays "valid"
-    And the state becomes "lockout" within 20 ms of the fault
-    And at the end, the state is "lockout"
+    And the link is delayed from 3.6 s
+    And the rig runs for 3.7 s
+    Then the state becomes "lockout" within 20 ms of the first fault
+    And at 3.59 s, the state is "lockout"
     And while the state is "lockout", the fault code stays "thigh IMU"
-    And from 100 ms after the fault, the knee speed stays above -200 deg/s
-    And from 800 ms after the fault, the knee angle stays below 0 deg
-    And at the end, the knee angle is -5 deg within 1.5 deg
+    And from 100 ms after the first fault, the knee speed stays above -200 deg/s
+    And from 800 ms after the first fault, the knee angle stays below 0 deg
+    And at 3.59 s, the knee angle is -5 deg within 1.5 deg
     And the knee angle stays above -5.5 deg
+    And the drive becomes "brake" within 20 ms of the second fault
 
   @REQ-IMU-PLAUSIBLE
   Scenario Outline: Live but wrong: <fault> at <phase> of a stride
