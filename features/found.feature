@@ -322,3 +322,18 @@ Feature: Cases that search found
     And the rig runs for 0.8 s
     Then from 0.6 s, the state stays "active"
     And from 0.6 s, the drive stays "on"
+
+  @REQ-OVERLOAD
+  Scenario: A glitch of the encoder makes a sinking knee seem to have stopped
+    Given the seed is 44
+    And the motion "walk-to-stair-descent"
+    And the wearer weighs 90 kg
+    And the winding resistance is 91.84 % of nominal
+    And the torque constant is 105 % of nominal
+    And the knee carries 58.35 % of the load
+    And the walking speed is 0.5 m/s
+    And the controller is "hybrid"
+    When the encoder is reversed from 5.44 s for 5 ms every 350 ms
+    And the rig runs for 6.5 s
+    Then at 6.14 s, the drive is "on"
+    And from 6.15 s, the fault code stays "overload"

@@ -49,6 +49,8 @@ const RECENT_TICKS: f32 = 8.0;
 const RESISTING_A: f32 = -9.8;
 const SINKING_DPS: f32 = 135.0;
 const SINKING_TICKS: u16 = 52;
+/// No motor changes its speed so much in a tick, so that is the encoder's glitch.
+const LEAP_DPS: f32 = 100.0;
 
 const HOTTEST_DEGC: f32 = 130.0;
 const SUPPLY_V: RangeInclusive<f32> = 16.0..=32.0;
@@ -71,6 +73,7 @@ pub struct DriveMonitor {
     blocked_at_deg: f32,
     blocked: Timer,
     blocked_unloaded: Timer,
+    sinking_dps: Option<f32>,
     sinking: Timer,
     buckling: Timer,
 }
@@ -98,6 +101,7 @@ impl DriveMonitor {
             blocked_at_deg: f32::MAX,
             blocked: Timer::new(),
             blocked_unloaded: Timer::new(),
+            sinking_dps: None,
             sinking: Timer::new(),
             buckling: Timer::new(),
         }
@@ -126,7 +130,7 @@ impl DriveMonitor {
         let gains = motor.at_limit
             && current_a.is_sign_negative()
             && (BUCKLING_DPS..=knee.speed_dps).contains(&self.recent_dps);
-        let sinks = motor.driving && current_a <= RESISTING_A && knee.speed_dps >= SINKING_DPS;
+        let sinks = self.sinks(motor.driving && current_a <= RESISTING_A, knee.speed_dps);
         let buckles = gains | self.sinking.lasts(sinks, SINKING_TICKS);
         [
             (Fault::Encoder, self.disagreement.prevails(disagrees, DISAGREEMENT_TICKS)),
@@ -145,6 +149,13 @@ impl DriveMonitor {
         ]
         .into_iter()
         .find_map(|(fault, failed)| failed.then_some(fault))
+    }
+
+    fn sinks(&mut self, resists: bool, speed_dps: f32) -> bool {
+        let is_glitch = |last_dps: &f32| (speed_dps - last_dps).abs() >= LEAP_DPS;
+        let measured_dps = (speed_dps >= SINKING_DPS).then_some(speed_dps);
+        self.sinking_dps = self.sinking_dps.filter(is_glitch).or(measured_dps).filter(|_| resists);
+        self.sinking_dps.is_some()
     }
 
     fn answers_late(&mut self, motor: &Status, allowance_v: f32) -> bool {
