@@ -34,7 +34,7 @@ Feature: Cases that search found
     And the motion "level-walk"
     And the model is "default-level"
     And the walking speed is 1.507 m/s
-    When the supply is biased by -6 V from 0.655 s for 15 ms
+    When the supply is biased by -7 V from 0.655 s for 15 ms
     And the rig runs for 1 s
     Then at the fault, the motor duty is above 99.9 %
     And the drive becomes "brake" within 2 ms of the fault
@@ -288,11 +288,11 @@ Feature: Cases that search found
     And the motion "level-walk"
     When the link is noisy from 0 s
     And the link is delayed by 20 ms from 0 s
-    And the power is cycled at 0.1 s
+    And the power is cycled at 1 ms for 99 ms
     And the rig runs for 0.6 s
-    Then at 0.321 s, the drive is "on"
-    And from 0.2 s, while the frame is "valid", the link is delayed
-    And from 0.33 s, the drive stays "brake"
+    Then at 0.221 s, the drive is "on"
+    And while the link is delayed and the state is "starting", the drive stays "brake"
+    And from 0.23 s, the drive stays "brake"
 
   @REQ-IMU-GLITCH
   Scenario: An IMU's first two samples after power-on are old ones
@@ -337,3 +337,16 @@ Feature: Cases that search found
     And the rig runs for 6.5 s
     Then at 6.14 s, the drive is "on"
     And from 6.15 s, the fault code stays "overload"
+
+  @REQ-LOCKOUT-MOTION @link
+  Scenario: Lost frames keep a knee that restarts in lockout braked for longer
+    Given the seed is 11
+    And the motion "stair-descent"
+    And the activity is "stair descent"
+    When the link is noisy by 24 % from 4.766 s
+    And the knee goniometer is saturated from 4.766 s
+    And the power is cycled at 4.766 s for 53 ms
+    And the rig runs for 5.5 s
+    Then at 4.869 s, the drive is "brake"
+    And from 4.869 s, the knee reference changes by less than 0.2 deg per tick
+    And from 4.9 s, the drive stays "on"

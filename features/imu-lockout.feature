@@ -30,7 +30,7 @@ Feature: A failed thigh IMU locks the knee
     Given the motion "level-walk"
     When the thigh IMU is delayed from 65 % of stride 1
     And the link is delayed from 3.6 s
-    And the rig runs for 3.7 s
+    And the rig runs for 4 s
     Then the state becomes "lockout" within 20 ms of the first fault
     And at 3.59 s, the state is "lockout"
     And while the state is "lockout", the fault code stays "thigh IMU"

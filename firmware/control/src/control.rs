@@ -73,6 +73,7 @@ impl Control {
         let drives = self.supervisor.drives();
         match self.supervisor.state() {
             State::Stopped => (self.limiter.knee_deg, 0.0, &Envelope::WALKING),
+            State::Lockout if !drives => (self.sensing.knee_deg(), 0.0, &Envelope::LOCKOUT),
             _ if !drives => (self.sensing.knee_deg(), 0.0, &Envelope::WALKING),
             State::Lockout => (Envelope::LOCKOUT.lowest_deg, 0.0, &Envelope::LOCKOUT),
             State::Starting | State::Active | State::Fallback => {
