@@ -123,6 +123,9 @@ fn a_planted_driver_bug_fails_with_its_cause(
 #[case::last_byte_acknowledged(("(I2C2->CR1 & ~I2C_ACK) | I2C_STOP", "I2C2->CR1 | I2C_STOP"), 1, "I2C2 acknowledged the last byte")]
 #[case::an_unasked_reset(("    IWDG->KR = 0xAAAA;\n    if", "    if"), 1, "was reset by its watchdog")]
 #[case::a_watchdog_of_1_4_ms(("IWDG->RLR = 39;", "IWDG->RLR = 10;"), 1, "LSI may run as fast as 47 kHz")]
+#[case::a_wake_up_event(("while (knee.state != STOPPED) {}", "((reg *)EXTI)[1] = 2; while (knee.state != STOPPED) __asm__(\"wfe\");"), 3, "uses EXTI's wake-up events")]
+#[case::the_slowest_imu(("cs = \"PE7\"", "cs = \"PE7\", start = \"slowest\""), 1, "an MPU-9250 takes 100 ms to start")]
+#[case::no_wiring(("device = \"c-knee\"", ""), 3, "give it a device file with [wiring]")]
 #[case::no_pull_up(("GPIOD->PUPDR |= 1 << 2 * 3;", ""), 1, "PD3 has no pull-up, so the stop button reads as closed")]
 #[case::a_shifted_address(("SHANK_ADDRESS = 0x69", "SHANK_ADDRESS = 0x68"), 1, "I2C2 called address 0x68, but its chip is at 0x69")]
 fn what_a_board_would_not_do_or_emu_cannot_is_named(
@@ -273,6 +276,36 @@ fn firmware_that_never_comes_back_from_a_hang_or_a_reset_fails() {
         .says("has not come back");
 }
 
+/// What ST's library and CubeMX's start-up code do that the example does not.
+#[test]
+fn the_habits_of_generated_code_are_taken() {
+    let before_the_clocks = "
+        #define BAND(word, bit) (*(reg *)(0x42000000 + ((uintptr_t)&(word) & 0xFFFFF) * 32 + 4 * (bit)))
+        *(reg *)0xE000ED0C = 0x05FA0300; /* the priority grouping */
+        RCC->APB1ENR |= BIT(28); *(reg *)0x40007000 |= BIT(14);
+        BAND(RCC->CSR, 0) = 1; while (!(RCC->CSR & BIT(1))) {} /* the LSI */
+        BAND(RCC->CR, 24) = 0; while (RCC->CR & BIT(25)) {}
+        *(volatile uint8_t *)&FLASH_ACR = 5; while ((FLASH_ACR & 7) != 5) {}
+        RCC->CFGR |= 7 << 10 | 7 << 13;
+        *(reg *)0xE0042008 |= BIT(12); /* freezes the watchdog for a debugger */
+        if (*(reg *)0xE0000E80 & 1) *(volatile uint8_t *)0xE0000000 = 'a'; /* the ITM */
+        (void)*(reg *)0x1FFF7A10; (void)*(reg *)0x40023C14; /* the unique ID, and the option bytes */
+        ((reg *)EXTI)[1] = BIT(1); /* a pin in event mode */
+        RCC->CR |= BIT(16);";
+    let project = example(&[
+        ("RCC->CR |= BIT(16);", before_the_clocks),
+        ("RCC->CR |= BIT(24);", "BAND(RCC->CR, 24) = 1; BAND(RCC->CR, 19) = 1;"),
+        (
+            "USART3->CR1 = BIT(13) | BIT(3);",
+            "__atomic_fetch_or(&USART3->CR1, BIT(13) | BIT(3), __ATOMIC_RELAXED);",
+        ),
+        ("while (knee.state != STOPPED) {}", "while (knee.state != STOPPED) __asm__(\"wfi\");"),
+        ("-O2", "-O0"),
+    ]);
+    project.gaitrig(["run", "--name", "stop button|starts again"]).exits(0);
+    assert!(project.read("gaitrig-out/results.json").contains("USART3: sensors found"));
+}
+
 /// One round of SysTick is 1 ms, and half a round of TIM3 is 0.25 ms.
 #[test]
 fn waits_on_counters_take_their_time_and_an_idle_loop_can_feed_the_watchdog() {
@@ -335,6 +368,28 @@ fn steps_are_refused_for_what_is_not_at_the_pins_and_taken_for_what_is() {
         .zip(["0.7", "0.5", "0.3", "0.2"])
         .map(|(it, at)| it.replace(" 3 s", &format!(" {at} s")));
     run(&steps.collect::<Vec<_>>().join("\nAnd ")).exits(0);
+}
+
+#[test]
+fn search_explore_and_mutate_find_what_is_planted() {
+    let project = example(&[(
+        "knee.state = ACTIVE;",
+        "knee.state = milliseconds % 500 == 0 ? STARTING : ACTIVE;",
+    )]);
+    project.gaitrig(["mutate", "--name", "stop button"]).says("caught  ignored stop:");
+    project.write(
+        "features/a.feature",
+        "Feature: A\nScenario: Any time\nGiven the motion \"standing\"\n\
+         When the shank IMU does not acknowledge from any time between 150 ms and 160 ms\n\
+         And the rig runs for 0.3 s\nThen the drive becomes \"brake\" within 14 ms of the fault\n",
+    );
+    project.gaitrig(["search", "--budget", "12", "features/a.feature"]).exits(1);
+    project.write(
+        "features/rules.feature",
+        "@always\nFeature: Rules\nScenario: It starts once\n\
+         Then from when the state is \"active\", the state is never \"starting\"\n",
+    );
+    project.gaitrig(["explore", "--hours", "0.002"]).exits(1).says("It starts once");
 }
 
 #[test]

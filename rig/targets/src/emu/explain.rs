@@ -21,6 +21,12 @@ pub(super) fn explain(image: &Image, machine: &Machine, stop: Stop) -> TargetErr
         TargetError::Rig(format!("the firmware uses {name}, which emu does not model, in {place}"))
     };
     let what = match stop {
+        Stop::Unmodelled(name, _) if machine.needs_wiring_for(name) => {
+            return TargetError::Rig(format!(
+                "the firmware uses {name}, which emu does not model over the link; to run it at the pins, \
+                 give it a device file with [wiring]. It does so in {place}"
+            ));
+        }
         Stop::Unmodelled(name, _) => return unmodelled(name),
         Stop::Found => match machine
             .with_io(|io| (io.findings.unmodelled.clone(), io.findings.violation.clone()))

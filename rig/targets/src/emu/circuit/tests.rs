@@ -237,6 +237,25 @@ fn the_as5048a_crate_reads_the_angle(#[case] counts: i32, #[case] angle: u16) {
     assert_eq!(wires.complaints(), [""; 0]);
 }
 
+#[rstest]
+#[case(2048, 180.0)]
+#[case(3072, 270.0)]
+#[case(1, 360.0 / 4096.0)]
+fn the_as5048b_crate_reads_the_angle(#[case] counts: i32, #[case] angle_deg: f32) {
+    let desk = desk(As5048::b(magnet()), on_i2c(0x41), 0);
+    let wires = Wires(&desk);
+    desk.borrow_mut().counts[0] = counts;
+    wires.wait_ms(10);
+    let mut driver = as5048b_magnetic_encoder::As5048b::new(wires, 0x41);
+    // One count is 0.022 deg.
+    assert!((driver.read_angle_degrees().unwrap() - angle_deg).abs() < 0.02);
+    let state = driver.read_diagnostics().unwrap();
+    assert!(state.offset_compensation_finished() && !state.cordic_overflow());
+    assert!(!state.magnetic_field_too_weak() && !state.magnetic_field_too_strong());
+    assert!(driver.read_magnitude_raw().unwrap() > 0);
+    assert_eq!(wires.complaints(), [""; 0]);
+}
+
 #[test]
 fn an_as5048a_flags_odd_parity_until_that_is_read() {
     let desk = desk(As5048::a(magnet()), SPI, 1);

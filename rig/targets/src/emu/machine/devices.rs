@@ -91,17 +91,20 @@ pub(super) fn plain(is_wired: bool) -> Vec<Plain> {
     devices.into_iter().chain(is_wired.then(|| (&iwdg::CLASS, Props::new(), twin_at))).collect()
 }
 
-/// The name of what the real chip has at an address where the machine has nothing. Only a
-/// wired one has the serial ports and the ADCs.
+pub(super) const ONLY_WIRED: [&str; 4] =
+    ["an SPI or I2S port", "a USART other than USART2", "an I2C port", "an ADC"];
+
+/// The name of what the real chip has at an address where the machine has nothing.
 pub(super) fn unmodelled(address: u32) -> Option<&'static str> {
+    let [spi, usart, i2c, adc] = ONLY_WIRED;
     Some(match address {
         0x4000_2800..0x4000_2C00 => "the RTC",
-        0x4000_3400..0x4000_4400 | 0x4001_3000..0x4001_3400 => "an SPI or I2S port",
-        0x4000_4800..0x4000_5400 | 0x4001_1000..0x4001_1800 => "a USART other than USART2",
-        0x4000_5400..0x4000_6000 => "an I2C port",
+        0x4000_3400..0x4000_4400 | 0x4001_3000..0x4001_3400 => spi,
+        0x4000_4800..0x4000_5400 | 0x4001_1000..0x4001_1800 => usart,
+        0x4000_5400..0x4000_6000 => i2c,
         0x4000_6400..0x4000_6C00 => "a CAN port",
         0x4000_7400..0x4000_7800 => "the DAC",
-        0x4001_2000..0x4001_2400 => "an ADC",
+        0x4001_2000..0x4001_2400 => adc,
         0x4001_2C00..0x4001_3000 => "the SDIO port",
         0x4002_8000..0x4002_9400 => "the Ethernet MAC",
         0x4004_0000..0x4008_0000 | 0x5000_0000..0x5004_0000 => "a USB port",

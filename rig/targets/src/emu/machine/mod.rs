@@ -8,10 +8,13 @@ mod debug;
 mod devices;
 mod fast;
 mod io;
+mod outside;
 mod peripherals;
 mod processor;
+mod ram;
 mod ratings;
 mod spin;
+mod systick;
 #[cfg(test)]
 mod tests;
 mod timing;
@@ -22,15 +25,15 @@ use std::sync::Arc;
 use rsemu::cpu::arm::v7m::sys::{Exception, exc_return};
 use rsemu::dev::stm32::flash::Flash;
 
-pub(super) use self::bus::POWER_ON_BYTE;
 use self::bus::{Bus, Shared};
 use self::devices::{CRYSTAL_HZ, FAST_IWDG_RESET, FLASH_INTERFACE, IWDG_RESET, WWDG_RESET};
-use self::fast::Program;
+use self::fast::{NOWHERE, Program};
 pub(super) use self::io::ADC_INPUTS;
 pub(super) use self::io::Io;
 use self::peripherals::Peripherals;
 use self::processor::{Core, Limits, Stepped};
-use self::spin::{NOWHERE, Spin};
+pub(super) use self::ram::POWER_ON_BYTE;
+use self::spin::Spin;
 use super::circuit::{Circuit, Origin};
 use crate::image::{FLASH, FaultStatus};
 
@@ -221,8 +224,10 @@ impl Machine {
         let is_held = self.hold == Some(Hold::InReset) || is_at_goal && !self.core.is_preempted();
         if self.locked_up || is_held || (self.core.asleep && !outlook.pending) {
             self.spin.give_up(&mut shared.ram, self.core.now);
-            if let Some(sleep) =
-                (self.is_wired && self.core.asleep).then(|| self.core.unmodelled_sleep()).flatten()
+            if self.is_wired
+                && self.core.asleep
+                && let Some(sleep) =
+                    self.core.unmodelled_sleep(shared.peripherals.io.has_wake_up_events())
             {
                 return Some(Stop::Unmodelled(sleep, self.core.cpu.regs().r));
             }
@@ -314,6 +319,11 @@ impl Machine {
 
     pub fn core_hz(&self) -> u64 {
         self.bus.lock().peripherals.io.clocks.core_hz
+    }
+
+    /// Whether only a wired chip has this, which [`Stop::Unmodelled`] has named.
+    pub fn needs_wiring_for(&self, name: &str) -> bool {
+        !self.is_wired && devices::ONLY_WIRED.contains(&name)
     }
 
     pub fn is_asleep(&self) -> bool {

@@ -12,12 +12,12 @@ use rsemu::core::wire::{Level, Wire, WireId, WireSink, WireSource};
 use rsemu::dev::stm32::rcc::{ClockOutput, Rcc};
 
 use super::Hse;
-use super::bus::{DmaView, Ram};
 use super::devices::{
     self, BLOCK_BYTES, Clock, FAST_IWDG, FAST_IWDG_RESET, FLASH_INTERFACE, GPIOA, Gate, IWDG, PWR,
     Placement, RCC,
 };
 use super::io::Io;
+use super::ram::{DmaView, Ram};
 use super::ratings::Ratings;
 
 const BACKUP_ACCESS: u32 = 1 << 8;

@@ -10,25 +10,12 @@ use rsemu::cpu::arm::v7m::isa::{HintOp, Insn};
 use rsemu::cpu::arm::v7m::sys::{Exception, Sys, ccr, control, fpccr};
 use rsemu::cpu::arm::v7m::{ArmV7m, Config, Regs, xpsr};
 
-use super::bus::{Ram, Shared};
-use super::devices::IWDG;
-use super::fast::{self, Devices, Program};
-use super::peripherals::Peripherals;
+use super::bus::Shared;
+use super::fast::{self, Bounds, Program};
+use super::outside::Outside;
+use super::systick::{count, count_systick, next_systick, systick_prescaler};
 use super::timing::{self, Accelerator, Port};
 use crate::image::FaultStatus;
-
-const SYSTICK_ENABLE: u32 = 1 << 0;
-const SYSTICK_CORE_CLOCK: u32 = 1 << 2;
-/// On this chip SysTick's other clock is an eighth of the core's. rsemu knows only the core's.
-const SYSTICK_PRESCALER: u64 = 8;
-const SYSTICK_HAS_WRAPPED: u32 = 1 << 16;
-
-// The registers of the core that delays poll.
-const SYST_CSR: u32 = 0xE000_E010;
-const SYST_CVR: u32 = 0xE000_E018;
-const DWT_CYCCNT: u32 = 0xE000_1004;
-
-const FEED: [u8; 4] = 0xAAAA_u32.to_le_bytes();
 
 // SCR, of which rsemu heeds nothing.
 const SLEEP_ON_EXIT: u32 = 1 << 1;
@@ -40,14 +27,18 @@ pub(super) struct Core {
     space: Arc<AddressSpace>,
     flash: Arc<Port>,
     pub accelerator: Accelerator,
-    /// A copy of the FPU's registers, which rsemu gives out only one at a time.
+    /// The FPU's registers. rsemu takes and gives them only one at a time, so it has those of
+    /// `given_singles` until a step may need them.
     fpu: Fpu,
+    given_singles: [u32; 32],
     pub now: u64,
     pub asleep: bool,
     /// Counts the steps of rsemu that may have changed more than registers and RAM.
     pub activity: u64,
     /// A handler has returned, which ends the next `WFE` at once.
     has_event: bool,
+    /// It last went to sleep by `WFE`.
+    waits_for_event: bool,
 }
 
 /// What one instruction, or one entry to an exception, came to.
@@ -80,20 +71,23 @@ impl Core {
             flash,
             accelerator: Accelerator::new(),
             fpu: Fpu::new(),
+            given_singles: Fpu::new().s,
             now: 0,
             asleep: false,
             activity: 0,
             has_event: false,
+            waits_for_event: false,
         }
     }
 
     /// Leaves the core before its first instruction.
     pub fn reset(&mut self) {
+        self.give_fpu();
         self.cpu.reset(ResetKind::Cold);
         self.cpu.step();
         (self.asleep, self.has_event) = (false, false);
         self.accelerator = Accelerator::new();
-        self.copy_fpu();
+        self.take_fpu();
     }
 
     /// Sets the registers as a debugger does, which ends sleep and lockup.
@@ -121,16 +115,25 @@ impl Core {
     }
 
     /// The kind of sleep that it is in, if that is not modelled.
-    pub fn unmodelled_sleep(&self) -> Option<&'static str> {
+    pub fn unmodelled_sleep(&self, has_wake_up_events: bool) -> Option<&'static str> {
         match self.cpu.with_sys(|system| system.scr) {
             scr if scr & SLEEP_DEEP != 0 => Some("the stop or standby mode"),
+            _ if self.waits_for_event && has_wake_up_events => Some("EXTI's wake-up events"),
             scr => (scr & EVENT_ON_PENDING != 0).then_some("SEVONPEND"),
         }
     }
 
-    fn copy_fpu(&mut self) {
+    fn take_fpu(&mut self) {
         self.fpu.s = std::array::from_fn(|index| self.cpu.s(index as u8));
-        self.fpu.fpscr = self.cpu.fpscr();
+        (self.fpu.fpscr, self.given_singles) = (self.cpu.fpscr(), self.fpu.s);
+    }
+
+    fn give_fpu(&mut self) {
+        for (index, (given, single)) in self.given_singles.iter_mut().zip(self.fpu.s).enumerate() {
+            if std::mem::replace(given, single) != single {
+                self.cpu.set_s(index as u8, single);
+            }
+        }
     }
 
     /// Makes the interrupts pending whose `lines` are high, and looks ahead.
@@ -175,48 +178,29 @@ impl Core {
         }
         let on_main_stack = registers.in_handler() || registers.control & control::SPSEL == 0;
         let floats = outlook.fast_float && registers.control & control::FPCA != 0;
-        let mut state = fast::State::new(&registers, self.fpu.clone(), floats);
         let stack_floor = if on_main_stack { limits.stack_floor } else { 0 };
-        let Shared { ram, peripherals } = shared;
-        let (lines, start, until) = (peripherals.io.lines, self.now, limits.until);
-        let mut outside = Outside {
-            cpu: &self.cpu,
-            peripherals,
-            lines,
-            start,
-            until,
-            counted: 0,
-            last_read: None,
-        };
-        state.stops = limits.stops;
-        let finished = state.run(
+        let bounds =
+            Bounds { max_cycles: limits.until - self.now, stack_floor, stops: limits.stops };
+        let (Shared { ram, peripherals }, old_fpscr) = (shared, self.fpu.fpscr);
+        let mut outside = Outside::new(&self.cpu, peripherals, self.now, limits.until);
+        let (cycles, finished) = fast::run(
+            (&mut registers, &mut self.fpu, floats),
             program,
             (ram, &mut outside, &mut self.accelerator),
-            until - start,
-            stack_floor,
+            bounds,
         );
         self.now += outside.counted;
-        let uncounted = state.cycles - outside.counted;
-        if state.cycles > 0 {
-            (registers.r, registers.xpsr) = (state.r, state.xpsr());
-            *(if on_main_stack { &mut registers.msp } else { &mut registers.psp }) = state.r[13];
+        let uncounted = cycles - outside.counted;
+        if cycles > 0 {
+            *(if on_main_stack { &mut registers.msp } else { &mut registers.psp }) =
+                registers.r[13];
             self.cpu.set_regs(registers);
-            self.set_fpu(&state.fpu);
+            if self.fpu.fpscr != old_fpscr {
+                self.cpu.set_fpscr(self.fpu.fpscr);
+            }
             self.pass(uncounted);
         }
         finished
-    }
-
-    fn set_fpu(&mut self, fpu: &Fpu) {
-        for (index, (old, new)) in self.fpu.s.iter().zip(fpu.s).enumerate() {
-            if *old != new {
-                self.cpu.set_s(index as u8, new);
-            }
-        }
-        if self.fpu.fpscr != fpu.fpscr {
-            self.cpu.set_fpscr(fpu.fpscr);
-        }
-        self.fpu.clone_from(fpu);
     }
 
     /// One step of rsemu.
@@ -228,6 +212,9 @@ impl Core {
             return Stepped::Breakpoint;
         }
         let is_wfe = matches!(instruction, Insn::Hint { op: HintOp::Wfe }) && !self.asleep;
+        if matches!(instruction, Insn::Hint { op: HintOp::Wfe | HintOp::Wfi }) && !self.asleep {
+            self.waits_for_event = is_wfe;
+        }
         if is_wfe
             && before.xpsr & xpsr::IT_MASK == 0
             && !self.is_preempted()
@@ -240,10 +227,18 @@ impl Core {
         }
         // rsemu 0.0.7 stacks xPSR without the IT bits, so interrupts wait for the block's end.
         let in_it_block = before.xpsr & xpsr::IT_MASK != 0 && !self.asleep;
-        let (deferred, systick_before, active_before) = self.cpu.with_sys(|system| {
+        let (deferred, systick_before, active_before, fpccr) = self.cpu.with_sys(|system| {
             let deferred = in_it_block.then(|| std::mem::take(&mut system.pending));
-            (deferred, system.syst_cvr, system.active_count())
+            (deferred, system.syst_cvr, system.active_count(), system.fpccr)
         });
+        // With lazy stacking, an exception stores no single, and its return loads none unless the
+        // handler has used the FPU.
+        let is_lazy =
+            fpccr & fpccr::LSPEN != 0 && (!before.in_handler() || fpccr & fpccr::LSPACT != 0);
+        let may_move_singles = !is_lazy || matches!(instruction, Insn::Fp(_));
+        if may_move_singles {
+            self.give_fpu();
+        }
         // What a debugger has read costs the core nothing.
         self.flash.take_loaded();
         let cycles = self.cpu.step();
@@ -281,8 +276,10 @@ impl Core {
                 active == 0 && self.cpu.with_sys(|system| system.scr & SLEEP_ON_EXIT != 0);
         }
         self.activity += u64::from(switched || !is_inward(&instruction));
-        if switched || matches!(instruction, Insn::Fp(_)) {
-            self.copy_fpu();
+        if may_move_singles && (switched || matches!(instruction, Insn::Fp(_))) {
+            self.take_fpu();
+        } else if switched {
+            self.fpu.fpscr = self.cpu.fpscr();
         }
         let is_fault = exception == Exception::HARD_FAULT || exception.is_configurable_fault();
         if is_fault && (switched || self.cpu.is_locked_up()) {
@@ -327,99 +324,4 @@ pub(super) struct Limits {
 /// Whether an instruction reaches nothing but registers, as those of a critical section do.
 fn is_inward(instruction: &Insn) -> bool {
     matches!(instruction, Insn::Cps { .. } | Insn::Mrs { .. } | Insn::Msr { .. })
-}
-
-/// The peripherals and the core's own timers, for one run of the fast path.
-struct Outside<'a> {
-    cpu: &'a ArmV7m,
-    peripherals: &'a mut Peripherals,
-    /// The interrupt lines at the start.
-    lines: u128,
-    start: u64,
-    until: u64,
-    /// The cycles of this run that the core's timers have had.
-    counted: u64,
-    /// The timer's register that was read last: its value at `counted`, and what a cycle adds.
-    last_read: Option<(u32, u32, u32)>,
-}
-
-impl Outside<'_> {
-    #[inline]
-    fn read_timer(&mut self, address: u32, cycles: u64) -> u32 {
-        if let Some((_, word, step)) = self.last_read.filter(|it| it.0 == address) {
-            return word.wrapping_add(step.wrapping_mul((cycles - self.counted) as u32));
-        }
-        let (word, step) = self.cpu.with_sys(|system| {
-            count(system, self.start + self.counted, cycles - self.counted);
-            let word = system.read_word(address, false).unwrap_or(0);
-            // A run ends before SysTick wraps.
-            let is_falling = next_systick(system, 0) == u64::from(word) && word > 0;
-            let step = match address {
-                DWT_CYCCNT => Some(system.cyccnt_enabled().into()),
-                SYST_CVR => is_falling.then_some(u32::MAX),
-                _ => (word & SYSTICK_HAS_WRAPPED == 0).then_some(0),
-            };
-            (word, step)
-        });
-        (self.counted, self.last_read) = (cycles, step.map(|step| (address, word, step)));
-        word
-    }
-}
-
-impl Devices for Outside<'_> {
-    fn access(
-        &mut self,
-        address: u32,
-        bytes: &mut [u8],
-        is_write: bool,
-        cycles: u64,
-        ram: &mut Ram,
-    ) -> Option<bool> {
-        if matches!(address, SYST_CSR | SYST_CVR | DWT_CYCCNT) && !is_write && bytes.len() == 4 {
-            let word = self.read_timer(address, cycles);
-            self.peripherals.io.activity +=
-                u64::from(address != SYST_CSR || word & SYSTICK_HAS_WRAPPED != 0);
-            bytes.copy_from_slice(&word.to_le_bytes());
-            return Some(true);
-        }
-        self.peripherals.io.now = self.start + cycles;
-        match is_write {
-            // Only the last feed counts, so a loop that feeds the watchdog may still be waiting.
-            true if address == IWDG && *bytes == FEED => {
-                self.peripherals.write(address, bytes, ram).ok()?
-            }
-            true => self.peripherals.write_io(address, bytes, ram)?,
-            false => self.peripherals.read_io(address, bytes, ram)?,
-        }
-        let io = &self.peripherals.io;
-        Some(io.lines == self.lines && io.next_event >= self.until && !io.is_stopped())
-    }
-}
-
-/// Lets time pass for the cycle counter and SysTick.
-fn count(system: &mut Sys, now: u64, cycles: u64) {
-    system.tick_cyccnt(cycles);
-    count_systick(system, now, cycles);
-}
-
-fn systick_prescaler(system: &Sys) -> u64 {
-    if system.syst_csr & SYSTICK_CORE_CLOCK == 0 { SYSTICK_PRESCALER } else { 1 }
-}
-
-fn next_systick(system: &Sys, now: u64) -> u64 {
-    if system.syst_csr & SYSTICK_ENABLE == 0 || system.syst_rvr == 0 {
-        return u64::MAX;
-    }
-    let counts = if system.syst_cvr == 0 { system.syst_rvr + 1 } else { system.syst_cvr };
-    let prescaler = systick_prescaler(system);
-    (now / prescaler + u64::from(counts)) * prescaler
-}
-
-fn count_systick(system: &mut Sys, now: u64, cycles: u64) {
-    const INTERRUPT_ENABLE: u32 = 1 << 1;
-    let prescaler = systick_prescaler(system);
-    let counts = (now + cycles) / prescaler - now / prescaler;
-    if system.tick_systick(counts) && system.syst_csr & INTERRUPT_ENABLE != 0 {
-        system.set_pending(Exception::SYSTICK, true);
-    }
 }

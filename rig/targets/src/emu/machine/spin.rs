@@ -6,11 +6,10 @@
 
 use rsemu::cpu::arm::v7m::Regs;
 
-use super::bus::Ram;
+use super::fast::NOWHERE;
 use super::processor::Core;
+use super::ram::Ram;
 
-/// An odd address, which the core is never at.
-pub(super) const NOWHERE: u32 = 1;
 const LONGEST_LAP_CYCLES: u64 = 400;
 /// The wait between two tries doubles from the first of these to the second.
 const PAUSE_CYCLES: [u64; 2] = [48, 4096];

@@ -51,6 +51,12 @@ pub(super) fn division_wait(instruction: &Insn, registers: &[u32; 16], cycles: u
     }
 }
 
+/// Whether the instruction at `address` needs a line that the one of `bytes` before it did not.
+#[inline(always)]
+pub(super) fn enters_line(address: u32, bytes: u32) -> bool {
+    address.wrapping_add(2) % LINE_BYTES < bytes
+}
+
 /// Times here are cycles of the core's own work, so a skipped wait leaves them as they were.
 pub(super) struct Accelerator {
     settings: u32,
@@ -87,22 +93,23 @@ impl Accelerator {
     #[inline(always)]
     pub fn fetch(&mut self, from: u32, bytes: u32, to: u32, now: u64) -> u64 {
         let is_jump = to != from.wrapping_add(bytes);
-        match is_jump || to.wrapping_add(2) % LINE_BYTES < bytes {
-            true => self.fetch_lines(to, is_jump, now),
+        match is_jump {
+            true => self.fetch_lines::<true>(to, now),
+            false if enters_line(to, bytes) => self.fetch_lines::<false>(to, now),
             false => 0,
         }
     }
 
     #[inline(never)]
-    fn fetch_lines(&mut self, address: u32, is_jump: bool, now: u64) -> u64 {
+    pub fn fetch_lines<const IS_JUMP: bool>(&mut self, address: u32, now: u64) -> u64 {
         let Some((first, last)) = self.lines(address..address.wrapping_add(4)) else { return 0 };
         let mut ready = now;
-        if is_jump {
+        if IS_JUMP {
             // What was read ahead is thrown away, but flash is busy with it all the same.
             self.ahead = None;
             ready = self.code_line(first, ready);
         }
-        if !is_jump || first != last {
+        if !IS_JUMP || first != last {
             ready = self.code_line(last, ready);
         }
         ready - now

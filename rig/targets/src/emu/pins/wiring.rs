@@ -49,6 +49,14 @@ struct ChipPins {
     sda: Option<String>,
     address: Option<u8>,
     int: Option<String>,
+    start: Option<Start>,
+}
+
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+enum Start {
+    Typical,
+    Slowest,
 }
 
 #[derive(Deserialize)]
@@ -289,7 +297,10 @@ impl Board<'_> {
                 },
             ))
         };
+        let is_slow = pins.start == Some(Start::Slowest);
         let (model, addresses): (Box<dyn Model>, &[u8]) = match name {
+            "MPU-9250" if is_slow => (imu(&const { MPU_9250.at_its_slowest() }), &[0x68, 0x69]),
+            "MPU-6050" if is_slow => (imu(&const { MPU_6050.at_its_slowest() }), &[0x68, 0x69]),
             "MPU-9250" => (imu(&MPU_9250), &[0x68, 0x69]),
             "MPU-6050" => (imu(&MPU_6050), &[0x68, 0x69]),
             "AS5048A" => (Box::new(As5048::a(self.channel(first))), &[]),
@@ -324,8 +335,8 @@ impl Board<'_> {
                     ));
                 }
             };
-        if pins.int.is_some() && sensor.role != Role::Imu {
-            return Err(misshapen(entry, &format!("an {name} has no `int`"), &example));
+        if (pins.int.is_some() || pins.start.is_some()) && sensor.role != Role::Imu {
+            return Err(misshapen(entry, &format!("an {name} has no `int` or `start`"), &example));
         }
         let interrupt = pins.int.map(|pin| self.take(entry, "int", &pin)).transpose()?;
         self.circuit.chips.push(Chip::new((sensor.name.clone(), index), port, interrupt, model));

@@ -1,5 +1,5 @@
 //! What sets the MPU-9250 and the MPU-6050 apart, from InvenSense's product specifications and
-//! register maps. Times are the typical ones.
+//! register maps. Times are the typical ones, unless a name says otherwise.
 
 use crate::emu::circuit::MS_NS;
 use crate::emu::circuit::chip::Sheet;
@@ -22,6 +22,15 @@ pub(crate) struct Variant {
     pub(super) fifo_bytes: usize,
     /// At 25 °C.
     pub(super) temperature_counts: i16,
+}
+
+/// The longest that either may take to answer after power-on or a reset.
+const SLOWEST_START_UP_NS: u64 = 100 * MS_NS;
+
+impl Variant {
+    pub const fn at_its_slowest(self) -> Self {
+        Self { sheet: Sheet { start_up_ns: SLOWEST_START_UP_NS, ..self.sheet }, ..self }
+    }
 }
 
 pub(crate) const MPU_9250: Variant = Variant {

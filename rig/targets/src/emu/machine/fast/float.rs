@@ -34,7 +34,7 @@ fn product(a: f32, b: f32) -> Option<f32> {
     ordinary(a * b, a == 0.0 || b == 0.0)
 }
 
-impl State {
+impl State<'_> {
     #[inline(always)]
     fn single(&self, register: u8) -> f32 {
         f32::from_bits(self.fpu.s(register))
@@ -53,6 +53,10 @@ impl State {
                     DataOp::Div => (ordinary(a / b, a == 0.0)?, 13),
                     DataOp::Mla => (sum(so_far, product(a, b)?)?, 2),
                     DataOp::Mls => (sum(so_far, -product(a, b)?)?, 2),
+                    DataOp::Nmla => (sum(-so_far, -product(a, b)?)?, 2),
+                    DataOp::Nmls => (sum(-so_far, product(a, b)?)?, 2),
+                    DataOp::Fma => (ordinary(a.mul_add(b, so_far), false)?, 2),
+                    DataOp::Fms => (ordinary((-a).mul_add(b, so_far), false)?, 2),
                     _ => return None,
                 };
                 self.fpu.set_s(d, result.to_bits());

@@ -15,6 +15,8 @@ macro_rules! forms {
         pub(super) enum Form {
             $($name($($type),*),)*
             Other,
+            /// No instruction: the code goes on in another chain.
+            Join,
         }
 
         impl Form {
@@ -26,7 +28,7 @@ macro_rules! forms {
             }
         }
 
-        impl State {
+        impl State<'_> {
             /// As [`Self::execute`], which gets the `whole` instruction if it has no form.
             #[inline(always)]
             pub(super) fn execute_form<'a>(
@@ -38,6 +40,7 @@ macro_rules! forms {
             ) -> Option<()> {
                 match *form {
                     $(Form::$name($($field),*) => self.$run(&$($instruction)*, may_flag, memory),)*
+                    Form::Join => None,
                     Form::Other => self.execute(whole(), may_flag, memory),
                 }
             }
@@ -47,12 +50,15 @@ macro_rules! forms {
 
 macro_rules! data {
     ($op:ident, $s:tt, $rd:tt, $rn:tt, # $value:tt) => {
+        data!($op, $s, $rd, $rn, #$value, None)
+    };
+    ($op:ident, $s:tt, $rd:tt, $rn:tt, # $value:tt, $($carry:tt)*) => {
         Insn::DataProc {
             op: DpOp::$op,
             s: $s,
             rd: $rd,
             rn: $rn,
-            operand: Operand::Imm { value: $value, carry: None },
+            operand: Operand::Imm { value: $value, carry: $($carry)* },
         }
     };
     ($op:ident, $s:tt, $rd:tt, $rn:tt, $rm:tt, $shift:ident $by:tt) => {
@@ -68,6 +74,9 @@ macro_rules! data {
 
 macro_rules! access {
     ($load:tt, $size:ident, $rt:tt, $rn:tt, $index:tt, $wback:tt, $($offset:tt)*) => {
+        access!(@ true, $load, $size, $rt, $rn, $index, $wback, $($offset)*)
+    };
+    (@ $add:tt, $load:tt, $size:ident, $rt:tt, $rn:tt, $index:tt, $wback:tt, $($offset:tt)*) => {
         Insn::LoadStore {
             load: $load,
             size: Size::$size,
@@ -76,7 +85,7 @@ macro_rules! access {
             rn: $rn,
             offset: MemOffset::$($offset)*,
             index: $index,
-            add: true,
+            add: $add,
             wback: $wback,
             unpriv: false,
         }
@@ -89,6 +98,10 @@ forms! {
     SubImm(s: bool, d: u8, n: u8, i: u32) => on_registers(data!(Sub, s, d, n, #i));
     AndImm(s: bool, d: u8, n: u8, i: u32) => on_registers(data!(And, s, d, n, #i));
     CmpImm(d: u8, n: u8, i: u32) => on_registers(data!(Cmp, true, d, n, #i));
+    TstImm(d: u8, n: u8, i: u32) => on_registers(data!(Tst, true, d, n, #i));
+    MovRotated(d: u8, n: u8, i: u32) => on_registers(data!(Mov, false, d, n, #i, Some(false)));
+    AddRotated(d: u8, n: u8, i: u32) => on_registers(data!(Add, false, d, n, #i, Some(false)));
+    And(s: bool, d: u8, n: u8, m: u8) => on_registers(data!(And, s, d, n, m, Lsl 0));
     Mov(s: bool, d: u8, n: u8, m: u8) => on_registers(data!(Mov, s, d, n, m, Lsl 0));
     Add(s: bool, d: u8, n: u8, m: u8) => on_registers(data!(Add, s, d, n, m, Lsl 0));
     Sub(s: bool, d: u8, n: u8, m: u8) => on_registers(data!(Sub, s, d, n, m, Lsl 0));
@@ -106,6 +119,8 @@ forms! {
     Str(t: u8, n: u8, i: u32) => on_memory(access!(false, Word, t, n, true, false, Imm(i)));
     Strh(t: u8, n: u8, i: u32) => on_memory(access!(false, Half, t, n, true, false, Imm(i)));
     Strb(t: u8, n: u8, i: u32) => on_memory(access!(false, Byte, t, n, true, false, Imm(i)));
+    LdrbBelow(t: u8, n: u8, i: u32) => on_memory(access!(@ false, true, Byte, t, n, true, false, Imm(i)));
+    StrbBelow(t: u8, n: u8, i: u32) => on_memory(access!(@ false, false, Byte, t, n, true, false, Imm(i)));
     LdrOn(t: u8, n: u8, pre: bool, i: u32) => on_memory(access!(true, Word, t, n, pre, true, Imm(i)));
     LdrbOn(t: u8, n: u8, pre: bool, i: u32) => on_memory(access!(true, Byte, t, n, pre, true, Imm(i)));
     StrOn(t: u8, n: u8, pre: bool, i: u32) => on_memory(access!(false, Word, t, n, pre, true, Imm(i)));
@@ -118,17 +133,31 @@ forms! {
     Vsub(d: u8, n: u8, m: u8) => on_floats(Insn::Fp(FpInsn::Data { op: DataOp::Sub, d, n, m }));
     Vmul(d: u8, n: u8, m: u8) => on_floats(Insn::Fp(FpInsn::Data { op: DataOp::Mul, d, n, m }));
     Vmla(d: u8, n: u8, m: u8) => on_floats(Insn::Fp(FpInsn::Data { op: DataOp::Mla, d, n, m }));
+    Vmls(d: u8, n: u8, m: u8) => on_floats(Insn::Fp(FpInsn::Data { op: DataOp::Mls, d, n, m }));
+    Vdiv(d: u8, n: u8, m: u8) => on_floats(Insn::Fp(FpInsn::Data { op: DataOp::Div, d, n, m }));
+    Vcvt(d: u8, m: u8, to_int: bool, signed: bool, round_zero: bool) => on_floats(Insn::Fp(FpInsn::CvtInt { d, m, to_int, signed, round_zero }));
     Vmov(d: u8, m: u8) => on_floats(Insn::Fp(FpInsn::Unary { op: UnaryOp::Mov, d, m }));
     Vcmp(d: u8, m: u8, with_zero: bool) => on_floats(Insn::Fp(FpInsn::Cmp { d, m, with_zero, signal_all: false }));
     Vmrs() => on_floats(Insn::Fp(FpInsn::Sys { to_core: true, rt: 15, reg: 1 }));
     Vldr(d: u8, rn: u8, add: bool, imm: u32) => on_floats(Insn::Fp(FpInsn::Mem { load: true, d, rn, imm, add, double: false }));
     Vstr(d: u8, rn: u8, add: bool, imm: u32) => on_floats(Insn::Fp(FpInsn::Mem { load: false, d, rn, imm, add, double: false }));
+    VmovImm(d: u8, imm: u32) => on_floats(Insn::Fp(FpInsn::MovImm { d, imm }));
+    Vabs(d: u8, m: u8) => on_floats(Insn::Fp(FpInsn::Unary { op: UnaryOp::Abs, d, m }));
+    VmovCore(to_fp: bool, rt: u8, n: u8) => on_floats(Insn::Fp(FpInsn::MovCore { to_fp, rt, n }));
 
+    Stm(wback: bool, before: bool, rn: u8, list: u16) => on_words(Insn::LoadStoreMultiple { load: false, rn, list, wback, before });
+    Ldm(wback: bool, rn: u8, list: u16) => on_words(Insn::LoadStoreMultiple { load: true, rn, list, wback, before: false });
+    Strd(rt: u8, rt2: u8, rn: u8, imm: u32) => on_words(Insn::LoadStoreDual { load: false, rt, rt2, rn, imm, index: true, add: true, wback: false });
+    LdrLiteral(add: bool, rt: u8, imm: u32) => on_words(Insn::LoadLiteral { size: Size::Word, signed: false, rt, imm, add });
+
+    Uxth(rd: u8, rm: u8) => on_bits(Insn::Extend { op: ExtendOp::Uxth, rd, rn: 15, rm, rotate: 0 });
+    Shift(ty: ShiftType, s: bool, rd: u8, rn: u8, rm: u8) => on_bits(Insn::ShiftReg { ty, s, rd, rn, rm });
     Movw(top: bool, rd: u8, imm: u16) => on_bits(Insn::MovImm16 { top, rd, imm });
     Uxtb(rd: u8, rm: u8) => on_bits(Insn::Extend { op: ExtendOp::Uxtb, rd, rn: 15, rm, rotate: 0 });
 
     Branch(offset: i32) => on_flow(Insn::Branch { cond: None, offset });
     BranchIf(cond: Cond, offset: i32) => on_flow(Insn::Branch { cond: Some(cond), offset });
+    Call(offset: i32) => on_flow(Insn::BranchLink { offset });
     Cbz(nonzero: bool, rn: u8, offset: u32) => on_flow(Insn::Cbz { nonzero, rn, offset });
     It(cond: Cond, mask: u8) => on_flow(Insn::It { cond, mask });
 }

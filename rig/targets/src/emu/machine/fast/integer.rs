@@ -1,12 +1,14 @@
 //! Arithmetic on the core registers (Armv7-M Architecture Reference Manual, A7.7).
 
-use rsemu::cpu::arm::v7m::isa::{BitfieldOp, DpOp, ExtendOp, Insn, MiscOp, Operand, ShiftType};
+use rsemu::cpu::arm::v7m::isa::{
+    BitfieldOp, DpOp, ExtendOp, Insn, MiscOp, Operand, ShiftType, SimdMode, SimdShape,
+};
 use rsemu::cpu::arm::v7m::xpsr::{C, N, V, Z};
 
 use super::{PC, State};
 use crate::emu::machine::timing::division_cycles;
 
-impl State {
+impl State<'_> {
     #[inline(always)]
     pub(super) fn compute(
         &mut self,
@@ -112,6 +114,9 @@ impl State {
                 };
                 (rd, extended.wrapping_add(if usize::from(rn) == PC { 0 } else { self.get(rn) }))
             }
+            Insn::Simd { mode: SimdMode::UnsignedSat, shape, rd, rn, rm } => {
+                (rd, saturated(shape, self.get(rn), self.get(rm))?)
+            }
             Insn::Misc { op: MiscOp::Clz, rd, rm } => (rd, self.get(rm).leading_zeros()),
             Insn::Misc { op: MiscOp::Rev, rd, rm } => (rd, self.get(rm).swap_bytes()),
             Insn::Bitfield { op, rd, rn, lsb, width } => {
@@ -135,6 +140,23 @@ impl State {
 #[inline(always)]
 pub(super) fn offset(base: u32, distance: u32, add: bool) -> u32 {
     if add { base.wrapping_add(distance) } else { base.wrapping_sub(distance) }
+}
+
+/// UQADD8, UQSUB8, UQADD16 and UQSUB16, of which a saturating count is made.
+fn saturated(shape: SimdShape, a: u32, b: u32) -> Option<u32> {
+    let (bits, sign) = match shape {
+        SimdShape::Add8 => (8, 1),
+        SimdShape::Sub8 => (8, -1),
+        SimdShape::Add16 => (16, 1),
+        SimdShape::Sub16 => (16, -1),
+        SimdShape::Asx | SimdShape::Sax => return None,
+    };
+    let highest = (1 << bits) - 1;
+    let lane = |at: usize| {
+        let [a, b] = [a, b].map(|word| (word >> at) as i32 & highest);
+        ((a + sign * b).clamp(0, highest) as u32) << at
+    };
+    Some((0..32).step_by(bits).map(lane).sum())
 }
 
 /// The manual's `AddWithCarry`: the sum, the carry and the overflow.

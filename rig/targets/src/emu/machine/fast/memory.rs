@@ -69,7 +69,32 @@ impl Memory<'_> {
     }
 }
 
-impl State {
+/// Stores `stored`, or else loads. Also gives whether the run may go on.
+#[inline(never)]
+fn access_device(
+    address: u32,
+    (size, signed): (Size, bool),
+    stored: Option<u32>,
+    cycles: u64,
+    devices: &mut dyn Devices,
+    ram: &mut Ram,
+) -> Option<(u32, bool)> {
+    let length = match size {
+        Size::Word => 4,
+        Size::Half => 2,
+        Size::Byte => 1,
+    };
+    let mut word = stored.unwrap_or(0).to_le_bytes();
+    let bytes = word.get_mut(..length).filter(|_| address.is_multiple_of(length as u32))?;
+    let goes_on = devices.access(address, bytes, stored.is_some(), cycles, ram)?;
+    let (value, unused_bits) = (u32::from_le_bytes(word), 32 - 8 * length);
+    Some((
+        if signed { ((value << unused_bits) as i32 >> unused_bits) as u32 } else { value },
+        goes_on,
+    ))
+}
+
+impl State<'_> {
     #[inline(always)]
     pub(super) fn load_or_store(&mut self, instruction: &Insn, memory: &mut Memory) -> Option<()> {
         let Insn::LoadStore { load, size, signed, rt, rn, offset: by, index, add, wback, .. } =
@@ -87,8 +112,16 @@ impl State {
         match size {
             _ if usize::from(rt) == PC => return None,
             _ if address >= DEVICES_START => {
-                value =
-                    self.access_device(address, (size, signed), (!load).then_some(value), memory)?;
+                let goes_on;
+                (value, goes_on) = access_device(
+                    address,
+                    (size, signed),
+                    (!load).then_some(value),
+                    self.cycles,
+                    memory.devices,
+                    memory.ram,
+                )?;
+                self.max_cycles = if goes_on { self.max_cycles } else { 0 };
             }
             _ if load => value = memory.load(address, size, signed)?,
             Size::Word => memory.write(address, value.to_le_bytes())?,
@@ -103,29 +136,6 @@ impl State {
         }
         self.cycles += 1;
         Some(())
-    }
-
-    /// Stores `stored`, or else loads.
-    #[inline(never)]
-    fn access_device(
-        &mut self,
-        address: u32,
-        (size, signed): (Size, bool),
-        stored: Option<u32>,
-        memory: &mut Memory,
-    ) -> Option<u32> {
-        let length = match size {
-            Size::Word => 4,
-            Size::Half => 2,
-            Size::Byte => 1,
-        };
-        let mut word = stored.unwrap_or(0).to_le_bytes();
-        let bytes = word.get_mut(..length).filter(|_| address.is_multiple_of(length as u32))?;
-        if !memory.devices.access(address, bytes, stored.is_some(), self.cycles, memory.ram)? {
-            self.max_cycles = 0;
-        }
-        let (value, unused_bits) = (u32::from_le_bytes(word), 32 - 8 * length);
-        Some(if signed { ((value << unused_bits) as i32 >> unused_bits) as u32 } else { value })
     }
 
     #[inline(always)]

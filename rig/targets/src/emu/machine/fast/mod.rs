@@ -10,77 +10,28 @@ mod float;
 mod forms;
 mod integer;
 mod memory;
+mod program;
 #[cfg(test)]
 mod tests;
 
 use rsemu::cpu::arm::v7m::fp::Fpu;
-use rsemu::cpu::arm::v7m::isa::{self, Cond, HintOp, Insn};
+use rsemu::cpu::arm::v7m::isa::{Cond, HintOp, Insn};
 use rsemu::cpu::arm::v7m::sys::exc_return;
 use rsemu::cpu::arm::v7m::{Regs, xpsr};
 
 use self::forms::Form;
 use self::memory::Memory;
-use super::bus::Ram;
-use super::spin::NOWHERE;
+use self::program::Link;
+pub(super) use self::program::{Program, decode};
+use super::ram::Ram;
 use super::timing::Accelerator;
-use crate::image::{ERASED, FLASH};
 
+/// An odd address, which the core is never at.
+pub(super) const NOWHERE: u32 = 1;
 const SP: usize = 13;
 const LR: usize = 14;
 const PC: usize = 15;
 const REFILL_CYCLES: u64 = 2;
-
-/// The content of flash, and the instruction that starts at each of its halfwords.
-#[derive(Default)]
-pub(super) struct Program {
-    bytes: Vec<u8>,
-    /// Apart from the instructions, so that the host's cache holds more of them.
-    decoded: Vec<Decoded>,
-    instructions: Vec<Insn>,
-}
-
-struct Decoded {
-    form: Form,
-    bytes: u32,
-}
-
-impl Program {
-    pub fn decode(flash: &[u8]) -> Self {
-        let used = flash.iter().rposition(|byte| *byte != ERASED).map_or(0, |last| last + 1);
-        let mut bytes = flash[..used].to_vec();
-        bytes.resize((used + 8).min(FLASH.len()), ERASED);
-        let halfwords: Vec<_> =
-            bytes.as_chunks().0.iter().map(|it| u16::from_le_bytes(*it)).collect();
-        let instructions: Vec<_> = halfwords.windows(2).map(|it| decode(it[0], it[1])).collect();
-        let decoded = instructions.iter().zip(halfwords).map(|(instruction, first)| Decoded {
-            form: Form::of(*instruction),
-            bytes: isa::Insn::width_of(first),
-        });
-        Self { bytes, decoded: decoded.collect(), instructions }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.bytes.is_empty()
-    }
-
-    /// With its width in bytes.
-    pub fn instruction(&self, address: u32) -> Option<(Insn, u32)> {
-        let index = halfword_index(address);
-        self.decoded.get(index).map(|it| (self.instructions[index], it.bytes))
-    }
-}
-
-#[inline(always)]
-fn halfword_index(address: u32) -> usize {
-    address.wrapping_sub(FLASH.start) as usize / 2
-}
-
-pub(super) fn decode(first: u16, second: u16) -> Insn {
-    // Data can look like a 16-bit VCVT with more than 16 fraction bits, which overflows in rsemu.
-    let is_short_vcvt = first & 0xEFBA == 0xEEBA && second & 0x0ED0 == 0x0A40;
-    let is_impossible = is_short_vcvt && (second & 15) << 1 | second >> 5 & 1 > 16;
-    if is_impossible { Insn::Undefined } else { isa::decode(first, second) }
-}
 
 /// What lies at the addresses above RAM.
 pub(super) trait Devices {
@@ -96,89 +47,121 @@ pub(super) trait Devices {
     ) -> Option<bool>;
 }
 
-/// The part of the core that the fast path changes.
-pub(super) struct State {
-    pub r: [u32; 16],
-    pub fpu: Fpu,
-    pub cycles: u64,
-    /// A run also ends when it comes to one of these addresses.
+/// Where a run ends.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    pub max_cycles: u64,
+    pub stack_floor: u32,
+    /// Addresses before which it does.
     pub stops: [u32; 2],
+}
+
+/// The part of the core that the fast path changes. It lives in the host's registers for as long as
+/// every function that takes it is inlined.
+struct State<'a> {
+    r: &'a mut [u32; 16],
+    fpu: &'a mut Fpu,
+    cycles: u64,
     max_cycles: u64,
     /// xPSR without its IT bits.
     status: u32,
-    /// ITSTATE: the condition of this instruction, and the mask of those to follow.
+    /// ITSTATE: the condition of the next instruction, and the mask of those to follow.
     it: u8,
-    /// Where the instruction under way goes on.
-    next: u32,
+    /// Where the instruction under way has jumped.
+    target: Option<u32>,
     /// Whether floating-point instructions can run with no more ado.
     floats: bool,
 }
 
-impl State {
-    pub fn new(registers: &Regs, fpu: Fpu, floats: bool) -> Self {
-        let it = (registers.xpsr >> 8 & 0xFC | registers.xpsr >> 25 & 3) as u8;
-        let (status, floats) = (registers.xpsr & !xpsr::IT_MASK, floats && float::is_plain(&fpu));
-        Self {
-            r: registers.r,
-            fpu,
-            cycles: 0,
-            stops: [NOWHERE; 2],
-            max_cycles: 0,
-            status,
-            it,
-            next: 0,
-            floats,
-        }
-    }
-
-    pub fn xpsr(&self) -> u32 {
-        self.status | u32::from(self.it & 0xFC) << 8 | u32::from(self.it & 3) << 25
-    }
-
-    /// Runs until `max_cycles` have passed or the stack is below its floor. False if it stopped
-    /// before that, at an instruction that it leaves to rsemu.
-    pub fn run(
-        &mut self,
-        program: &Program,
-        (ram, devices, accelerator): (&mut Ram, &mut dyn Devices, &mut Accelerator),
-        max_cycles: u64,
-        floor: u32,
-    ) -> bool {
-        let memory = &mut Memory { flash: &program.bytes, ram, devices, loaded: None };
-        let [first_stop, second_stop] = self.stops;
-        self.max_cycles = max_cycles;
-        let mut address = self.r[PC];
-        let finished = loop {
-            let index = halfword_index(address);
-            let Some(Decoded { form, bytes }) = program.decoded.get(index) else { break false };
-            // An instruction reads the PC as its own address plus four.
-            (self.r[PC], self.next) = (address.wrapping_add(4), address.wrapping_add(*bytes));
-            let it = self.it;
-            if it == 0 || self.holds(Cond(it >> 4)) {
-                // Inside an IT block, 16-bit instructions leave the flags alone.
-                let (may_flag, whole) = (it == 0 || *bytes == 4, || &program.instructions[index]);
-                let Some(()) = self.execute_form(form, whole, may_flag, memory) else {
-                    break false;
-                };
+/// Changes r0 to r15, xPSR and the FPU, which it may use if `floats` is set. Gives the cycles taken,
+/// and false if it stopped short of its bounds, at an instruction that it leaves to rsemu.
+pub(super) fn run(
+    (registers, fpu, floats): (&mut Regs, &mut Fpu, bool),
+    program: &Program,
+    (ram, devices, accelerator): (&mut Ram, &mut dyn Devices, &mut Accelerator),
+    Bounds { max_cycles, stack_floor, stops }: Bounds,
+) -> (u64, bool) {
+    let mut address = registers.r[PC];
+    let mut state = State {
+        floats: floats && float::is_plain(fpu),
+        fpu,
+        cycles: 0,
+        max_cycles,
+        status: registers.xpsr & !xpsr::IT_MASK,
+        it: (registers.xpsr >> 8 & 0xFC | registers.xpsr >> 25 & 3) as u8,
+        target: None,
+        r: &mut registers.r,
+    };
+    let memory = &mut Memory { flash: &program.bytes, ram, devices, loaded: None };
+    let ends = stops.map(|stop| program.place(stop).unwrap_or(0));
+    let finished = 'run: loop {
+        let Some(chain) = program.chain(address, ends) else { break false };
+        let mut links = chain.iter();
+        address = loop {
+            let Some(link) = links.next() else {
+                address = chain.last().map_or(address, Link::next);
+                break 'run true;
+            };
+            (state.target, memory.loaded) = (None, None);
+            if state.execute_link(link, program, memory).is_none() {
+                address = link.address;
+                match link.form {
+                    Form::Join => break address,
+                    _ => break 'run false,
+                }
             }
-            if it != 0 {
-                self.it = if it & 7 == 0 { 0 } else { it & 0xE0 | it << 1 & 0x1F };
+            state.cycles += 1;
+            if let Some(loaded) = memory.loaded.take() {
+                state.cycles += accelerator.load(loaded, state.cycles);
             }
-            self.cycles += 1;
-            if let Some(loaded) = memory.loaded.clone() {
-                memory.loaded = None;
-                self.cycles += accelerator.load(loaded, self.cycles);
+            if let Some(target) = state.target {
+                state.cycles +=
+                    accelerator.fetch(link.address, link.bytes.into(), target, state.cycles);
+                break target;
             }
-            self.cycles += accelerator.fetch(address, *bytes, self.next, self.cycles);
-            address = self.next;
-            let is_at_stop = address == first_stop || address == second_stop;
-            if self.cycles >= self.max_cycles || self.r[SP] < floor || is_at_stop {
-                break true;
+            if link.ends_line {
+                state.cycles += accelerator.fetch_lines::<false>(link.next(), state.cycles);
+            }
+            if state.is_spent(stack_floor) {
+                break link.next();
             }
         };
-        self.r[PC] = address;
-        accelerator.pass(self.cycles);
-        finished
+        if state.is_spent(stack_floor) || stops.contains(&address) {
+            break true;
+        }
+    };
+    let State { cycles, status, it, .. } = state;
+    registers.r[PC] = address;
+    registers.xpsr = status | u32::from(it & 0xFC) << 8 | u32::from(it & 3) << 25;
+    accelerator.pass(cycles);
+    (cycles, finished)
+}
+
+impl State<'_> {
+    #[inline(always)]
+    fn is_spent(&self, stack_floor: u32) -> bool {
+        self.cycles >= self.max_cycles || self.r[SP] < stack_floor
+    }
+
+    /// Or skips it, as its IT block says.
+    #[inline(always)]
+    fn execute_link(&mut self, link: &Link, program: &Program, memory: &mut Memory) -> Option<()> {
+        // An instruction reads the PC as its own address plus four.
+        self.r[PC] = link.address.wrapping_add(4);
+        let (it, mut may_flag) = (self.it, true);
+        if it != 0 && !matches!(link.form, Form::Join) {
+            self.it = if it & 7 == 0 { 0 } else { it & 0xE0 | it << 1 & 0x1F };
+            if !self.holds(Cond(it >> 4)) {
+                return Some(());
+            }
+            // Inside an IT block, 16-bit instructions leave the flags alone.
+            may_flag = link.bytes == 4;
+        }
+        let outcome = self.execute_form(&link.form, || program.whole(link), may_flag, memory);
+        if outcome.is_none() {
+            self.it = it;
+        }
+        outcome
     }
 
     /// `None` declines the instruction. Registers and cycles are then as they were.
@@ -189,11 +172,11 @@ impl State {
             Insn::LoadStore { .. } => self.on_memory(instruction, may_flag, memory),
             Insn::LoadStoreDual { .. }
             | Insn::LoadStoreMultiple { .. }
-            | Insn::LoadLiteral { .. } => self.transfer(instruction, memory),
+            | Insn::LoadLiteral { .. } => self.on_words(instruction, may_flag, memory),
             Insn::Fp(_) => self.on_floats(instruction, may_flag, memory),
             // One that declines changes nothing, so the next may try.
-            _ => (self.on_flow(instruction, may_flag, memory))
-                .or_else(|| self.on_bits(instruction, may_flag, memory)),
+            _ if self.on_flow(instruction, may_flag, memory).is_some() => Some(()),
+            _ => self.on_bits(instruction, may_flag, memory),
         }
     }
 
@@ -211,6 +194,11 @@ impl State {
     #[inline(always)]
     fn on_memory(&mut self, instruction: &Insn, _: bool, memory: &mut Memory) -> Option<()> {
         self.load_or_store(instruction, memory)
+    }
+
+    #[inline(always)]
+    fn on_words(&mut self, instruction: &Insn, _: bool, memory: &mut Memory) -> Option<()> {
+        self.transfer(instruction, memory)
     }
 
     #[inline(always)]
@@ -233,17 +221,21 @@ impl State {
                 }
             }
             Insn::BranchLink { offset } => {
-                self.r[LR] = self.next | 1;
+                self.r[LR] = self.r[PC] | 1;
                 self.jump(self.r[PC].wrapping_add_signed(offset));
             }
             Insn::Bx { rm } => self.jump(thumb_target(self.get(rm))?),
             Insn::Blx { rm } => {
                 let target = thumb_target(self.get(rm))?;
-                self.r[LR] = self.next | 1;
+                self.r[LR] = (self.r[PC] - 2) | 1;
                 self.jump(target);
             }
-            Insn::TableBranch { rn, rm, half: false } => {
-                let [entry] = memory.read(self.get(rn).wrapping_add(self.get(rm)))?;
+            Insn::TableBranch { rn, rm, half } => {
+                let address = self.get(rn).wrapping_add(self.get(rm) << u8::from(half));
+                let entry = match half {
+                    true => u16::from_le_bytes(memory.read(address)?),
+                    false => u8::from_le_bytes(memory.read(address)?).into(),
+                };
                 self.cycles += 1;
                 self.jump(self.r[PC].wrapping_add(2 * u32::from(entry)));
             }
@@ -282,7 +274,7 @@ impl State {
 
     #[inline(always)]
     fn jump(&mut self, target: u32) {
-        self.next = target & !1;
+        self.target = Some(target & !1);
         self.cycles += REFILL_CYCLES;
     }
 }

@@ -11,7 +11,7 @@ use rsemu::cpu::arm::v7m::sys::control;
 use super::*;
 use crate::emu::machine::Machine;
 use crate::emu::machine::timing::division_wait;
-use crate::image::SRAM;
+use crate::image::{FLASH, SRAM};
 
 const INSTRUCTIONS: u32 = 120_000;
 const CPACR: u32 = 0xE000_ED88;
@@ -92,9 +92,15 @@ fn whatever_the_fast_path_takes_it_does_as_rsemu_does() {
             continue;
         }
 
-        let mut fast = State::new(&before, fpu.clone(), true);
-        if !fast.run(program, (&mut ram, &mut NoDevices, &mut accelerator), 1, 0) {
-            let after = (fast.r, fast.xpsr(), fast.fpu.s, fast.fpu.fpscr, fast.cycles);
+        let (mut registers, mut fast_fpu) = (before, fpu.clone());
+        let (fast_cycles, is_taken) = run(
+            (&mut registers, &mut fast_fpu, true),
+            program,
+            (&mut ram, &mut NoDevices, &mut accelerator),
+            Bounds { max_cycles: 1, stack_floor: 0, stops: [NOWHERE; 2] },
+        );
+        let after = (registers.r, registers.xpsr, fast_fpu.s, fast_fpu.fpscr, fast_cycles);
+        if !is_taken {
             assert_eq!(after, (before.r, before.xpsr, fpu.s, fpu.fpscr, 0), "{instruction}");
             continue;
         }
@@ -105,7 +111,7 @@ fn whatever_the_fast_path_takes_it_does_as_rsemu_does() {
         let cycles = cycles + division_wait(&instruction, &before.r, cycles);
         let singles: [u32; 32] = std::array::from_fn(|index| cpu.s(index as u8));
         assert_eq!(
-            (fast.r, fast.xpsr(), fast.fpu.s, fast.fpu.fpscr, fast.cycles),
+            after,
             (cpu.regs().r, cpu.xpsr(), singles, cpu.fpscr(), cycles),
             "{instruction} from {before}"
         );

@@ -18,7 +18,10 @@ impl Io {
         for index in 0..self.pads.circuit.encoders.len() {
             let encoder = &self.pads.circuit.encoders[index];
             let is_heard =
-                [encoder.a, encoder.b].iter().any(|pin| self.exti.listens_to(*pin, &self.syscfg));
+                [encoder.a, encoder.b].iter().any(|pin| self.exti.listens_to(*pin, &self.syscfg))
+                    || self
+                        .encoder_timer(encoder.a, encoder.b)
+                        .is_some_and(|(timer, _)| self.timers[timer].interrupts_on_edges());
             self.pads.circuit.encoders[index].gives_single_edges = is_heard;
         }
         self.pads.circuit.sense(frame, start_ns, &mut self.findings);

@@ -68,6 +68,10 @@ impl Exti {
         armed >> pin.number() & 1 == 1 && syscfg.pin(pin.number()) == Some(pin)
     }
 
+    pub fn has_events(&self) -> bool {
+        self.events != 0
+    }
+
     /// Looks for edges.
     pub fn follow(&mut self, pads: &Pads, syscfg: &Syscfg) {
         let watched = (self.rising | self.falling) & 0xFFFF;
@@ -112,9 +116,6 @@ impl Peripheral for Exti {
                 self.by_software &= !value;
             }
             _ => {}
-        }
-        if self.events != 0 {
-            at.findings.lacks("EXTI's wake-up events");
         }
         at.pads.is_stale |= matches!(offset, RTSR | FTSR);
     }

@@ -37,6 +37,8 @@ const ERRORS: u32 = 0xDF00;
 /// What is on the wires.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Action {
+    /// The first half of a transmitter's repeated start, which clears TXE and BTF before SB comes.
+    Restart,
     Start,
     Address(u8),
     Send(u8),
@@ -115,30 +117,31 @@ impl I2c {
         if self.action.is_some() || self.cr1 & PE == 0 || self.sr1 & ADDR != 0 {
             return;
         }
-        let (action, bits) = match self.role {
+        let (action, half_bits) = match self.role {
             Role::Idle => {
                 self.cr1 &= !STOP;
                 if self.cr1 & START == 0 || self.is_held_low(at) {
                     return;
                 }
-                (Action::Start, 1)
+                (Action::Start, 2)
             }
-            Role::Addressed if self.held.is_none() => (Action::Receive, 9),
-            _ if self.cr1 & STOP != 0 => (Action::Stop, 1),
+            Role::Addressed if self.held.is_none() => (Action::Receive, 18),
+            _ if self.cr1 & STOP != 0 => (Action::Stop, 2),
             _ if self.sr1 & SB != 0 => return,
-            _ if self.cr1 & START != 0 => (Action::Start, 1),
-            Role::Receiving if self.held.is_none() => (Action::Receive, 9),
+            _ if self.cr1 & START != 0 && self.is_transmitter => (Action::Restart, 1),
+            _ if self.cr1 & START != 0 => (Action::Start, 2),
+            Role::Receiving if self.held.is_none() => (Action::Receive, 18),
             Role::Sending => {
                 let Some(byte) = self.to_send.take() else { return };
                 self.sr1 |= TXE;
-                (Action::Send(byte), 9)
+                (Action::Send(byte), 18)
             }
             _ => return,
         };
-        self.action = Some((action, now + bits * self.bit_cycles(at)));
+        self.action = Some((action, now + half_bits * self.bit_cycles(at) / 2));
     }
 
-    fn finish(&mut self, action: Action, at: &mut Context) {
+    fn finish(&mut self, action: Action, end: u64, at: &mut Context) {
         if action != Action::Stop && self.is_held_low(at) {
             self.let_go(Role::Idle);
             self.sr1 |= ARLO;
@@ -148,6 +151,10 @@ impl I2c {
             self.check_condition(at);
         }
         match action {
+            Action::Restart => {
+                self.let_go(Role::Holding);
+                self.action = Some((Action::Start, end + self.bit_cycles(at).div_ceil(2)));
+            }
             Action::Start => {
                 self.let_go(Role::Holding);
                 (self.cr1, self.sr1) = (self.cr1 & !START, self.sr1 | SB);
@@ -307,7 +314,7 @@ impl Peripheral for I2c {
 
     fn advance(&mut self, at: &mut Context) {
         while let Some((action, end)) = self.action.take_if(|it| it.1 <= at.now) {
-            self.finish(action, at);
+            self.finish(action, end, at);
             self.proceed(end, at);
         }
         // A start may have waited for the bus.

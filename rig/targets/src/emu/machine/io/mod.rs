@@ -3,6 +3,7 @@
 //! Time is in core cycles. A peripheral works only when it is accessed or its next event is due;
 //! what it then asks of the core, of DMA and of the calendar is kept in its [`Slot`].
 
+mod access;
 mod adc;
 mod board;
 mod burst;
@@ -13,6 +14,7 @@ mod functions;
 mod gpio;
 mod i2c;
 mod pads;
+mod peripheral;
 mod review;
 mod spi;
 #[cfg(test)]
@@ -25,99 +27,15 @@ mod usart;
 pub(super) use self::clocks::Clocks;
 pub(in crate::emu) use self::functions::ADC_INPUTS;
 use self::pads::Pads;
+use self::peripheral::{Context, NEVER, Peripheral, Port, RX, TX};
 pub(super) use self::transfer::Memories;
 use self::units::{UNITS, Unit};
-use super::devices::{AHB1, APB1, BLOCK_BYTES, Gate};
-use crate::emu::circuit::{Circuit, Findings, Origin};
-
-const NEVER: u64 = u64::MAX;
-// The DMA requests of a serial port.
-const RX: u8 = 1;
-const TX: u8 = 2;
+use super::devices::{APB1, BLOCK_BYTES, Gate};
+use crate::emu::circuit::{Circuit, Findings};
 
 const FIRST_ADDRESS: u32 = 0x4000_0000;
 const BLOCKS: usize = 0xA0;
 const LINK_USART: usize = 1;
-
-struct Context<'a> {
-    now: u64,
-    /// Core cycles for each clock of this peripheral.
-    divider: u64,
-    is_wired: bool,
-    clocks: &'a Clocks,
-    pads: &'a mut Pads,
-    findings: &'a mut Findings,
-}
-
-impl Context<'_> {
-    fn now_ns(&self) -> u64 {
-        self.clocks.ns_at(self.now)
-    }
-
-    /// What `receive` gets from the parts, and its origins, which have not reached the core yet.
-    fn unseen<T>(&mut self, receive: impl FnOnce(&mut Self) -> T) -> (T, Vec<Origin>) {
-        let seen = self.findings.seen.len();
-        (receive(self), self.findings.seen.drain(seen..).collect())
-    }
-}
-
-trait Peripheral {
-    fn read(&mut self, offset: u32, at: &mut Context) -> u32;
-    fn write(&mut self, offset: u32, value: u32, at: &mut Context);
-    fn reset(&mut self, at: &mut Context);
-
-    /// The clocks have changed.
-    fn set_clock(&mut self, _: &mut Context) {}
-
-    /// Does what is due.
-    fn advance(&mut self, _: &mut Context) {}
-
-    fn next_event(&self) -> u64 {
-        NEVER
-    }
-
-    /// Whether a read here, made again before the next event, gives the same and does no more.
-    fn is_steady(&self, _offset: u32) -> bool {
-        false
-    }
-
-    fn interrupts(&self) -> u8 {
-        0
-    }
-
-    /// To DMA.
-    fn requests(&self) -> u8 {
-        0
-    }
-
-    /// DMA is about to serve these.
-    fn acknowledge(&mut self, _requests: u8) {}
-}
-
-/// A port, whose state is in the pads.
-struct Port(usize);
-
-impl Peripheral for Port {
-    fn read(&mut self, offset: u32, at: &mut Context) -> u32 {
-        if offset == gpio::IDR {
-            at.pads.read_inputs(self.0)
-        } else {
-            at.pads.ports[self.0].read(offset)
-        }
-    }
-
-    fn write(&mut self, offset: u32, value: u32, at: &mut Context) {
-        at.pads.write(self.0, offset, value);
-    }
-
-    fn reset(&mut self, at: &mut Context) {
-        at.pads.reset_port(self.0);
-    }
-
-    fn is_steady(&self, _: u32) -> bool {
-        true
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 struct Slot {
@@ -290,66 +208,6 @@ impl Io {
         }
     }
 
-    #[inline]
-    fn unit_at(&self, address: u32) -> Option<Unit> {
-        *self.blocks.get((address.wrapping_sub(FIRST_ADDRESS) / BLOCK_BYTES) as usize)?
-    }
-
-    /// One whose clock is off reads as zero and ignores writes.
-    #[inline]
-    fn is_clocked(&self, unit: Unit, offset: u32) -> bool {
-        let slot = &self.slots[unit.slot()];
-        let is_adc_off = unit == Unit::Adcs && (self.clocked_adcs | 8) >> (offset >> 8) & 1 == 0;
-        slot.divider > 0 && !slot.is_in_reset && !is_adc_off
-    }
-
-    /// `None` if nothing of ours is at `address`. [`Self::settle`] must follow.
-    #[inline]
-    pub(super) fn read(&mut self, address: u32, bytes: &mut [u8]) -> Option<()> {
-        let (unit, offset) = (self.unit_at(address)?, (address % BLOCK_BYTES) & !3);
-        let mut word = 0;
-        if self.is_clocked(unit, offset) {
-            let is_steady;
-            (is_steady, word) =
-                self.with(unit, |it, at| (it.is_steady(offset), it.read(offset, at)));
-            match unit {
-                _ if is_steady => {}
-                // Reading a count changes nothing, though the count does.
-                Unit::Timer(_) => self.activity += 1,
-                _ => self.refresh(unit),
-            }
-        }
-        bytes.copy_from_slice(word.to_le_bytes().get(address as usize % 4..)?.get(..bytes.len())?);
-        Some(())
-    }
-
-    /// As [`Self::read`].
-    pub(super) fn write(&mut self, address: u32, bytes: &[u8]) -> Option<()> {
-        let (unit, offset) = (self.unit_at(address)?, (address % BLOCK_BYTES) & !3);
-        if !self.is_clocked(unit, offset) {
-            if self.is_wired && bytes.iter().any(|byte| *byte != 0) {
-                self.findings.flaw(unit.slot(), || {
-                    format!(
-                        "{unit} was written while its clock was off: enable it in the RCC first"
-                    )
-                });
-            }
-            return Some(());
-        }
-        // The bridge to an APB repeats a byte or a halfword across the word (RM0090, section 2.1).
-        let mut word: [u8; 4] = std::array::from_fn(|lane| bytes[lane % bytes.len()]);
-        if bytes.len() < 4 && unit.gate().0 == AHB1 {
-            word = self.with(unit, |it, at| it.read(offset, at)).to_le_bytes();
-            word.get_mut(address as usize % 4..)?.get_mut(..bytes.len())?.copy_from_slice(bytes);
-        }
-        self.with(unit, |it, at| it.write(offset, u32::from_le_bytes(word), at));
-        self.refresh(unit);
-        if unit == Unit::Adcs && offset % 0x100 == 8 {
-            self.listen_to_timers();
-        }
-        Some(())
-    }
-
     /// Does what is due at `now`.
     #[inline]
     pub(super) fn advance(&mut self, now: u64, memories: &mut dyn Memories) {
@@ -445,6 +303,11 @@ impl Io {
         let result = act(&mut self.usarts[LINK_USART], self.now);
         self.refresh(Unit::Usart(LINK_USART));
         result
+    }
+
+    /// Whether EXTI could end a `WFE`.
+    pub(super) fn has_wake_up_events(&self) -> bool {
+        self.exti.has_events()
     }
 
     pub(super) fn has_debug_pins(&self) -> bool {

@@ -152,8 +152,8 @@ impl Rig {
         }
     }
 
-    /// Has the magnet's chip addressed for a read from its angle on, with ADDR not yet cleared.
-    fn address_magnet(&mut self) {
+    /// Has sent the magnet's chip the number of its angle's register, and holds the bus.
+    fn point_at_angle(&mut self) {
         self.set(0x4002_0404, 0x300);
         self.route("PB8", 4);
         self.route("PB9", 4);
@@ -168,6 +168,11 @@ impl Rig {
         assert_eq!(self.get(I2C1 + 0x14) | self.get(I2C1 + 0x18) << 16, 0x0007_0082);
         self.set(I2C1 + 0x10, 0xFE);
         self.until(I2C1 + 0x14, 4);
+    }
+
+    /// Has the magnet's chip addressed for a read from its angle on, with ADDR not yet cleared.
+    fn address_magnet(&mut self) {
+        self.point_at_angle();
         self.set(I2C1, 0x501);
         self.until(I2C1 + 0x14, 1);
         self.set(I2C1 + 0x10, 0x81);
@@ -206,6 +211,57 @@ fn i2c_by_dma_refuses_the_last_byte_and_clocks_no_more() {
     assert_eq!((&rig.ram[..3], rig.io.lines), (&[0x55, 0x14, 0][..], 1 << 11));
     assert_eq!(rig.get(I2C1 + 0x14), 0);
     rig.expect_no_complaint();
+}
+
+/// A handler that asks for the start again for as long as it finds TXE must not get a second one.
+#[test]
+fn a_repeated_start_clears_txe_and_btf_before_it_sets_sb() {
+    let mut rig = Rig::new();
+    rig.point_at_angle();
+    rig.set(I2C1, 0x501);
+    let flags = [4, 2, 4].map(|us| {
+        rig.pass(us * US);
+        rig.get(I2C1 + 0x14)
+    });
+    assert_eq!(flags, [0x84, 0, 1]);
+}
+
+#[rstest]
+#[case(0, true)]
+#[case(1, true)]
+#[case(42, false)]
+#[case(51, true)]
+fn i2c_must_be_told_its_clock(#[case] freq_mhz: u32, #[case] is_refused: bool) {
+    let mut rig = Rig::new();
+    rig.set_all(I2C1, &[(4, freq_mhz), (0x1C, 210), (0, 1), (0, 0x101)]);
+    rig.until(I2C1 + 0x14, 1);
+    assert_eq!(rig.io.findings.violation.is_some_and(|it| it.contains("FREQ")), is_refused);
+}
+
+/// RM0090, table 49. Each is the memory's size, its burst and the threshold, as their fields.
+#[rstest]
+#[case::four_bytes_in_a_quarter(0, 1, 0, true)]
+#[case::eight_bytes_in_a_quarter(0, 2, 0, false)]
+#[case::eight_bytes_in_three_quarters(0, 2, 2, false)]
+#[case::four_halfwords_in_half(1, 1, 1, true)]
+#[case::four_words_in_half(2, 1, 1, false)]
+#[case::four_words_in_all(2, 1, 3, true)]
+#[case::eight_words(2, 2, 3, false)]
+fn a_stream_starts_only_if_its_threshold_holds_whole_bursts(
+    #[case] size: u32,
+    #[case] burst: u32,
+    #[case] threshold: u32,
+    #[case] starts: bool,
+) {
+    let mut rig = Rig::new();
+    let control = burst << 23 | size << 13 | 0x401;
+    rig.set_all(
+        DMA2 + 0x10,
+        &[(4, 32), (8, ADC1 + 0x4C), (12, SRAM), (20, 4 | threshold), (0, control)],
+    );
+    // EN, and FEIF.
+    assert_eq!([rig.get(DMA2 + 0x10) & 1 == 1, rig.get(DMA2) == 0], [starts; 2]);
+    assert_eq!(rig.io.findings.flaws().any(|it| it.contains("bursts")), !starts);
 }
 
 #[test]
@@ -354,6 +410,24 @@ fn a_timer_counts_an_encoder_in_bulk(
     rig.counts[3] = edges & 0xFFFF;
     rig.millisecond();
     assert_eq!(rig.get(TIM3 + 0x24), count);
+}
+
+#[test]
+fn an_encoders_timer_can_interrupt_on_each_rising_edge() {
+    let mut rig = Rig::new();
+    rig.route("PC6", 2);
+    rig.route("PC7", 2);
+    rig.set_all(TIM3, &[(0x18, 0x101), (0x20, 0x11), (8, 3), (0x0C, 6), (0, 1)]);
+    rig.counts[3] = 8;
+    rig.sense();
+    let captures = [(); 4].map(|()| {
+        rig.until(TIM3 + 0x10, 6);
+        assert_eq!(rig.io.lines, 1 << 29);
+        let flags = rig.get(TIM3 + 0x10) & 6;
+        rig.set(TIM3 + 0x10, 0);
+        (flags, rig.get(TIM3 + 0x24))
+    });
+    assert_eq!(captures, [(2, 1), (4, 2), (2, 5), (4, 6)]);
 }
 
 #[test]

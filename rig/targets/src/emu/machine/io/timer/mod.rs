@@ -4,50 +4,15 @@
 //! is clear, a preloaded value, DMA, an ADC. So steady PWM costs nothing.
 
 mod counter;
+mod encoder;
+mod events;
 mod outputs;
+mod registers;
 
 use self::counter::Counter;
-use self::outputs::{ENABLED, INVERTED};
-use super::functions::Function;
+use self::outputs::ENABLED;
+use self::registers::*;
 use super::{Context, NEVER, Peripheral};
-
-// Registers, by their index among the words.
-const CR1: usize = 0;
-const CR2: usize = 1;
-const SMCR: usize = 2;
-const DIER: usize = 3;
-const SR: usize = 4;
-const EGR: usize = 5;
-const CCMR1: usize = 6;
-const CCER: usize = 8;
-const CNT: usize = 9;
-const PSC: usize = 10;
-const ARR: usize = 11;
-const RCR: usize = 12;
-const CCR1: usize = 13;
-const CCR4: usize = 16;
-const BDTR: usize = 17;
-const DMAR: usize = 19;
-const OR: usize = 20;
-
-const CEN: u32 = 1 << 0;
-const UDIS: u32 = 1 << 1;
-const URS: u32 = 1 << 2;
-const OPM: u32 = 1 << 3;
-const DIR: u32 = 1 << 4;
-const CMS: u32 = 3 << 5;
-const ARPE: u32 = 1 << 7;
-
-// The same bits in SR, DIER and EGR. The channels' follow the update's.
-const UPDATE: u32 = 1 << 0;
-const BREAK: u32 = 1 << 7;
-
-const PRELOADED: u32 = 1 << 3;
-
-const BKE: u32 = 1 << 12;
-const BKP: u32 = 1 << 13;
-const AOE: u32 = 1 << 14;
-const MOE: u32 = 1 << 15;
 
 /// The bit of the trigger output among [`Edges`], after those of the four channels.
 pub const TRGO: u8 = 4;
@@ -119,10 +84,6 @@ impl Timer {
         self.is_enabled() && !self.is_encoder()
     }
 
-    fn is_encoder(&self) -> bool {
-        matches!(self.words[SMCR] & 7, 1..=3)
-    }
-
     fn master_mode(&self) -> u32 {
         self.words[CR2] >> 4 & 7
     }
@@ -131,157 +92,10 @@ impl Timer {
         (self.prescaler + 1) * self.divider
     }
 
-    fn raise(&mut self, flag: u32) {
-        self.words[SR] |= flag;
-        self.requests |= (self.words[DIER] >> 8 & flag & 0x1F) as u8;
-    }
-
-    fn pulse_trigger(&mut self, master_mode: u32) {
-        if self.master_mode() == master_mode {
-            self.edges.rose |= 1 << TRGO;
-            self.edges.fell |= 1 << TRGO;
-        }
-    }
-
-    fn is_update_pending(&self) -> bool {
-        let compares = self.words[CCR1..=CCR4].iter().zip(self.compares);
-        let mut pairs = compares
-            .chain([(&self.words[PSC], self.prescaler), (&self.words[ARR], self.counter.top)]);
-        pairs.any(|(preloaded, used)| u64::from(*preloaded) != used)
-    }
-
-    fn update(&mut self, raises: bool) {
-        if self.has(CR1, UDIS) {
-            return;
-        }
-        (self.prescaler, self.counter.top) = (self.words[PSC].into(), self.words[ARR].into());
-        self.compares = std::array::from_fn(|channel| self.words[CCR1 + channel].into());
-        self.repetitions = self.words[RCR];
-        if self.has(BDTR, AOE) {
-            self.words[BDTR] |= MOE;
-        }
-        if raises {
-            self.raise(UPDATE);
-        }
-        self.pulse_trigger(2);
-    }
-
-    fn wrap(&mut self) {
-        if self.repetitions > 0 {
-            self.repetitions -= 1;
-        } else {
-            self.update(true);
-            self.words[CR1] &= if self.has(CR1, OPM) { !CEN } else { !0 };
-        }
-        self.counter.wrap();
-    }
-
-    /// Compares each channel with the counter. `came` is set if it has just counted: whether down,
-    /// and whether it wrapped.
-    fn compare_all(&mut self, came: Option<(bool, bool)>) {
-        for channel in 0..self.kind.channels {
-            let matches = came.is_some() && self.compares[channel] == self.counter.value;
-            let flags = came.is_some_and(|(was_down, wrapped)| {
-                let is_right_way =
-                    [true, was_down, !was_down, true][self.words[CR1] as usize >> 5 & 3];
-                matches && is_right_way || wrapped && self.compares[channel] > self.counter.top
-            });
-            if flags && !self.is_input(channel) {
-                self.raise(2 << channel);
-                if channel == 0 {
-                    self.pulse_trigger(3);
-                }
-            }
-            self.compare(channel, matches);
-        }
-        if self.listened != 0 {
-            let (old, new) = (self.levels, self.trigger_levels());
-            self.edges.rose |= new & !old;
-            self.edges.fell |= old & !new;
-            self.levels = new;
-        }
-    }
-
-    /// Counts to the next wrap, or to the next match of one of `channels`.
-    fn until_event(&self, channels: u32) -> u64 {
-        let wanted = (0..self.kind.channels).filter(|channel| channels >> channel & 1 == 1);
-        let matches = wanted.filter_map(|channel| self.counter.until(self.compares[channel]));
-        matches.fold(self.counter.until_wrap(), u64::min)
-    }
-
-    /// Counts at most `counts`, up to the next thing that happens. Gives how many it has.
-    fn count(&mut self, counts: u64) -> u64 {
-        let (counts, was_down) = (counts.min(self.until_event(15)), self.counter.is_down);
-        let wrapped = self.counter.count(counts);
-        if wrapped {
-            self.wrap();
-        }
-        self.compare_all(Some((was_down, wrapped)));
-        counts
-    }
-
-    /// Which way it counts as an encoder with A on this channel turns forwards, if it does count.
-    pub fn encoder_sign(&self, channel_of_a: usize) -> Option<i64> {
-        let flips =
-            (0..2).filter(|it| self.enable_bits(*it) & INVERTED != 0).count() + channel_of_a;
-        (self.is_encoder() && self.is_enabled()).then_some(if flips.is_multiple_of(2) {
-            1
-        } else {
-            -1
-        })
-    }
-
-    /// Follows an encoder between two positions, of which A changes into the odd ones.
-    pub fn turn(&mut self, [from, to]: [i64; 2], channel_of_a: usize, at: &mut Context) {
-        let Some(sign) = self.encoder_sign(channel_of_a) else { return };
-        let edges = |position: i64| match self.words[SMCR] as usize & 7 {
-            3 => position,
-            mode if mode - 1 == channel_of_a => (position + 1).div_euclid(2),
-            _ => position.div_euclid(2),
-        };
-        self.prescaled += sign * (edges(to) - edges(from));
-        let counts = self.prescaled.div_euclid(self.prescaler as i64 + 1);
-        self.prescaled = self.prescaled.rem_euclid(self.prescaler as i64 + 1);
-        let mut left = counts.unsigned_abs();
-        while left > 0 && self.is_enabled() {
-            self.counter.is_down = counts < 0;
-            left -= self.count(left);
-        }
-        self.publish(at);
-    }
-
     pub fn listen(&mut self, signals: u8, at: &mut Context) {
         self.advance(at);
         (self.listened, self.levels, self.edges) =
             (signals, self.trigger_levels(), Edges::default());
-    }
-
-    /// Looks at the break input.
-    pub fn follow_break(&mut self, at: &mut Context) {
-        let pin = at.pads.pin_with(Function::Break(self.index));
-        let is_high = pin.is_some_and(|pin| at.pads.level(pin));
-        let is_new = self.has(BDTR, MOE) || !self.has(SR, BREAK);
-        if self.has(BDTR, BKE) && is_high == self.has(BDTR, BKP) && is_new {
-            self.generate(BREAK, at.now);
-            self.publish(at);
-        }
-    }
-
-    pub fn heeds_break(&self) -> bool {
-        self.has(BDTR, BKE)
-    }
-
-    fn generate(&mut self, events: u32, now: u64) {
-        if events & UPDATE != 0 {
-            self.update(!self.has(CR1, URS));
-            self.pulse_trigger(0);
-            self.counter.is_down &= !self.counter.is_centred;
-            self.counter.value =
-                if self.counter.is_down && !self.is_encoder() { self.counter.top } else { 0 };
-            (self.counted_at, self.prescaled) = (now, 0);
-        }
-        self.raise(events & 0xFE);
-        self.words[BDTR] &= if events & BREAK != 0 { !MOE } else { !0 };
     }
 
     fn check_modes(&self, at: &mut Context) {
@@ -292,6 +106,7 @@ impl Timer {
             (self.words[SMCR] & 7 >= 4, "reset, gated, trigger or external clock mode"),
             (self.has(SMCR, 1 << 14), "external clock"),
             (is_on && (first_capture..self.kind.channels).any(captures), "input capture"),
+            (self.interrupts_on_edges() && self.has(CCMR1, 0x0C0C), "capture prescaler"),
             (self.has(CR2, 1 << 0), "preloaded commutation"),
             (self.has(CR2, 1 << 3), "DMA requests of channels on the update"),
             (self.has(CR2, 1 << 7), "Hall sensor input"),
@@ -379,7 +194,8 @@ impl Peripheral for Timer {
         self.advance(at);
         self.store(register, value, at.now);
         match register {
-            SR | DIER => return,
+            SR => return,
+            DIER => return self.check_modes(at),
             DMAR => at.findings.lacks(format!("the DMA burst of TIM{}", self.index + 1)),
             CNT..=CCR4 => {}
             _ => self.check_modes(at),

@@ -2,7 +2,8 @@
 
 use super::super::Context;
 use super::super::functions::Function;
-use super::{BDTR, CCER, CCMR1, CR1, CR2, MOE, TRGO, Timer};
+use super::registers::*;
+use super::{TRGO, Timer};
 use crate::emu::circuit::Drive;
 
 // A channel's four bits of CCER.
