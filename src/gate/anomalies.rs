@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::ranges::Searched;
-use crate::results::{PointResult, Results, RuleResult};
+use crate::results::{Exploration, Outcome, PointResult, Results, RuleResult};
 
 /// By the id of their scenario.
 #[derive(Default)]
@@ -29,9 +29,43 @@ impl Anomalies {
     }
 
     pub fn has_broken(&self, rule: &RuleResult) -> bool {
-        let mut places =
-            self.0.values().flatten().flat_map(|run| &run.broken).flat_map(|it| &it.rule);
-        places.any(|place| place.name == rule.name && place.file == rule.file)
+        self.runs_that_broke(rule) > 0
+    }
+
+    fn runs_that_broke(&self, rule: &RuleResult) -> usize {
+        let breaks = |run: &&PointResult| {
+            let mut places = run.broken.iter().flat_map(|it| &it.rule);
+            places.any(|place| place.name == rule.name && place.file == rule.file)
+        };
+        self.0.values().flatten().filter(breaks).count()
+    }
+
+    /// The first run's results for the report, where nothing may pass that a later run broke.
+    pub fn shown_in(&self, results: &Results, exploration: Option<&Exploration>) -> Results {
+        let mut shown = results.clone();
+        for scenario in shown.scenarios.iter_mut().filter(|it| it.outcome.is_pass()) {
+            let Some(worst) = self.of(&scenario.id).iter().max_by_key(|it| it.outcome) else {
+                continue;
+            };
+            let of_checks =
+                worst.broken.iter().map(|it| format!("{}: {}", it.step, it.verdict.detail));
+            let why: Vec<String> = worst.reasons.iter().cloned().chain(of_checks).collect();
+            let reason = format!(
+                "the run shown here passed, but not a later one{}: {}",
+                place(worst),
+                why.join("; ")
+            );
+            scenario.end(worst.outcome, reason);
+        }
+        for rule in shown.rules.iter_mut().filter(|it| it.runs_broken == 0) {
+            let explored = exploration.iter().flat_map(|it| &it.rules).find(|it| it.id == rule.id);
+            rule.runs_broken = self.runs_that_broke(rule) + explored.map_or(0, |it| it.runs_broken);
+            if rule.runs_broken > 0 {
+                rule.runs_exercised += rule.runs_broken;
+                rule.outcome = Outcome::Failed;
+            }
+        }
+        shown
     }
 
     pub fn of(&self, id: &str) -> &[PointResult] {

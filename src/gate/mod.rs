@@ -181,7 +181,7 @@ fn assemble(
         say(&record.mutation);
     }
     complain(warnings);
-    report::write(bundle, &results, &extras)?;
+    report::write(bundle, &anomalies.shown_in(&results, gate.exploration.as_ref()), &extras)?;
     expect_no_interrupt()?;
     bundle::seal(bundle, summary, sources.list, signer)?;
     Ok((gate, results))

@@ -16,7 +16,7 @@ struct Evidence<'a> {
     ran: Vec<&'a ScenarioResult>,
     rules: Vec<&'a RuleResult>,
     left_out: Vec<&'a LeftOut>,
-    /// Whether a filter or a shard may have kept others from the results.
+    /// Whether a path, a filter or a shard may have kept others from the results.
     is_partial: bool,
 }
 
@@ -87,9 +87,9 @@ fn standing(all: &[Evidence]) -> Markup {
 impl<'a> Evidence<'a> {
     /// `fits` is given the requirements that a scenario names.
     fn of(results: &'a Results, fits: impl Fn(&[String]) -> bool) -> Self {
-        let Scope { selection, shard, .. } = &results.scope;
+        let Scope { selection, shard, is_whole_project, .. } = &results.scope;
         Self {
-            is_partial: *selection != Selection::default() || shard.is_some(),
+            is_partial: *selection != Selection::default() || shard.is_some() || !is_whole_project,
             ran: results.scenarios.iter().filter(|it| fits(&it.requirements)).collect(),
             rules: results
                 .rules

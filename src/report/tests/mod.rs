@@ -34,7 +34,8 @@ fn verdict(held: bool) -> Verdict {
 
 impl Sample {
     fn new() -> Self {
-        let results = Results::new(TargetName::Exec, 1, Requirements::default());
+        let mut results = Results::new(TargetName::Exec, 1, Requirements::default());
+        results.scope.is_whole_project = true;
         Self { folder: TempDir::new().unwrap(), results }
     }
 

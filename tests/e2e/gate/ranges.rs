@@ -13,6 +13,7 @@ fn a_failure_between_the_points_of_a_run_fails_the_gate() {
     append(&project, "features/a.feature", NARROW);
     gate(&project, &["--budget", "300"]).exits(1).says("V, a point that the search found");
     assert_eq!(project.json("b/results.json")["outcome"], "passed");
+    assert!(project.read("b/report.html").contains("passed, but not a later one at 2"));
     assert_eq!(project.json("b/record.json")["anomalies"][0]["outcome"], "failed");
     verify(&project, &[]).exits(1).says("\"Narrow\"");
 }

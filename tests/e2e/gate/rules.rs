@@ -72,7 +72,10 @@ fn exploring_breaks_a_rule_that_the_suite_leaves_standing() {
         .says("and 63 degC`")
         .says("was 0, is 0.001");
     assert!(project.read("b/explore/supplied.feature").contains("initial winding temperature"));
-    assert!(project.read("b/report.html").contains("Breaks the rule: Supplied"));
+    let html = project.read("b/report.html");
+    assert!(html.contains("Breaks the rule: Supplied"));
+    let row = html.split_once("<b>SRS-2</b>").unwrap().1.split_once("</tr>").unwrap().0;
+    assert!(row.contains(">failed<") && !row.contains(">passed<"), "{row}");
     assert!(project.path("b/project/scenarios/own.toml").exists(), "exploring could play it");
     verify(&project, &["--replay"]).exits(1).says("every scenario gave the same hash");
 }
