@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use gaitrig_bench::deeds;
+use gaitrig_motion::sha256_of;
 use gaitrig_text::{Problem, read_bytes};
-use gaitrig_trace::{Log, Marker, Signal, Trace};
-use sha2::{Digest, Sha256};
+use gaitrig_trace::{Log, Marker, Signal, Source, Trace};
 
 use super::options::{TargetOptions, write_to};
 use crate::check::hidden_events;
@@ -85,14 +86,14 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let (requirements, trace_hash) = (Requirements::load(&project)?, trace.hash());
     let played = Played {
         file: project.name_of(&args.trace),
-        sha256: hex::encode(Sha256::digest(read_bytes(&args.trace, u64::MAX)?)),
+        sha256: sha256_of(&read_bytes(&args.trace, u64::MAX)?),
     };
     let mut progress = Progress::new();
     let mut results = Vec::new();
     for (position, (scenario, checks)) in planned.into_iter().enumerate() {
         let checks = match &log {
-            Some(log) => judge_checks_on_log(&checks, log),
-            None => judge_checks(&checks, &trace, None, Snapshots::Compare),
+            Some(log) if !log.is_export => judge_checks_on_log(&checks, log),
+            _ => judge_checks(&checks, &trace, None, Snapshots::Compare),
         };
         let reasons = hidden_events(&trace);
         let of_events = (!reasons.is_empty()).then_some(Outcome::NotExercised);
@@ -151,26 +152,19 @@ fn read(args: &Args, project: &Project) -> Result<(Trace, Option<Log>), Stop> {
         return Ok((Trace::load(&args.trace)?, None));
     }
     let rig = Rig::open_for(&args.target.choice(project)?, project, &[])?;
-    let known =
-        Vocabulary::of_firmware(rig.declaration(), project.config.settings.device()).signals;
+    let known = Vocabulary::of_firmware(rig.declaration(), project.config.settings.device());
     let mut log = Log::read(&args.trace)?;
-    log.signals_mut().for_each(|signal| add_absent_labels(signal, &known));
+    log.complete_labels(|signal| declared_labels(signal, &known));
     Ok((log.trace(), Some(log)))
 }
 
-/// A log shows only the labels that occurred, and `is never "lockout"` is about one that did not.
-fn add_absent_labels(signal: &mut Signal, known: &[Signal]) {
-    let has =
-        |labels: &[String], label: &String| labels.iter().any(|it| it.eq_ignore_ascii_case(label));
-    let Some(declared) = known.iter().find(|it| it.name.eq_ignore_ascii_case(&signal.name)) else {
-        return;
+fn declared_labels(signal: &Signal, known: &Vocabulary) -> Option<Vec<String>> {
+    let (of_rig, others) = match signal.source {
+        Source::Rig => (deeds::labels_of(&signal.name), &known.givens),
+        _ => (None, &known.signals),
     };
-    // Not for a log with labels of its own: one that says "locked out" would never be in "lockout".
-    if !signal.labels.is_empty() && signal.labels.iter().all(|label| has(&declared.labels, label)) {
-        let absent: Vec<String> =
-            declared.labels.iter().filter(|it| !has(&signal.labels, it)).cloned().collect();
-        signal.labels.extend(absent);
-    }
+    let declared = others.iter().find(|it| it.name.eq_ignore_ascii_case(&signal.name));
+    of_rig.or_else(|| declared.map(|it| it.labels.clone()))
 }
 
 fn is_mcap(path: &Path) -> bool {

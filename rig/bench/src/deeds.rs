@@ -9,6 +9,7 @@ use crate::{
 };
 
 pub const POWER: &str = "power";
+const BOOT: &str = "boot";
 /// The labels of [`part_signal`]. A fault is hidden while no frame shows it.
 const PART_LABELS: [&str; 3] = ["none", "met", "hidden"];
 pub const NO_FAULT: f32 = 0.0;
@@ -22,8 +23,11 @@ pub fn part_signal(part: Part) -> String {
 
 /// The part that a signal of [`part_signal`] is about.
 pub fn part_of(signal: &Signal) -> Option<&str> {
-    let name = signal.name.strip_prefix("injected ")?.strip_suffix(" fault")?;
-    (signal.labels == PART_LABELS).then_some(name)
+    part_named_in(&signal.name).filter(|_| signal.labels == PART_LABELS)
+}
+
+fn part_named_in(name: &str) -> Option<&str> {
+    name.strip_prefix("injected ")?.strip_suffix(" fault")
 }
 
 /// The name of the signal that is 0 without this fault, and with it the fault's size, or else 1. It
@@ -40,6 +44,10 @@ pub fn free_name(name: &str, declaration: &Declaration) -> String {
 
 /// Those that every run has, in the order of [`Deeds::record`]'s row.
 pub(crate) fn signals(declaration: &Declaration) -> [Signal; 4] {
+    of_every_run().map(|it| Signal { name: free_name(&it.name, declaration), ..it })
+}
+
+fn of_every_run() -> [Signal; 4] {
     let requests = [&["none"][..], &Activity::ALL.map(Activity::name)].concat();
     [
         (POWER, &["on", "off"][..]),
@@ -47,12 +55,21 @@ pub(crate) fn signals(declaration: &Declaration) -> [Signal; 4] {
         ("stop button", &["released", "pressed"]),
         ("request", &requests),
     ]
-    .map(|(name, labels)| Signal::labelled(&free_name(name, declaration), Source::Rig, labels))
+    .map(|(name, labels)| Signal::labelled(name, Source::Rig, labels))
+}
+
+/// Those of the rig's signal of this name, whatever the firmware.
+pub fn labels_of(name: &str) -> Option<Vec<String>> {
+    match name.strip_prefix("rig ").unwrap_or(name) {
+        BOOT => Some(Boot::LABELS.map(String::from).into()),
+        name if part_named_in(name).is_some() => Some(PART_LABELS.map(String::from).into()),
+        name => of_every_run().into_iter().find(|it| it.name == name).map(|it| it.labels),
+    }
 }
 
 /// Only a run at the pins has it.
 pub(crate) fn boot_signal(declaration: &Declaration) -> Option<Signal> {
-    let signal = Signal::labelled(&free_name("boot", declaration), Source::Rig, &Boot::LABELS);
+    let signal = Signal::labelled(&free_name(BOOT, declaration), Source::Rig, &Boot::LABELS);
     declaration.is_at_pins.then_some(signal)
 }
 

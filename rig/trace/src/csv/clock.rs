@@ -78,6 +78,10 @@ impl Clock {
         step_ticks > (GAP_STEPS * self.usual_step_ticks.max(1.0)).round() as u32
     }
 
+    pub fn has_one_row_in_each_tick(&self) -> bool {
+        self.ticks.windows(2).all(|pair| pair[1] - pair[0] == 1)
+    }
+
     /// What a reader of the verdict must know about the rows' times.
     pub fn notes(&self) -> Vec<String> {
         let steps = || self.ticks.windows(2).map(|it| (it[0], it[1] - it[0]));

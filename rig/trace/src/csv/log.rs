@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::clock::Clock;
-use crate::{Channel, Marker, Signal, Trace};
+use crate::{Channel, Marker, Signal, Trace, is_absent};
 
 #[derive(Debug)]
 pub struct Log {
@@ -15,6 +15,8 @@ pub struct Log {
     /// Each with its row. Its own ticks count from that row's.
     pub(super) markers: Vec<(usize, Marker)>,
     pub(super) clock: Clock,
+    /// It has a run's columns and a row for each tick, so [`Self::trace`] is all that there is to it.
+    pub is_export: bool,
     /// What was assumed or left out. They belong beside the verdict.
     pub notes: Vec<String>,
 }
@@ -39,8 +41,27 @@ pub struct Reading {
 }
 
 impl Log {
-    pub fn signals_mut(&mut self) -> impl Iterator<Item = &mut Signal> {
-        self.columns.iter_mut().map(|column| &mut column.signal)
+    /// A log shows only the labels that occurred, and `is never "lockout"` is about one that did not.
+    /// Gives each column the labels that `declared` has for it, in that order.
+    pub fn complete_labels(&mut self, declared: impl Fn(&Signal) -> Option<Vec<String>>) {
+        for Channel { signal, values } in &mut self.columns {
+            let Some(mut labels) = declared(signal) else { continue };
+            let place = |own: &String| labels.iter().position(|it| it.eq_ignore_ascii_case(own));
+            // Not for a log with labels of its own: one that says "locked out" would never be in "lockout".
+            let Some(places) = signal.labels.iter().map(place).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
+            if places.is_empty() && !values.iter().all(|it| is_absent(*it)) {
+                continue;
+            }
+            for value in values.iter_mut().filter(|it| !it.is_nan()) {
+                *value = places.get(*value as usize).map_or(f32::NAN, |it| *it as f32);
+            }
+            for (own, place) in signal.labels.drain(..).zip(places) {
+                labels[place] = own;
+            }
+            signal.labels = labels;
+        }
     }
 
     /// How many readings it takes to meet every row.

@@ -4,13 +4,19 @@ use gaitrig_text::{Problem, did_you_mean};
 
 use crate::{Marker, MarkerKind};
 
+/// Ends the title of a marker that is hidden.
+const NEVER_MET: &str = " (never met)";
+
 pub fn cell<'a>(markers: impl Iterator<Item = &'a Marker>) -> String {
-    markers.map(Marker::title).collect::<Vec<_>>().join("; ")
+    let title = |it: &Marker| it.title() + if it.is_hidden { NEVER_MET } else { "" };
+    markers.map(title).collect::<Vec<_>>().join("; ")
 }
 
 pub fn parse(cell: &str, tick: u32) -> Result<Vec<Marker>, Problem> {
     let mut markers: Vec<Marker> = Vec::new();
     for part in cell.split(';').filter(|part| !part.trim().is_empty()) {
+        let is_hidden = part.ends_with(NEVER_MET);
+        let part = part.strip_suffix(NEVER_MET).unwrap_or(part);
         match (parse_one(part, tick), markers.last_mut()) {
             (Some(marker), _) => markers.push(marker),
             (None, Some(last)) if !last.text.is_empty() => last.text += &format!(";{part}"),
@@ -18,6 +24,9 @@ pub fn parse(cell: &str, tick: u32) -> Result<Vec<Marker>, Problem> {
                 return Err(Problem::new(format!("\"{}\" is no marker", part.trim()))
                     .help(did_you_mean(part.trim(), MarkerKind::ALL.map(MarkerKind::name))));
             }
+        }
+        if let Some(last) = markers.last_mut() {
+            last.is_hidden |= is_hidden;
         }
     }
     Ok(markers)

@@ -1,6 +1,7 @@
 //! Traces as CSV: our own export, and the logs of a real leg.
 
 mod clock;
+mod exported;
 mod header;
 mod log;
 mod marker;

@@ -8,8 +8,8 @@ use gaitrig_text::{Problem, did_you_mean, read_text};
 
 use super::clock::Clock;
 use super::marks::Marks;
-use super::{Log, TEXT_MARK, header, marker};
-use crate::{ABSENT, Channel, Signal, Source, is_absent};
+use super::{Log, TEXT_MARK, exported, header, marker};
+use crate::{ABSENT, Channel, Signal, is_absent};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 const MAX_LABELS: usize = 255;
@@ -168,9 +168,9 @@ struct Column {
 
 impl Column {
     fn push(&mut self, table: &Table, cell: &str) -> Result<(), Problem> {
-        let Signal { name, labels, source, .. } = &mut self.channel.signal;
+        let Signal { name, labels, .. } = &mut self.channel.signal;
         let is_listed = labels.iter().any(|label| label == cell);
-        let value = if cell.is_empty() && *source == Source::Wearer {
+        let value = if cell.is_empty() && !is_listed {
             ABSENT
         } else if is_missing(cell) && !is_listed || labels.is_empty() && !self.learns_labels {
             let number = table.number(cell).ok_or_else(|| {
@@ -290,8 +290,10 @@ fn parse(text: &str) -> Result<Log, Problem> {
     if table.headings[table.time].unit.is_empty() && table.ticks_per_unit != 1.0 {
         notes.push("the time column has no unit, and is taken as seconds".into());
     }
-    let mut channels = Vec::new();
-    for Column { channel, .. } in columns {
+    let mut columns: Vec<Channel> = columns.into_iter().map(|it| it.channel).collect();
+    let is_export = clock.has_one_row_in_each_tick() && exported::restore_sources(&mut columns);
+    exported::spoil_unexplained_gaps(&mut columns);
+    for channel in &columns {
         let absent = channel.values.iter().filter(|value| is_absent(**value)).count();
         if absent > 0 {
             notes.push(format!(
@@ -306,7 +308,6 @@ fn parse(text: &str) -> Result<Log, Problem> {
                 channel.signal.name
             ));
         }
-        channels.push(channel);
     }
-    Ok(Log { columns: channels, markers, clock, notes })
+    Ok(Log { columns, markers, clock, is_export, notes })
 }
