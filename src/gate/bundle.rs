@@ -151,7 +151,7 @@ impl Bundle {
             return Err(Problem::new("the manifest does not list this file").in_file(path));
         };
         let bytes = read_bytes(&path, MAX_FILE_BYTES)?;
-        if *sha256 != digest::of_bytes(&bytes) {
+        if *sha256 != gaitrig_motion::sha256_of(&bytes) {
             return Err(Problem::new("this file has changed since it was verified").in_file(path));
         }
         Ok(bytes)

@@ -6,10 +6,6 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-pub fn of_bytes(bytes: &[u8]) -> String {
-    hex::encode(Sha256::digest(bytes))
-}
-
 pub fn of_file(path: &Path) -> io::Result<String> {
     // Opening a pipe or a device could block for ever.
     if !fs::metadata(path)?.is_file() {

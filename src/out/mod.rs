@@ -53,15 +53,10 @@ impl OutFolder {
         Arc::clone(&self.sheets)
     }
 
-    /// Writes the results so far, or with `complete`, for good.
+    /// Writes the results so far, or with `complete`, for good. Only then is there a report.
     pub fn write(&self, results: &Results) -> io::Result<()> {
-        self.write_with(results, &Extras::default())
-    }
-
-    /// Only complete results get a report, and so only they show `extras`.
-    pub fn write_with(&self, results: &Results, extras: &Extras) -> io::Result<()> {
         if results.complete {
-            report::write_from(&self.sheets, &self.path, results, extras)?;
+            report::write_from(&self.sheets, &self.path, results, &Extras::default())?;
         }
         write_atomically(&self.path.join(JUNIT), |file| junit::write(results, file))?;
         // Last, so that it never says `complete` of a folder that is not.

@@ -33,6 +33,7 @@ pub fn plan_checks(
     let is_check = |step: &&Step| {
         step.is_check && !(scenario.is_rule() && parse_exception(&step.text, vocabulary).is_some())
     };
+    let mut reads_the_run = false;
     for step in scenario.steps.iter().filter(is_check) {
         let mut judgement = match parse_judgement(&step.text, vocabulary) {
             Ok(judgement) => judgement,
@@ -41,6 +42,7 @@ pub fn plan_checks(
                 continue;
             }
         };
+        reads_the_run |= !coverage::reads_only_givens(&judgement, vocabulary);
         let is_snapshot = matches!(judgement.claim, Claim::Snapshot(_));
         if scenario.is_rule() {
             let problem = Problem::new("a rule holds in every run, so it has no one snapshot")
@@ -59,8 +61,12 @@ pub fn plan_checks(
         let tests_device = coverage::tests_device(&judgement, vocabulary);
         checks.push(PlannedCheck { step: step.clone(), judgement, tests_device, snapshot });
     }
-    if checks.is_empty() && problems.is_empty() {
-        let problem = Problem::new("this scenario has no `Then`, so it checks nothing")
+    if !reads_the_run && problems.is_empty() {
+        let complaint = match checks.is_empty() {
+            true => "this scenario has no `Then`, so it checks nothing",
+            false => "this scenario checks only settings, so it shows nothing of the firmware",
+        };
+        let problem = Problem::new(complaint)
             .help("add a check, such as `Then the knee angle stays below 105 deg`");
         problems.push(scenario.problem(problem));
     }

@@ -5,6 +5,7 @@ use gaitrig_trace::Signal;
 use super::Case;
 use crate::check::Claim;
 use crate::language::Judgement;
+
 use crate::words::Vocabulary;
 
 pub fn tests_device(judgement: &Judgement, vocabulary: &Vocabulary) -> bool {
@@ -12,6 +13,17 @@ pub fn tests_device(judgement: &Judgement, vocabulary: &Vocabulary) -> bool {
         vocabulary.signals.iter().filter(|it| judgement.claim_signals.contains(&it.name));
     // A snapshot always compares `drive`.
     matches!(judgement.claim, Claim::Snapshot(_)) || read.any(Signal::depends_on_firmware)
+}
+
+/// Whether it only reads back what the steps have set, so that no run is needed to judge it.
+pub fn reads_only_givens(judgement: &Judgement, vocabulary: &Vocabulary) -> bool {
+    let recorded = |name: &String| vocabulary.signals.iter().find(|it| it.name == *name);
+    let is_given = |name: &String| {
+        recorded(name).is_none() && vocabulary.givens.iter().any(|it| it.name == *name)
+    };
+    !judgement.claim_signals.is_empty()
+        && judgement.claim_signals.iter().all(is_given)
+        && !judgement.signals.iter().filter_map(recorded).any(Signal::depends_on_firmware)
 }
 
 impl Case {

@@ -245,7 +245,7 @@ impl CheckResult {
 impl Timing {
     pub fn of(trace: &Trace, stack_bytes: Option<u32>) -> Option<Self> {
         let extreme = |name: &str, pick: fn(f32, f32) -> f32| {
-            trace.channel(name)?.values.iter().copied().reduce(pick)
+            trace.channel(name)?.values.iter().copied().filter(|it| it.is_finite()).reduce(pick)
         };
         Some(Self {
             worst_tick_us: extreme("tick time", f32::max)?,

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use gaitrig_motion::sha256_of;
 use gaitrig_text::{Problem, read_bytes};
-use sha2::{Digest, Sha256};
 
 use crate::plan::{Case, Rule};
 use crate::project::{Project, Requirements};
@@ -18,8 +18,7 @@ pub fn entries<'a>(
     project: &Project,
     requirements: &Requirements,
 ) -> Result<Vec<ScenarioResult>, Problem> {
-    let describe =
-        |file: String, bytes: &[u8]| Played { file, sha256: hex::encode(Sha256::digest(bytes)) };
+    let describe = |file: String, bytes: &[u8]| Played { file, sha256: sha256_of(bytes) };
     let mut on_disk: BTreeMap<&PathBuf, Played> = BTreeMap::new();
     let mut entries = Vec::new();
     for (position, case) in cases {

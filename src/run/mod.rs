@@ -29,6 +29,7 @@ pub use suite::{Suite, narrow, select};
 
 use crate::feature::{Selection, Shard};
 use crate::out::OutFolder;
+use crate::plan::read_scenarios;
 use crate::project::{Project, Requirements};
 use crate::results::{Events, Outcome, Results, ScenarioResult, Scope, State};
 use crate::stop::Stop;
@@ -53,15 +54,18 @@ pub struct Request {
 
 pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Result<Results, Stop> {
     let mut out = OutFolder::claim(&request.out)?;
-    let (scenarios, layout_problems) = select(project, &request.selection)?;
+    let read = read_scenarios(project);
+    let read_count = suite::count_runnable(&read.0);
+    let (scenarios, layout_problems) = narrow(read, &request.selection)?;
+    let scenario_count = suite::count_runnable(&scenarios);
     let mut results = Results::new(request.target.name, request.seed, Requirements::load(project)?);
     results.realtime = request.target.realtime;
     results.scope = Scope {
         paths: project.paths.iter().map(|path| project.name_of(path)).collect(),
         selection: request.selection.clone(),
         shard: request.shard,
-        is_whole_project: suite::is_whole(project, &scenarios),
-        scenario_count: scenarios.iter().filter(|it| it.is_runnable()).count(),
+        is_whole_project: scenario_count == read_count && !suite::has_others(project),
+        scenario_count,
         suite_hash: String::new(),
     };
     let in_shard = |position: usize| request.shard.is_none_or(|shard| shard.holds(position));
@@ -88,6 +92,7 @@ pub fn run(project: &Project, request: &Request, progress: &mut Progress) -> Res
     let suite = Suite::plan(project, scenarios, layout_problems, &rig, request.seed)?;
     results.caveats = rig.caveats();
     results.caveats.extend(wearing::caveat(&suite.cases));
+    results.caveats.extend(suite.coverage_caveat());
     results.rules = rule_entries(&suite.rules, &results.requirements);
     results.states = State::all_of(&suite.stage.vocabulary.signals);
     results.events = Events::of(suite.stages().iter().map(|it| it.device()));

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use gaitrig_bench::{Declaration, Device, Run, Session, Setup, Target, TargetError};
+use gaitrig_motion::sha256_of;
 use gaitrig_targets::{Latency, Launcher, OpenError, Options, TargetKind};
 use gaitrig_text::{Problem, read_bytes};
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use sha2::{Digest, Sha256};
 
 use super::interrupt::INTERRUPTED;
 use crate::feature::Scenario;
@@ -62,8 +62,7 @@ impl Rig {
         };
         if let Some(path) = &choice.firmware {
             firmware.file = path.file_name().map(|name| name.to_string_lossy().into_owned());
-            firmware.sha256 =
-                Some(hex::encode(Sha256::digest(read_bytes(path, MAX_FIRMWARE_BYTES)?)));
+            firmware.sha256 = Some(sha256_of(&read_bytes(path, MAX_FIRMWARE_BYTES)?));
         }
         firmware.flash_bytes = launcher.footprint().map(|footprint| footprint.flash_bytes);
         firmware.ram_bytes = launcher.footprint().map(|footprint| footprint.ram_bytes);

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use gaitrig_bench::{Setting, Settings};
+use gaitrig_motion::sha256_of;
 use gaitrig_text::{Problem, read_bytes};
 use sha2::{Digest, Sha256};
 
@@ -13,6 +14,7 @@ use crate::feature::{Scenario, Selection};
 use crate::plan::{Case, Library, Planner, Rules, Stage, read_scenarios};
 use crate::project::{Project, Requirements};
 use crate::results::{LeftOut, NEEDS_LINK};
+use crate::terminal::counted;
 
 /// What the first release hashed of the settings, in its order. Any other enters a suite's hash only
 /// if it is changed, so that its bundles still replay.
@@ -59,15 +61,31 @@ pub fn narrow(
     }
 }
 
-/// Whether `selected` holds every scenario of the project that has a run.
-pub(super) fn is_whole(project: &Project, selected: &[Scenario]) -> bool {
-    let mut whole = project.clone();
-    whole.paths = project.all_feature_files().unwrap_or_default();
-    let count = |scenarios: &[Scenario]| scenarios.iter().filter(|it| it.is_runnable()).count();
-    count(&read_scenarios(&whole).0) == count(selected)
+pub(super) fn count_runnable(scenarios: &[Scenario]) -> usize {
+    scenarios.iter().filter(|it| it.is_runnable()).count()
+}
+
+/// Whether the project's paths leave out a scenario of its own that has a run.
+pub(super) fn has_others(project: &Project) -> bool {
+    let mut others = project.clone();
+    let (all, meant) = (project.all_feature_files(), project.feature_files().unwrap_or_default());
+    let meant: Vec<String> = meant.iter().map(|it| project.name_of(it)).collect();
+    let Ok(all) = all else { return true };
+    others.paths = all.into_iter().filter(|it| !meant.contains(&project.name_of(it))).collect();
+    !others.paths.is_empty() && count_runnable(&read_scenarios(&others).0) > 0
 }
 
 impl Suite {
+    /// A scenario that checks only what the rig gives would pass on any firmware.
+    pub(super) fn coverage_caveat(&self) -> Option<String> {
+        let count = self.cases.iter().filter(|it| !it.tests_device()).count();
+        (count > 0).then(|| {
+            format!(
+                "In {} no `Then` is about the firmware or the plant.",
+                counted(count, "scenario")
+            )
+        })
+    }
     /// Refuses with every problem that there is, those in `problems` included.
     pub fn plan(
         project: &Project,
@@ -198,9 +216,8 @@ impl Suite {
             .inputs()
             .into_iter()
             .chain(self.snapshots().into_iter().filter(|path| path.exists()));
-        let digests: Result<BTreeSet<_>, Problem> = files
-            .map(|path| Ok(hex::encode(Sha256::digest(read_bytes(path, u64::MAX)?))))
-            .collect();
+        let digests: Result<BTreeSet<_>, Problem> =
+            files.map(|path| Ok(sha256_of(&read_bytes(path, u64::MAX)?))).collect();
         digests?.into_iter().for_each(|digest| hasher.update(digest));
         Ok(hex::encode(hasher.finalize()))
     }

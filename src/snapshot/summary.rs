@@ -99,9 +99,7 @@ fn section(Channel { signal, values }: &Channel, row_ms: u32) -> Section {
 }
 
 pub fn extremes(values: &[f32]) -> (f64, f64) {
-    let widen =
-        |(lowest, highest): (f32, f32), value: &f32| (lowest.min(*value), highest.max(*value));
-    let (lowest, highest) = values.iter().fold((f32::INFINITY, f32::NEG_INFINITY), widen);
+    let (lowest, highest) = crate::check::extremes(values);
     (lowest.into(), highest.into())
 }
 

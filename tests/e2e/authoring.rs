@@ -145,20 +145,42 @@ fn a_file_from_a_word_processor_gives_the_same_result() {
 }
 
 #[test]
-fn check_judges_a_trace_and_its_export_as_the_run_did() {
-    let steps = "Given the motion \"level-walk\"\nWhen the thigh IMU is silent from 1 s\nAnd the rig runs for 2 s\n\
-                 Then the state becomes \"lockout\" within 20 ms of the fault\nAnd the knee angle stays below 10 deg";
-    let project = Project::with_steps(steps);
+fn checks_that_show_nothing_of_the_firmware_are_refused_or_named() {
+    let project = |check: &str| Project::with_steps(&format!("{WALK}\nThen {check}"));
+    let setting = "the load share stays at most 100 %";
+    project(setting).gaitrig(["run"]).exits(2).says("checks only settings");
+    project(&format!("{setting}\n{CHECK}")).gaitrig(["lint"]).exits(0);
+    let project = project("the supply voltage stays above 1 V");
+    project.gaitrig(["run"]).exits(0);
+    assert!(project.results()["caveats"].to_string().contains("In 1 scenario no `Then` is about"));
+}
+
+#[rstest]
+#[case::fault(
+    "When the thigh IMU is silent from 1 s\n\
+     Then the state becomes \"lockout\" within 20 ms of the fault\nAnd the knee angle stays below 10 deg"
+)]
+#[case::power_cycle(
+    "When the power is cycled at 1 s\nThen the state is never \"lockout\"\n\
+     And from 500 ms, the state stays \"active\"\nAnd while the power is \"off\", the drive is never \"on\"\n\
+     And the knee angle stays below 10 deg"
+)]
+#[case::hidden_fault(
+    "When the power is cycled at 1 s\nAnd the thigh IMU is silent at 1001 ms for 2 ms\n\
+     Then while the thigh IMU is silent, the state is \"active\"\nAnd the state is never \"lockout\""
+)]
+fn check_judges_a_trace_and_its_export_as_the_run_did(#[case] steps: &str) {
+    let project = Project::with_steps(&format!("{WALK}\n{steps}"));
     project.gaitrig(["run"]).exits(1);
     let trace = format!("gaitrig-out/{}", each(&project.results(), "trace")[0].as_str().unwrap());
     project
         .write("log.csv", project.gaitrig(["export", &trace, "--format", "csv"]).exits(0).stdout);
     for file in [trace.as_str(), "log.csv"] {
         project.gaitrig(["check", file, "features/a.feature", "--out", "checked"]).exits(1);
-        assert_eq!(
-            each(&project.json("checked/results.json"), "checks"),
-            each(&project.results(), "checks")
-        );
+        let checked = project.json("checked/results.json");
+        for field in ["checks", "reasons", "outcome"] {
+            assert_eq!(each(&checked, field), each(&project.results(), field), "{file}");
+        }
     }
 }
 

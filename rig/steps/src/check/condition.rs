@@ -218,7 +218,7 @@ impl Condition {
             | Self::HasNeverBeen(bound)
             | Self::HasNeverLasted(bound, ..) => &bound.series,
         };
-        Vec::from_iter((!series.signal.depends_on_firmware()).then(|| self.clone()))
+        Vec::from_iter((!series.depends_on_firmware()).then(|| self.clone()))
     }
 
     /// Where it holds, at least within `window`. The samples that decide this there must be proper.

@@ -49,6 +49,18 @@ impl Series {
         Self { signal, recipe: Recipe::Injected }
     }
 
+    pub(super) fn depends_on_firmware(&self) -> bool {
+        match &self.recipe {
+            Recipe::Recorded | Recipe::Injected | Recipe::PowerDrawn(_) => {
+                self.signal.depends_on_firmware()
+            }
+            Recipe::Size(series) | Recipe::Change(series, _) => series.depends_on_firmware(),
+            Recipe::Less(both, _) | Recipe::SameLabel(both) => {
+                both.iter().any(Self::depends_on_firmware)
+            }
+        }
+    }
+
     fn derived(&self, name: String, unit: &str, recipe: Recipe) -> Self {
         Self { signal: Signal::quantity(&name, self.signal.source, unit), recipe }
     }

@@ -30,9 +30,11 @@ pub struct Timing {
     pub until: Option<Moment>,
 }
 
+pub const PRESS: &str = "the (emergency stop|stop button) is pressed {timing}";
+
 pub static FORMS: &[Form<TimedAction>] = &[
     Form {
-        pattern: "the (emergency stop|stop button) is pressed {timing}",
+        pattern: PRESS,
         about: "Presses the stop button, and holds it unless told for how long.",
         example: "the emergency stop is pressed at 3 s for 50 ms",
         build: |args| {

@@ -68,7 +68,7 @@ pub fn parse_arrangement(text: &str, vocabulary: &Vocabulary) -> Result<Arrangem
     arrangement(text, &tokens, vocabulary).map_err(|unread| {
         match judgement(text, &tokens, vocabulary) {
             // A press of a button that the device lacks reads as a check too.
-            Ok(_) if !fits_any(text, events::FORMS[..1].iter().map(|it| it.pattern)) => {
+            Ok(_) if !fits_any(text, [events::PRESS]) => {
                 Flaw::new(0..text.len(), "this is a check", "begin it with `Then`")
             }
             _ => complaint(text, vocabulary, unread),
