@@ -350,3 +350,15 @@ Feature: Cases that search found
     Then at 4.869 s, the drive is "brake"
     And from 4.869 s, the knee reference changes by less than 0.2 deg per tick
     And from 4.9 s, the drive stays "on"
+
+  @REQ-NO-FALSE-ALARM
+  Scenario: A load cell that sticks in swing makes the wearer's weight seem a stop
+    Given the seed is 767
+    And the motion "stair-descent"
+    And the activity is "stair descent"
+    And the wearer weighs 89.86 kg
+    When the power is cycled at 0.9 s
+    And the load cell is stuck from 1.1 s
+    And the rig runs for 2.5 s
+    Then from 1.3 s, the state stays "lockout"
+    And from 1.3 s, the drive stays "on"

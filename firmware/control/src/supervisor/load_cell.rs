@@ -10,6 +10,7 @@ const JUMP_PCT: f32 = 10.0;
 const IMPOSSIBLE_TICKS: u16 = 20;
 /// A live cell's noise is several counts.
 const FROZEN_TICKS: u16 = 100;
+const DOUBTED_TICKS: u16 = 10;
 /// Such a step may be interference on a frozen reading, so it is no sign of life.
 const LEAP_PCT: f32 = 1.5;
 
@@ -53,6 +54,11 @@ impl LoadCellMonitor {
 
     pub fn trusted_pct(&self) -> Option<f32> {
         (self.possible && !self.failed).then_some(self.load_pct)
+    }
+
+    /// Whether it is trusted, and has not begun to freeze either.
+    pub fn is_live(&self) -> bool {
+        self.trusted_pct().is_some() && !self.frozen.has_reached(DOUBTED_TICKS)
     }
 
     #[inline]

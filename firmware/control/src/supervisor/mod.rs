@@ -117,7 +117,9 @@ impl Supervisor {
         if readings.raw.stop_pressed {
             self.raise(Fault::EmergencyStop);
         }
-        if let Some(fault) = self.drive.check(readings, &motor) {
+        let foot_load_pct =
+            if self.load_cell.is_live() { readings.foot_load_pct } else { ASSUMED_LOAD_PCT };
+        if let Some(fault) = self.drive.check(&Readings { foot_load_pct, ..*readings }, &motor) {
             self.raise(fault);
         }
         let raw = readings.raw;

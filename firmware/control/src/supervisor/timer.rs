@@ -10,6 +10,10 @@ impl Timer {
         Self { ticks: 0 }
     }
 
+    pub fn has_reached(&self, limit_ticks: u16) -> bool {
+        self.ticks >= limit_ticks
+    }
+
     /// Whether `condition` has now held this many times in a row.
     pub fn lasts(&mut self, condition: bool, limit_ticks: u16) -> bool {
         self.ticks = if condition { self.ticks.saturating_add(1) } else { 0 };

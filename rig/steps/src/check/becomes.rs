@@ -2,7 +2,7 @@
 
 use super::series::last_before;
 use super::{Bound, Check, Claim, Judged, MOMENTS, Moment, Needs, Reach, Reader, Window};
-use crate::verdict::Verdict;
+use crate::verdict::{Outcome, Verdict};
 use crate::words::units::show_tick;
 use crate::words::{Args, Flaw, Form};
 
@@ -95,7 +95,7 @@ impl Check for Becomes {
         let at_anchor = self.anchor.as_ref().map(|moment| window.at(reader, moment)).transpose()?;
         let mut search = Search { check: self, values: &values, arrival: None, proper_until: 0 };
         let (mut verdicts, mut already) = (Vec::new(), None);
-        for span in at_anchor.as_ref().unwrap_or(window).spans() {
+        for span in at_anchor.as_ref().unwrap_or(window).starts() {
             let anchor = span.start as u32;
             let deadline =
                 self.within_ticks.map_or(span.end as u32 - 1, |it| anchor.saturating_add(it));
@@ -108,9 +108,9 @@ impl Check for Becomes {
                 }
             }
             let verdict = search.judge(anchor, deadline, window.closing_after(span.start))?;
-            let is_pass = verdict.outcome.is_pass();
+            let has_failed = verdict.outcome == Outcome::Failed;
             verdicts.push(self.bound.draw(verdict).during(anchor, deadline));
-            if !is_pass {
+            if has_failed {
                 break;
             }
         }

@@ -95,7 +95,7 @@ impl Check for AtLeast {
     fn judge(&self, reader: &Reader, window: &Window) -> Judged {
         let Self(always, ticks) = self;
         let asked =
-            spans::joined(window.spans().map(|it| it.start..it.start + *ticks as usize).collect());
+            spans::joined(window.starts().map(|it| it.start..it.start + *ticks as usize).collect());
         let nothing = || Verdict::not_exercised("the window is empty");
         let mut window = Window::whole(reader.ticks()).within(&asked).ok_or_else(nothing)?;
         window.is_timed = true;

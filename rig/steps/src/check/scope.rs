@@ -79,7 +79,7 @@ fn judge_parts(
     let mut verdicts = Vec::new();
     // A violation counts in a part that is not whole, too.
     if !reach.is_of_the_whole() || !by_stride && reach != Reach::Change && reach != Reach::Count {
-        verdicts.push(check.judge(reader, window)?);
+        verdicts.push(check.judge(reader, window).unwrap_or_else(|early| early));
     }
     if parts.is_empty() {
         verdicts.push(Verdict::not_exercised(format!("the window holds no whole {name}")));

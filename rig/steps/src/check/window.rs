@@ -16,6 +16,8 @@ pub struct Window {
     pub(super) shortfall: Option<String>,
     /// The first tick after each `to`, `until` and `for`, in order.
     closings: Vec<usize>,
+    /// From each time that a `from when` comes, in order, also where the window is open already.
+    openings: Vec<Span>,
     /// The step has said when it opens or how long it lasts, so a boot in it is not passed over.
     pub(super) is_timed: bool,
 }
@@ -26,6 +28,7 @@ impl Window {
             spans: std::iter::once(0..ticks as usize).collect(),
             shortfall: None,
             closings: Vec::new(),
+            openings: Vec::new(),
             is_timed: false,
         }
     }
@@ -55,6 +58,7 @@ impl Window {
             asked = spans::both(&asked, &spans);
         }
         window.closings.sort_unstable();
+        window.openings.sort_unstable_by_key(|it| it.start);
         window.is_timed = boot::is_timed(clauses);
         let (Some(first), Some(last)) = (asked.first(), asked.last()) else {
             return Err(Verdict::not_exercised("the window closes before it opens"));
@@ -82,6 +86,10 @@ impl Window {
     ) -> Result<Vec<Span>, Verdict> {
         let timeline = Timeline::of(reader);
         let starts = first.occasions(timeline)?.into_iter().map(|it| it.start);
+        if first.depends_on_signals() {
+            let length = if let End::After { ticks } = end { *ticks as usize } else { usize::MAX };
+            self.openings.extend(starts.clone().map(|it| it..it.saturating_add(length)));
+        }
         let (moment, is_included) = match end {
             End::Never => return Ok(starts.take(1).map(|start| start..usize::MAX).collect()),
             End::After { ticks } => {
@@ -149,6 +157,7 @@ impl Window {
             spans,
             shortfall: self.shortfall.clone(),
             closings: self.closings.clone(),
+            openings: self.openings.clone(),
             is_timed: self.is_timed,
         })
     }
@@ -161,6 +170,7 @@ impl Window {
             spans,
             shortfall: None,
             closings,
+            openings: self.openings.clone(),
             is_timed: self.is_timed,
         })
     }
@@ -194,6 +204,15 @@ impl Window {
 
     pub fn spans(&self) -> impl Iterator<Item = Span> + Clone + '_ {
         self.spans.iter().cloned()
+    }
+
+    /// Each stretch, and then the rest of it from each time that it opens anew.
+    pub(super) fn starts(&self) -> impl Iterator<Item = Span> + '_ {
+        self.spans().flat_map(|Span { start, end }| {
+            let later = &self.openings[self.openings.partition_point(|it| it.start < start)..];
+            let anew = later.iter().take_while(move |it| it.start < end);
+            std::iter::once(start..end).chain(anew.map(move |it| it.start..it.end.min(end)))
+        })
     }
 
     pub fn ticks(&self) -> impl Iterator<Item = usize> + Clone + '_ {

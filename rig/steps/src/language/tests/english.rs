@@ -67,6 +67,26 @@ fn example() -> Trace {
 #[case("until 300 ms, at the fault, the state becomes \"lockout\" within 20 ms", Passed)]
 #[case("until 255 ms, at the fault, the state becomes \"lockout\" within 20 ms", NotExercised)]
 // A signal's change as a moment counts each time.
+#[case(
+    "from when the state becomes \"active\", the state becomes \"lockout\" within 300 ms",
+    Failed
+)]
+#[case(
+    "from when the state becomes \"active\", the state becomes \"lockout\" within 350 ms",
+    Passed
+)]
+#[case(
+    "from when the state becomes \"lockout\", the supply voltage stays above 20 V for 50 ms",
+    Failed
+)]
+#[case(
+    "from when the state becomes \"active\" for 400 ms, the supply voltage falls below 15 V",
+    Failed
+)]
+#[case(
+    "from when the state becomes \"active\" until the state becomes \"lockout\", the supply voltage falls below 15 V within 250 ms",
+    Failed
+)]
 #[case("from when the state becomes \"lockout\", the state stays \"lockout\"", Failed)]
 #[case("from 700 ms, once the x is above 760 deg, the state stays \"lockout\"", Passed)]
 #[case("once the state is lockout, it remains lockout", Failed)]
