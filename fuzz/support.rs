@@ -6,6 +6,7 @@ pub mod files;
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::LazyLock;
 
 use gaitrig_motion::{Motion, Playback, inspect};
@@ -30,6 +31,32 @@ pub fn scratch_file(name: &str, content: impl AsRef<[u8]>) -> PathBuf {
     let path = FOLDER.path().join(name);
     fs::write(&path, content).unwrap();
     path
+}
+
+/// As in `gaitrig-targets`, whose modules some targets take by their paths.
+#[derive(Clone, Copy, Debug)]
+pub struct Footprint {
+    pub flash_bytes: u32,
+    pub ram_bytes: u32,
+}
+
+const VECTORS: &str = "void _start(void) { for (;;) __asm__(\"wfi\"); }\n\
+    __attribute__((section(\".vectors\"), used)) void *const vectors[] = {(void *)0x20001000, _start};\n";
+
+const LAYOUT: &str = "SECTIONS { .text 0x08000000 : { *(.vectors) *(.text*) *(.rodata*) }\n\
+    .data 0x20000000 : AT(0x08001000) { *(.data*) } .bss : { *(.bss*) } }\n";
+
+/// An image with many kinds of static, which sleeps in `_start`.
+pub fn watched_image(flags: &str) -> Vec<u8> {
+    let elf = scratch_file("seed.elf", "");
+    let mut gcc = Command::new("arm-none-eabi-gcc");
+    gcc.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../rig/targets/tests/watched"))
+        .args(["-mcpu=cortex-m4", "-nostdlib", flags, "leg.c", "other.c", "-o"])
+        .args([&elf, &scratch_file("vectors.c", VECTORS)])
+        .args(["-Wl,-n,-z,muldefs", "-T"])
+        .arg(scratch_file("link.ld", LAYOUT));
+    assert!(gcc.status().unwrap().success());
+    fs::read(elf).unwrap()
 }
 
 /// A file is refused with a message that prints, or else it plays numbers.
