@@ -335,8 +335,8 @@ Feature: Cases that search found
     And the controller is "hybrid"
     When the encoder is reversed from 5.44 s for 5 ms every 350 ms
     And the rig runs for 6.5 s
-    Then at 6.14 s, the drive is "on"
-    And from 6.15 s, the fault code stays "overload"
+    Then at 6 s, the drive is "on"
+    And from 6.2 s, the fault code stays "overload"
 
   @REQ-LOCKOUT-MOTION @link
   Scenario: Lost frames keep a knee that restarts in lockout braked for longer

@@ -9,7 +9,7 @@ use super::waivers::Waivers;
 use super::{Evidence, title};
 use crate::project::{FEATURES, Requirements};
 use crate::report::{SelfCheck, Waiver};
-use crate::results::{Results, RuleResult, ScenarioResult};
+use crate::results::{NEEDS_LINK, Outcome, Results, RuleResult, ScenarioResult};
 use crate::terminal::counted;
 
 pub fn findings(evidence: &Evidence, waivers: &Waivers, judged: &[Waiver]) -> Vec<String> {
@@ -76,7 +76,12 @@ fn of_scenarios(results: &Results, anomalies: &Anomalies, waivers: &Waivers) -> 
 
 /// A rule that a run broke is that scenario's finding.
 fn of_rules(results: &Results, anomalies: &Anomalies) -> Vec<String> {
-    let unexplained = results.rules.iter().filter(|rule| !anomalies.has_broken(rule));
+    let needs_link = |rule: &RuleResult| {
+        rule.outcome == Outcome::NotExercised
+            && results.left_out.iter().any(|it| it.id == rule.id && it.reason == NEEDS_LINK)
+    };
+    let unexplained =
+        results.rules.iter().filter(|rule| !anomalies.has_broken(rule) && !needs_link(rule));
     unexplained
         .filter_map(|rule| Some(format!("the rule {}: {}", rule_title(rule), rule.complaint()?)))
         .collect()

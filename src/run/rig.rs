@@ -10,7 +10,7 @@ use gaitrig_text::{Problem, read_bytes};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::interrupt::INTERRUPTED;
-use crate::feature::Scenario;
+use crate::feature::{Scenario, Step};
 use crate::plan::devices_of;
 use crate::project::{Project, TargetName};
 use crate::results::{Firmware, NEEDS_LINK};
@@ -137,12 +137,15 @@ impl Rig {
     /// Whether it is a rule about the link, with none there. It is judged all the same, but no run
     /// need exercise it.
     pub fn lacks_link_for(&self, rule: &Scenario) -> bool {
-        let mut words =
-            rule.steps.iter().flat_map(|step| step.text.split(|it: char| !it.is_alphabetic()));
+        let is_of_the_link = |step: &Step| {
+            let mut words = step.text.split(|it: char| !it.is_alphabetic());
+            words.any(|word| ["link", "frame"].iter().any(|it| it.eq_ignore_ascii_case(word)))
+        };
+        let is_a_check = |step: &&Step| !step.text.to_lowercase().starts_with("not while");
         self.declaration.is_at_pins
             && rule.is_rule()
             && rule.has_tag("link")
-            && words.any(|word| ["link", "frame"].iter().any(|it| it.eq_ignore_ascii_case(word)))
+            && rule.steps.iter().filter(is_a_check).all(is_of_the_link)
     }
 
     /// Why this target leaves a scenario out, if its tags tell.

@@ -44,6 +44,11 @@ fn the_gate_signs_the_example_and_says_that_it_tested_at_the_pins() {
         "Feature: Link\n@link @REQ-LINK\nScenario: Lost\nGiven the motion \"standing\"\n\
          When the link is silent from 1 s\nAnd the rig runs for 2 s\nThen at the end, the drive is \"brake\"\n",
     );
+    project.write(
+        "features/link-rule.feature",
+        "@always @link\nFeature: Frames\nScenario: Lost frames brake\n\
+         Then while the frame has been \"lost\" for 20 ms, the drive stays \"brake\"\n",
+    );
     project.gaitrig(["keygen", "--out", "keys"]).exits(0);
     let left_out = "left out, for want of a link: 1 scenario, and so REQ-LINK";
     // The gate runs every scenario twice, and compares the hashes.
@@ -52,6 +57,7 @@ fn the_gate_signs_the_example_and_says_that_it_tested_at_the_pins() {
         .exits(0)
         .says(left_out);
     project.gaitrig(["verify", "b", "--public-key", "keys/gaitrig.pub"]).exits(0).says(left_out);
+    std::fs::remove_file(project.path("features/link-rule.feature")).unwrap();
     let configuration = &project.json("b/record.json")["configuration"];
     assert_eq!(configuration["interface"], "pins");
     assert_eq!(configuration["left_out"][0]["name"], "Lost");
@@ -223,6 +229,7 @@ fn a_check_does_not_pass_on_time_before_the_first_tick_and_rules_start_again_at_
             ("until 110 ms, the state is never \"stopped\"", "not_exercised"),
             ("from 10 ms, the mean measured supply is above 20 V", "not_exercised"),
             ("the state stays \"active\" for 100 ms", "not_exercised"),
+            ("from 10 ms, while the state is \"active\", the drive stays \"on\"", "not_exercised"),
             ("the state is \"active\" within 50 ms", "failed"),
             ("from 10 ms, the state stays \"stopped\"", "failed"),
             ("from 10 ms, the state is \"active\" within 100 ms", "passed"),
@@ -274,6 +281,30 @@ fn firmware_that_never_comes_back_from_a_hang_or_a_reset_fails() {
     run("chip browns out at 0.2 s", "the state stays \"active\"")
         .exits(1)
         .says("has not come back");
+    let cycled = "at 0.2 s\nAnd the power is cycled at 0.4 s";
+    let check = "the knee angle stays below 100 deg";
+    run(&format!("firmware hangs {cycled}"), check).exits(1).says("still hung at the power cycle");
+    run(&format!("chip browns out {cycled}"), check).exits(1).says("has not come back");
+}
+
+#[test]
+fn a_hang_of_its_own_near_the_end_of_a_run_fails() {
+    let project = example(&[
+        ("IWDG->KR = 0xCCCC;", ""),
+        ("knee.load_pct =", "while (milliseconds > 250) {}\n    knee.load_pct ="),
+    ]);
+    run_steps(&project, "When the rig runs for 0.4 s\nThen from 0.15 s, the state stays \"active\"")
+        .exits(1)
+        .says("hung: at the end of the run");
+}
+
+#[test]
+fn a_faults_clock_does_not_wait_for_firmware_that_seldom_reads_the_sensor() {
+    let steps = "When the load cell is saturated at 0.21 s\nAnd the rig runs for 0.7 s\n\
+                 Then while the load cell has been saturated for 25 ms, the drive stays \"brake\"";
+    run_steps(&example(&[]), steps).exits(0);
+    let seldom = ("knee.load_pct =", "if (milliseconds % 200 == 0) knee.load_pct =");
+    run_steps(&example(&[seldom]), steps).exits(1).says("the drive is \"on\" at 0.235 s");
 }
 
 /// What ST's library and CubeMX's start-up code do that the example does not.

@@ -162,7 +162,7 @@ impl<'a> Deeds<'a> {
         for (part, own, steps) in &mut self.parts {
             let is_shown = frame.showing.of(*part) != Shown::Sound;
             let begun = || own.iter().filter(|it| self.events[**it].tick <= tick);
-            let value = if is_shown && !is_off && begun().any(|it| witness.has_met(*it)) {
+            let value = if is_shown && !is_off && begun().any(|it| witness.has_shown(*it)) {
                 MET_FAULT
             } else if is_shown || begun().any(|it| self.events[*it].age_ticks(tick).is_some()) {
                 HIDDEN_FAULT
@@ -216,7 +216,7 @@ fn size_shown(
         Shown::Alone { event, is_out } => (event, is_out),
     };
     match events[event as usize].action {
-        _ if !witness.has_met(event as usize) => 0.0,
+        _ if !witness.has_shown(event as usize) => 0.0,
         Action::Fault(fault) if fault.kind == kind => {
             Fault::sizing(part, kind).map_or(1.0, |it| fault.size.unwrap_or(it.default) as f32)
         }

@@ -71,6 +71,8 @@ pub struct Fetched {
     pub channels: Vec<(usize, u32)>,
     /// The events that change no count, and that it has run into.
     pub events: Vec<usize>,
+    /// An IMU, and a tick in which its sample was due, whether or not that was fetched.
+    pub sampled: Vec<(usize, u32)>,
 }
 
 /// What a run at the pins has to say beside its trace.

@@ -125,7 +125,7 @@ pub fn run(
         motion: setup.motion.play(Playback { seed, speed_m_s }),
         world: World::new(events, settings, seed),
         timeline: Timeline::new(events),
-        witness: Witness::new(events, declaration.is_at_pins),
+        witness: Witness::new(events, settings.device(), declaration.is_at_pins),
         saboteur: Saboteur::new(setup.sabotage, declaration, settings),
         recorder: Recorder::new(setup, declaration),
         deeds: Deeds::new(events, declaration, settings.device()),

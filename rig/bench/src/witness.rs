@@ -3,14 +3,15 @@
 //! When an event begins, a copy of the world goes on without it, under the same commands. The
 //! firmware has met the event once the two give it different frames. Until then it would have
 //! answered both alike, so the copy is exact. At the pins, its core must also have loaded a value in which
-//! they differ.
+//! they differ. A fault's own clock does not wait for that, or firmware that seldom reads a sensor
+//! would meet any deadline: it runs from when the part shows the fault.
 
 use std::collections::VecDeque;
 
 use gaitrig_motion::Sample;
 
 use crate::world::{Turn, World};
-use crate::{Action, Commands, Event, Fetched, Frame, PartKind, Shown};
+use crate::{Action, Commands, Device, Event, Fetched, Frame, PartKind, Role, Shown};
 
 /// Longer than a reading can wait in a sensor's filter and queue.
 const REMEMBERED_TICKS: usize = 4096;
@@ -19,10 +20,13 @@ pub(crate) struct Witness<'a> {
     events: &'a [Event],
     /// The first tick at which an event may begin, or begin again.
     next_start_tick: u32,
+    device: &'static Device,
     is_at_pins: bool,
     watched: Vec<Watched<'a>>,
     /// For each event: ever, and since it last began.
     met: Vec<(bool, bool)>,
+    /// At the pins, for each event: whether it has been there to be read since it last began.
+    offered: Vec<bool>,
 }
 
 /// An event that has begun and is not met yet.
@@ -34,10 +38,12 @@ struct Watched<'a> {
 }
 
 impl<'a> Witness<'a> {
-    pub fn new(events: &'a [Event], is_at_pins: bool) -> Self {
+    pub fn new(events: &'a [Event], device: &'static Device, is_at_pins: bool) -> Self {
         Self {
             events,
+            device,
             is_at_pins,
+            offered: vec![false; events.len()],
             next_start_tick: 0,
             watched: Vec::new(),
             met: vec![(false, false); events.len()],
@@ -62,9 +68,11 @@ impl<'a> Witness<'a> {
                 // A write has a marker only once it has gone out.
                 Action::Write { .. } => self.met[index] = (true, true),
                 Action::PowerCycle => self.met[index] = (was_powered, was_powered),
-                Action::Fault(fault) if fault.kind.is_only_at_pins() => self.met[index].1 = false,
+                Action::Fault(fault) if fault.kind.is_only_at_pins() => {
+                    (self.met[index].1, self.offered[index]) = (false, true)
+                }
                 _ => {
-                    self.met[index].1 = false;
+                    (self.met[index].1, self.offered[index]) = (false, false);
                     if self.watched.iter().all(|it| it.event != index) {
                         let without = world.without(index);
                         self.watched.push(Watched {
@@ -80,7 +88,7 @@ impl<'a> Witness<'a> {
 
     #[inline]
     pub fn compare(&mut self, tick: u32, body: &Sample, turn: Turn, frame: &Frame) {
-        let Self { events, watched, met, is_at_pins, .. } = self;
+        let Self { events, device, watched, met, offered, is_at_pins, .. } = self;
         watched.retain_mut(|Watched { event, without, differences }| {
             without.sense(tick, body, turn);
             // A dip inside a gap in the link leaves its mark on the leg, but was never seen.
@@ -97,6 +105,7 @@ impl<'a> Witness<'a> {
             // A switch that the wearer moves has reached the firmware once it is at the pin.
             if is_met && *is_at_pins && events[*event].action.part().is_some() {
                 let pairs = frame.readings.iter().zip(without.frame.readings).enumerate();
+                offered[*event] |= imu_of(&events[*event], device).is_none();
                 differences.truncate(REMEMBERED_TICKS);
                 differences
                     .push_front((tick, pairs.map(|(at, (a, b))| u64::from(*a != b) << at).sum()));
@@ -115,9 +124,13 @@ impl<'a> Witness<'a> {
         self.events.iter().zip(&self.met).any(waits)
     }
 
-    pub fn observe(&mut self, Fetched { channels, events }: &Fetched) {
+    pub fn observe(&mut self, Fetched { channels, events, sampled }: &Fetched) {
         events.iter().for_each(|event| self.met[*event] = (true, true));
         self.watched.retain(|Watched { event, differences, .. }| {
+            let differs_in = |tick: &u32| differences.iter().any(|(own, _)| own == tick);
+            let imu = imu_of(&self.events[*event], self.device);
+            self.offered[*event] = self.offered[*event]
+                || sampled.iter().any(|(sensor, tick)| Some(*sensor) == imu && differs_in(tick));
             let is_met = channels.iter().any(|(channel, tick)| {
                 let at = differences.binary_search_by(|(own, _)| tick.cmp(own));
                 at.is_ok_and(|at| differences[at].1 >> channel & 1 == 1)
@@ -138,8 +151,16 @@ impl<'a> Witness<'a> {
         self.met[event].0
     }
 
-    /// Since the event last began.
-    pub fn has_met(&self, event: usize) -> bool {
-        self.met[event].1
+    /// Whether the firmware could have known of the event since it last began.
+    pub fn has_shown(&self, event: usize) -> bool {
+        self.met[event].1 || self.offered[event]
+    }
+}
+
+/// An IMU shows a fault only with its next sample.
+fn imu_of(event: &Event, device: &Device) -> Option<usize> {
+    match event.action.part()?.kind() {
+        PartKind::Sensor(at) if device.sensors[at].role == Role::Imu => Some(at),
+        _ => None,
     }
 }

@@ -4,6 +4,7 @@ use gaitrig_bench::{Boot, deeds};
 use gaitrig_trace::{Source, Trace, is_absent};
 
 use super::clause::End;
+use super::condition::Condition;
 use super::spans::{self, Span};
 use super::{Clause, Moment, Reader, Series, Window};
 use crate::words::units::show_tick;
@@ -33,6 +34,13 @@ pub(super) fn is_timed(clauses: &[Clause]) -> bool {
         Clause::Between { .. } | Clause::At(_) => true,
         _ => false,
     })
+}
+
+/// Why `condition` cannot say, for a boot in `window`, whether its samples are to be judged.
+pub(super) fn undecided(reader: &Reader, condition: &Condition, window: &Window) -> Option<String> {
+    window.within(&gaps(reader))?;
+    let mut all = condition.series().into_iter();
+    all.find_map(|series| unseen(reader, series, &series.samples(reader).ok()?, window))
 }
 
 /// Why a pass on the samples that `series` has would claim more of `window` than was seen.

@@ -198,6 +198,16 @@ impl Condition {
         }
     }
 
+    /// The signals whose present value it reads.
+    pub(super) fn series(&self) -> Vec<&Series> {
+        match self {
+            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::series).collect(),
+            Self::Changes(series) => vec![series],
+            Self::Is(bound) | Self::Becomes(bound) | Self::HasBeen(bound, _) => vec![&bound.series],
+            _ => Vec::new(),
+        }
+    }
+
     /// Of a choice, the alternatives on which the firmware has no bearing.
     pub(super) fn parts_given_by_the_rig(&self) -> Vec<Self> {
         let series = match self {

@@ -127,9 +127,13 @@ impl Window {
     pub(super) fn narrowed(&self, reader: &Reader, clauses: &[Clause]) -> Result<Self, Verdict> {
         let lacks = |what: &str| Verdict::not_exercised(format!("the window holds no {what}"));
         clauses.iter().try_fold(self.clone(), |window, clause| match clause {
-            Clause::While(condition) => window
-                .within(&condition.spans(reader, &window)?)
-                .ok_or_else(|| condition.never_held()),
+            Clause::While(condition) => {
+                let held = window.within(&condition.spans(reader, &window)?);
+                let mut held = held.ok_or_else(|| condition.never_held())?;
+                let unseen = || boot::undecided(reader, condition, &window);
+                held.shortfall = held.shortfall.or_else(unseen);
+                Ok(held)
+            }
             Clause::Unless(condition) => {
                 let others =
                     spans::outside(&condition.spans(reader, &window)?, reader.ticks() as usize);

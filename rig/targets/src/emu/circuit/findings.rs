@@ -23,6 +23,8 @@ pub(crate) struct Findings {
     pub violation: Option<String>,
     /// What has reached the core. A peripheral takes back what has only reached a register of its own.
     pub seen: Vec<Origin>,
+    /// Each IMU whose sample has come due since then, and in which tick.
+    pub sampled: Vec<(usize, u32)>,
     flaws: Vec<(&'static Location<'static>, usize, String)>,
 }
 

@@ -19,6 +19,8 @@ use crate::emu::machine::{Hold, Machine, POWER_ON_BYTE, ResetCause, Stop};
 /// How long the firmware may go without beginning a tick. It has longer for its first.
 const SILENCE_MS: u32 = 250;
 const FIRST_SILENCE_MS: u32 = 3000;
+/// The same when the power goes off, since the rest of that silence will never be seen.
+const LAST_SILENCE_MS: u32 = 20;
 
 const UNDECIDED_HANG: &str = "the hang ends after the watchdog would bite with an LSI of 47 kHz, and before \
     it would with one of 17 kHz, so chips differ: make the hang shorter or longer";
@@ -179,6 +181,8 @@ impl<'a> Powered<'a> {
             });
         });
         let Self { machine, fetched, run, .. } = self;
+        fetched.sampled.clear();
+        machine.with_io(|io| fetched.sampled.append(&mut io.findings.sampled));
         machine.drain_seen(|origin| note(origin, &run.setup.events, fetched));
         commands
     }
@@ -188,9 +192,8 @@ impl<'a> Powered<'a> {
             return Err(explain(&self.rigged.image, &self.machine, Stop::Found));
         }
         self.silent_ms = if self.machine.hold.is_some() { 0 } else { self.silent_ms + 1 };
-        let period_ms = (1e3 / self.rigged.device.control_rate_hz) as u32;
         let limit_ms = if self.stopwatch.has_started() {
-            SILENCE_MS.max(2 * period_ms)
+            SILENCE_MS.max(self.two_periods_ms())
         } else {
             FIRST_SILENCE_MS
         };
@@ -203,18 +206,28 @@ impl<'a> Powered<'a> {
         }
     }
 
+    fn two_periods_ms(&self) -> u32 {
+        2 * (1e3 / self.rigged.device.control_rate_hz) as u32
+    }
+
     /// Signals stand still in a hang and are absent after a reset, so checks on them would pass for
     /// firmware that never came back.
     fn expect_recovered(&self) -> Result<(), TargetError> {
         let name = self.rigged.tick.0;
+        let is_cycled = self.run.ticks.end < self.run.setup.ticks;
+        let end = if is_cycled { "the power cycle" } else { "the end of the run" };
+        let is_silent = self.silent_ms > LAST_SILENCE_MS.max(self.two_periods_ms());
         match self.machine.hold {
-            _ if self.run.ticks.end < self.run.setup.ticks => Ok(()),
             Some(Hold::AtGoal) => Err(TargetError::Firmware(format!(
-                "the firmware is still hung at the end of the run: no watchdog has reset it, and {name} has not run again"
+                "the firmware is still hung at {end}: no watchdog has reset it, and {name} has not run again"
             ))),
             _ if self.has_ever_ticked && !self.stopwatch.has_started() => {
-                Err(self.stuck(&format!("has not come back to {name} after its reset: at the end")))
+                Err(self.stuck(&format!("has not come back to {name} after its reset: at {end}")))
             }
+            _ if self.stopwatch.has_started() && is_silent => Err(self.stuck(&format!(
+                "hung: at {end}, after {} ms with no new run of {name},",
+                self.silent_ms
+            ))),
             _ => Ok(()),
         }
     }

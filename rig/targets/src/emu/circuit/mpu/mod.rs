@@ -105,17 +105,21 @@ impl Mpu {
         }
     }
 
+    fn is_running(&self, axis: usize, when_ns: u64) -> bool {
+        let start_ns = match axis {
+            3.. => self.variant.gyroscope_start_ns,
+            _ => self.variant.accelerometer_start_ns,
+        };
+        self.state.registers.is_on(axis) && when_ns >= self.state.on_since_ns[axis] + start_ns
+    }
+
     fn convert(&self, axis: usize, when_ns: u64, at: &mut Moment) -> [Traced; 2] {
         let registers = &self.state.registers;
-        let (start_ns, unit) = match axis {
-            3.. => (self.variant.gyroscope_start_ns, "deg/s"),
-            _ => (self.variant.accelerometer_start_ns, "g"),
-        };
+        let unit = if axis < 3 { "g" } else { "deg/s" };
         let back_ns =
             (self.tick_began_ns + 1000 * registers.delay_us(axis)).saturating_sub(when_ns);
         let back_ms = ((back_ns + MS_NS / 2) / MS_NS).min(self.history.len().max(1) as u64 - 1);
-        let is_running =
-            registers.is_on(axis) && when_ns >= self.state.on_since_ns[axis] + start_ns;
+        let is_running = self.is_running(axis, when_ns);
         let Some(values) = self.history.get(back_ms as usize).filter(|_| is_running) else {
             return [(0, None); 2];
         };
@@ -272,6 +276,10 @@ impl Model for Mpu {
             let when_ns = self.state.next_sample_ns;
             self.state.next_sample_ns += self.state.registers.period_ns();
             self.due_tick = self.tick;
+            let is_running = (0..AXES).any(|axis| self.is_running(axis, when_ns));
+            if is_running && at.findings.sampled.last() != Some(&(at.sensor, self.tick)) {
+                at.findings.sampled.push((at.sensor, self.tick));
+            }
             if !self.is_silent {
                 self.sample(when_ns, at);
             }
