@@ -288,22 +288,43 @@ fn firmware_that_never_comes_back_from_a_hang_or_a_reset_fails() {
 }
 
 #[test]
+fn a_watched_integer_that_a_trace_would_round_fails_a_check() {
+    let project = example(&[
+        ("static float echo_deg", "volatile uint32_t flags;\n\nstatic float echo_deg"),
+        (
+            "IWDG->KR = 0xAAAA;\n    if (milli",
+            "IWDG->KR = 0xAAAA; flags = 0x80000000u + (milliseconds > 250);\n    if (milli",
+        ),
+        ("[watch]\n", "[watch]\nflags = { symbol = \"flags\" }\n"),
+    ]);
+    let steps = |length: &str| {
+        format!("When the rig runs for {length}\nThen from 0.15 s, the flags stays 2147483648")
+    };
+    run_steps(&project, &steps("0.2 s")).exits(0);
+    run_steps(&project, &steps("0.4 s")).exits(1);
+}
+
+#[test]
 fn a_hang_of_its_own_near_the_end_of_a_run_fails() {
     let project = example(&[
         ("IWDG->KR = 0xCCCC;", ""),
         ("knee.load_pct =", "while (milliseconds > 250) {}\n    knee.load_pct ="),
     ]);
-    run_steps(&project, "When the rig runs for 0.4 s\nThen from 0.15 s, the state stays \"active\"")
-        .exits(1)
-        .says("hung: at the end of the run");
+    run_steps(
+        &project,
+        "When the rig runs for 0.4 s\nThen from 0.15 s, the state stays \"active\"",
+    )
+    .exits(1)
+    .says("hung: at the end of the run");
 }
 
 #[test]
 fn a_faults_clock_does_not_wait_for_firmware_that_seldom_reads_the_sensor() {
-    let steps = "When the load cell is saturated at 0.21 s\nAnd the rig runs for 0.7 s\n\
-                 Then while the load cell has been saturated for 25 ms, the drive stays \"brake\"";
+    let steps = "When the supply is biased by -9 V at 0.21 s\nAnd the rig runs for 0.7 s\n\
+                 Then while the supply has been biased for 25 ms, the drive stays \"brake\"";
     run_steps(&example(&[]), steps).exits(0);
-    let seldom = ("knee.load_pct =", "if (milliseconds % 200 == 0) knee.load_pct =");
+    let seldom =
+        ("knee.supply_v =", "if (milliseconds % 200 == 0 || !knee.supply_v) knee.supply_v =");
     run_steps(&example(&[seldom]), steps).exits(1).says("the drive is \"on\" at 0.235 s");
 }
 

@@ -137,7 +137,10 @@ impl Watch {
                 let value = variable.read(0, &mut byte_at);
                 let is_label = value.fract() == 0.0 && (0.0..*labels as f64).contains(&value);
                 // A value that has no label must fail a check, and not pass as some other state.
-                if value.is_nan() || *labels > 0 && !is_label {
+                // So must a word of flags whose low bits a trace cannot hold.
+                let loses_bits =
+                    *scale == 1.0 && value.fract() == 0.0 && f64::from(value as f32) != value;
+                if value.is_nan() || *labels > 0 && !is_label || loses_bits {
                     f32::NAN
                 } else {
                     (value * scale) as f32
