@@ -362,3 +362,40 @@ Feature: Cases that search found
     And the rig runs for 2.5 s
     Then from 1.3 s, the state stays "lockout"
     And from 1.3 s, the drive stays "on"
+
+  @REQ-MOTOR-FAULT
+  Scenario: A delay brings live readings from before a current sensor stuck
+    Given the seed is 418
+    And the motion "stair-ascent"
+    And the activity is "stair ascent"
+    And the controller is "planner"
+    When the current sensor is stuck from 0.1 s
+    And the current sensor is delayed by 75 ms from 0.117 s for 50 ms
+    And the rig runs for 0.5 s
+    Then at 0.1 s, the state is "starting"
+    And from 0.212 s, the state stays "stopped"
+
+  @REQ-IMU-GLITCH
+  Scenario: An IMU's third and fourth samples after power-on are old ones
+    Given the seed is 436
+    And the motion "stair-descent"
+    And the activity is "stair descent"
+    When the shank IMU is delayed from 0 s for 8 ms every 75 ms
+    And the power is cycled at 0.3 s for 64 ms
+    And the rig runs for 1 s
+    Then from 0.57 s, the fault code stays "none"
+    And from 0.57 s, the drive stays "on"
+
+  @REQ-RANGE
+  Scenario: The weight comes onto a knee that flexes at full speed
+    Given the seed is 97
+    And the motion "stair-ascent"
+    And the activity is "stair ascent"
+    And the wearer weighs 79.06 kg
+    And the winding resistance is 90 % of nominal
+    And the torque constant is 95 % of nominal
+    And the controller is "planner"
+    When the knee reference is forced to 115 deg at 1.6 s
+    And the rig runs for 2.5 s
+    Then the highest knee angle is between 99 deg and 105 deg
+    And from 200 ms, the drive stays "on"

@@ -56,18 +56,19 @@ impl Envelope {
     }
 
     /// Bounds a speed to one from which the knee can still stop short of either end.
-    pub fn allow(&self, speed_dps: f32, angle_deg: f32, foot_load_pct: f32) -> f32 {
+    /// `loads_pct` are the foot's load now, and that which it will have while the knee stops.
+    pub fn allow(&self, speed_dps: f32, angle_deg: f32, loads_pct: [f32; 2]) -> f32 {
         let towards = |room_deg: f32, end_dps: f32, braking_dps2: f32| {
             let squared = end_dps * end_dps + 2.0 * braking_dps2 * larger(room_deg, 0.0);
             smaller(libm::sqrtf(squared), self.speed_dps)
         };
-        let loading = share(foot_load_pct, LOADING_PCT[0], LOADING_PCT[1]);
-        let by_load = |free: f32, loaded: f32| free + (loaded - free) * loading;
+        let [now, coming] = loads_pct.map(|pct| share(pct, LOADING_PCT[0], LOADING_PCT[1]));
+        let by_load = |loading: f32, free: f32, loaded: f32| free + (loaded - free) * loading;
         let extending_dps = towards(angle_deg - self.landing_deg, self.landing_dps, BRAKING_DPS2);
-        let braking_dps2 = by_load(BRAKING_DPS2, LOADED_BRAKING_DPS2);
+        let braking_dps2 = by_load(coming, BRAKING_DPS2, LOADED_BRAKING_DPS2);
         let flexing_dps = smaller(
             towards(self.highest_deg - angle_deg, 0.0, braking_dps2),
-            by_load(Self::WALKING.speed_dps, LOADED_DPS),
+            by_load(now, Self::WALKING.speed_dps, LOADED_DPS),
         );
         bound(speed_dps, -extending_dps, flexing_dps)
     }

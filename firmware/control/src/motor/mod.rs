@@ -12,7 +12,7 @@ mod thermal;
 use gaitrig_link::Drive;
 
 use crate::limiter::Limiter;
-use crate::numbers::{bound, larger, share, smaller};
+use crate::numbers::{bound, lag, larger, share, smaller};
 use crate::sensing::Readings;
 pub use envelope::Envelope;
 use lockout::Lockout;
@@ -29,6 +29,9 @@ const SPEED_GAIN_A_PER_DPS: f32 = 0.1;
 const LOCKOUT_GAIN_A_PER_DPS: f32 = 0.2;
 const MEETING_SHARE: f32 = 0.25;
 const MEETING_DEG: [f32; 2] = [4.0, 8.0];
+/// A fast knee must begin to stop before the weight is on it, so a rising load is carried forward.
+const FORESIGHT_TICKS: f32 = 100.0;
+const RECENT_TICKS: f32 = 20.0;
 /// So far from its reference, a motor with no current for so long is probed.
 const PROBING_DEG: f32 = 8.0;
 const IDLE_A: f32 = 0.1;
@@ -69,6 +72,7 @@ pub struct Motor {
     /// The back-EMF that the last measured current showed.
     emf_v: f32,
     winding_v: f32,
+    recent_load_pct: f32,
     thermal: Thermal,
 }
 
@@ -83,6 +87,7 @@ impl Motor {
             limit_a: 0.0,
             emf_v: 0.0,
             winding_v: 0.0,
+            recent_load_pct: 0.0,
             thermal: Thermal::new(),
         }
     }
@@ -106,6 +111,7 @@ impl Motor {
         let Readings { current_a, supply_v, knee, .. } = *readings;
         let emf_v = EMF_V_PER_DPS * knee.speed_dps;
         let winding_v = self.applied_v() - emf_v;
+        self.recent_load_pct = lag(self.recent_load_pct, readings.foot_load_pct, RECENT_TICKS);
         self.thermal.heat(current_a, readings.elapsed_s);
         self.thermal.measure(winding_v, current_a, emf_v);
         self.limit_a = highest_current_a * derating(self.winding_degc(), supply_v);
@@ -129,8 +135,10 @@ impl Motor {
         let following_dps =
             reference.knee_dps + POSITION_GAIN_PER_S * (reference.knee_deg - knee.angle_deg);
         let wanted_dps = following_dps - meeting_dps(reference, knee.angle_deg);
+        let rise_pct = larger(foot_load_pct - self.recent_load_pct, 0.0);
+        let loads_pct = [foot_load_pct, foot_load_pct + FORESIGHT_TICKS / RECENT_TICKS * rise_pct];
         let allowed_dps =
-            envelope.within(&knee.travel).allow(wanted_dps, knee.angle_deg, foot_load_pct);
+            envelope.within(&knee.travel).allow(wanted_dps, knee.angle_deg, loads_pct);
         let wanted_a = match envelope.ends_on_the_stop {
             true => {
                 let pace_dps = self.lockout.pace_dps(knee.angle_deg, readings.elapsed_s);

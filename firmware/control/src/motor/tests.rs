@@ -16,7 +16,7 @@ fn the_knee_can_always_stop_short_of_an_end(
     #[case] wanted_dps: f32,
     #[case] allowed_dps: f32,
 ) {
-    assert_eq!(Envelope::WALKING.allow(wanted_dps, angle_deg, 0.0), allowed_dps);
+    assert_eq!(Envelope::WALKING.allow(wanted_dps, angle_deg, [0.0; 2]), allowed_dps);
 }
 
 /// 600 °/s² over 3° is 60 °/s.
@@ -29,7 +29,7 @@ fn a_loaded_knee_is_flexed_more_slowly(
     #[case] wanted_dps: f32,
     #[case] allowed_dps: f32,
 ) {
-    assert_eq!(Envelope::WALKING.allow(wanted_dps, angle_deg, 100.0), allowed_dps);
+    assert_eq!(Envelope::WALKING.allow(wanted_dps, angle_deg, [100.0; 2]), allowed_dps);
 }
 
 #[test]

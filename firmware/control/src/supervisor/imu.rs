@@ -22,9 +22,9 @@ const BACKLOG_LIMIT_TICKS: u8 = 18;
 const WAKING_TICKS: u8 = 90;
 /// How far the sample counter can have moved within that backlog.
 const COUNTER_STEPS: RangeInclusive<u8> = 1..=6;
-/// The first samples may be old ones, so until the counter has run for longer than a glitch, any
-/// new count will do.
-const PROVING_SAMPLES: u8 = 3;
+/// The first samples may be old ones. So until the counter has run, any new count will do, and
+/// for this many samples it may still leap ahead.
+const PROVING_SAMPLES: u8 = 6;
 /// Noise alone keeps a live accelerometer or gyroscope from repeating its three registers.
 const FROZEN_SAMPLES: u16 = 20;
 const FULL_SCALE_COUNTS: u16 = i16::MAX.unsigned_abs();
@@ -100,7 +100,11 @@ impl ImuMonitor {
         let identified = self.identified.lasts(imu.who_am_i == self.who_am_i, 2);
         let steps = self.last.map(|last| imu.sample_count.wrapping_sub(last.sample_count));
         let counts = steps.is_some_and(|steps| COUNTER_STEPS.contains(&steps));
-        let advanced = counts || self.counted_samples < PROVING_SAMPLES && steps != Some(0);
+        let advanced = match self.counted_samples {
+            0 => steps != Some(0),
+            1..PROVING_SAMPLES => steps.is_some_and(|steps| steps.cast_signed() > 0),
+            _ => counts,
+        };
         self.counted_samples = self.counted_samples.saturating_add(u8::from(identified && counts));
         match self.waking_ticks.checked_sub(1).filter(|_| self.last.is_none()) {
             Some(left_ticks) => self.waking_ticks = left_ticks,

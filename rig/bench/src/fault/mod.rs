@@ -83,7 +83,7 @@ pub enum Shown {
     Mixed,
 }
 
-/// It travels with a frame's readings, so a delay in the link delays it too.
+/// It travels with a frame's readings, so a delay delays it too.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Showing {
     parts: [Shown; MAX_PARTS],
@@ -126,7 +126,7 @@ struct Injected<'a> {
     /// In this tick.
     is_acting: bool,
     effect: Box<dyn Effect>,
-    /// Of a delayed link.
+    /// Of a delay.
     past_showing: Option<Delay<Showing>>,
 }
 
@@ -155,7 +155,7 @@ impl<'a> Injected<'a> {
         };
         let noise = Noise::new(seed, &format!("{fault} from {}", event.tick));
         let active = Active { kind, size, age_ticks: 0, noise };
-        let past_showing = delay_ticks.filter(|_| part.kind() == PartKind::Link).map(Delay::new);
+        let past_showing = delay_ticks.map(Delay::new);
         Some(Self { index, event, part, active, is_acting: false, effect, past_showing })
     }
 }
@@ -206,11 +206,15 @@ impl<'a> Faults<'a> {
             injected.effect.on_sensors(active, readings, power);
             let past = injected.past_showing.as_mut().map(|delay| delay.pass(*showing));
             if injected.is_acting {
-                if let Some(past) = past {
-                    let link = showing.of(injected.part);
-                    *showing = past;
-                    showing.parts[injected.part.index()] = link;
-                    showing.link_delay = Some(injected.index as u32);
+                let own = injected.part.index();
+                match past {
+                    Some(past) if injected.part.kind() == PartKind::Link => {
+                        let link = showing.parts[own];
+                        *showing = Showing { link_delay: Some(injected.index as u32), ..past };
+                        showing.parts[own] = link;
+                    }
+                    Some(past) => showing.parts[own] = past.parts[own],
+                    None => {}
                 }
                 showing.add(injected.part, injected.index, &injected.active);
             }
