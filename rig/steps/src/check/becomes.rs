@@ -1,5 +1,7 @@
 //! A signal that was outside a limit comes within it, in time.
 
+use gaitrig_trace::is_absent;
+
 use super::series::last_before;
 use super::{Bound, Check, Claim, Judged, MOMENTS, Moment, Needs, Reach, Reader, Window};
 use crate::verdict::{Outcome, Verdict};
@@ -102,7 +104,8 @@ impl Check for Becomes {
             // The firmware can answer in the anchor's own tick, so "before" is the tick before it.
             if let Some((before, value)) = last_before(&values, span.start.max(1)) {
                 series.expect_proper(&values, before..before + 1)?;
-                if limit.holds(value) {
+                let now = values[span.start];
+                if limit.holds(value) && (limit.holds(now) || is_absent(now)) {
                     already.get_or_insert(anchor);
                     continue;
                 }
