@@ -102,16 +102,21 @@ impl Check for Becomes {
             let deadline =
                 self.within_ticks.map_or(span.end as u32 - 1, |it| anchor.saturating_add(it));
             // The firmware can answer in the anchor's own tick, so "before" is the tick before it.
+            let mut was_within = false;
             if let Some((before, value)) = last_before(&values, span.start.max(1)) {
                 series.expect_proper(&values, before..before + 1)?;
-                let now = values[span.start];
-                if limit.holds(value) && (limit.holds(now) || is_absent(now)) {
-                    already.get_or_insert(anchor);
-                    continue;
-                }
+                was_within = limit.holds(value);
             }
-            let verdict = search.judge(anchor, deadline, window.closing_after(span.start))?;
-            let has_failed = verdict.outcome == Outcome::Failed;
+            // One that leaves the limit at the moment itself shows nothing by returning, but can fail.
+            let now = values[span.start];
+            let verdict = (!was_within || !limit.holds(now) && !is_absent(now))
+                .then(|| search.judge(anchor, deadline, window.closing_after(span.start)))
+                .transpose()?;
+            let has_failed = verdict.as_ref().is_some_and(|it| it.outcome == Outcome::Failed);
+            let Some(verdict) = verdict.filter(|_| has_failed || !was_within) else {
+                already.get_or_insert(anchor);
+                continue;
+            };
             verdicts.push(self.bound.draw(verdict).during(anchor, deadline));
             if has_failed {
                 break;

@@ -143,7 +143,8 @@ proptest! {
         let verdict = judge(&step, &trace(x, &sample.y, &[]));
         let holds = |tick: usize| x.get(tick).is_some_and(|value| *value > level.into());
         let expected = match (anchor..=anchor + allowed).any(holds) {
-            _ if anchor >= x.len() || holds(anchor.saturating_sub(1)) => NotExercised,
+            _ if anchor >= x.len() => NotExercised,
+            true if holds(anchor.saturating_sub(1)) => NotExercised,
             true => Passed,
             false if anchor + allowed >= x.len() => NotExercised,
             false => Failed,
