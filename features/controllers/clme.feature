@@ -32,6 +32,7 @@ Feature: CLME moves the knee by the sound leg
     And the parameter "stride guard" is "off"
     When the rig runs for 9 s
     Then from 4 s, the RMS difference between the knee reference and the recorded knee angle is <error>
+    And from 200 ms, the drive stays "on"
 
     Examples:
       | model            | error        |
