@@ -24,6 +24,7 @@ mod merge;
 mod mutate;
 mod names;
 mod pins;
+mod pins_unseen;
 mod platform;
 mod python;
 mod report;
