@@ -190,3 +190,15 @@ fn a_faults_clock_does_not_wait_for_firmware_that_seldom_reads_the_sensor() {
         ("knee.supply_v =", "if (milliseconds % 200 == 0 || !knee.supply_v) knee.supply_v =");
     run_steps(&example(&[seldom]), steps).exits(1).says("the drive is \"on\" at 0.235 s");
 }
+
+/// The shank is sampled every 5 ms, so its fault shows by 0.215 s. The firmware next reads it at 0.4 s.
+#[test]
+fn an_imus_fault_counts_from_its_next_sample_and_not_from_the_next_read() {
+    let project = example(&[
+        ("if (milliseconds % 5 == 0) shank_begin", "if (milliseconds % 200 == 0) shank_begin"),
+        ("if (milliseconds - shank.at_ms > IMU_TIME_OUT_MS) stop(SHANK_IMU);", ""),
+    ]);
+    let steps = "When the shank IMU is biased at 0.21 s\nAnd the rig runs for 0.7 s\n\
+                 Then until 0.3 s, while the shank IMU has been biased for 10 ms, the drive stays \"brake\"";
+    run_steps(&project, steps).exits(1).says("the drive is \"on\" at 0.22");
+}
