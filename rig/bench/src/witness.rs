@@ -127,13 +127,16 @@ impl<'a> Witness<'a> {
     pub fn observe(&mut self, Fetched { channels, events, sampled }: &Fetched) {
         events.iter().for_each(|event| self.met[*event] = (true, true));
         self.watched.retain(|Watched { event, differences, .. }| {
-            let differs_in = |tick: &u32| differences.iter().any(|(own, _)| own == tick);
-            let imu = imu_of(&self.events[*event], self.device);
-            self.offered[*event] = self.offered[*event]
-                || sampled.iter().any(|(sensor, tick)| Some(*sensor) == imu && differs_in(tick));
-            let is_met = channels.iter().any(|(channel, tick)| {
+            let differing_in = |tick: &u32| {
                 let at = differences.binary_search_by(|(own, _)| tick.cmp(own));
-                at.is_ok_and(|at| differences[at].1 >> channel & 1 == 1)
+                at.ok().map(|at| differences[at].1)
+            };
+            let imu = imu_of(&self.events[*event], self.device);
+            self.offered[*event] |= sampled
+                .iter()
+                .any(|(sensor, tick)| Some(*sensor) == imu && differing_in(tick).is_some());
+            let is_met = channels.iter().any(|(channel, tick)| {
+                differing_in(tick).is_some_and(|bits| bits >> channel & 1 == 1)
             });
             if is_met {
                 self.met[*event] = (true, true);
