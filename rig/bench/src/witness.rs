@@ -5,6 +5,9 @@
 //! answered both alike, so the copy is exact. At the pins, its core must also have loaded a value in which
 //! they differ. A fault's own clock does not wait for that, or firmware that seldom reads a sensor
 //! would meet any deadline: it runs from when the part shows the fault.
+//!
+//! Faults of one kind on one part can cover for each other, so that leaving out one changes nothing.
+//! None of them is then met, but the part shows that kind of fault if leaving out all of them does.
 
 use std::collections::VecDeque;
 
@@ -25,7 +28,7 @@ pub(crate) struct Witness<'a> {
     watched: Vec<Watched<'a>>,
     /// For each event: ever, and since it last began.
     met: Vec<(bool, bool)>,
-    /// At the pins, for each event: whether it has been there to be read since it last began.
+    /// For each event: whether it has been there to be read since it last began.
     offered: Vec<bool>,
 }
 
@@ -33,6 +36,8 @@ pub(crate) struct Witness<'a> {
 struct Watched<'a> {
     event: usize,
     without: World<'a>,
+    /// `without` lacks the event's twins too.
+    is_of_twins: bool,
     /// At the pins: each tick in which channels have differed, and a bit for each of those.
     differences: VecDeque<(u32, u64)>,
 }
@@ -73,23 +78,38 @@ impl<'a> Witness<'a> {
                 }
                 _ => {
                     (self.met[index].1, self.offered[index]) = (false, false);
-                    if self.watched.iter().all(|it| it.event != index) {
-                        let without = world.without(index);
-                        self.watched.push(Watched {
-                            event: index,
-                            without,
-                            differences: VecDeque::new(),
-                        });
+                    self.watch(index, world, &[index]);
+                    let twins = self.twins(index, tick);
+                    if twins.len() > 1 {
+                        self.watch(index, world, &twins);
                     }
                 }
             }
         }
     }
 
+    fn watch(&mut self, event: usize, world: &World<'a>, left_out: &[usize]) {
+        let is_of_twins = left_out.len() > 1;
+        if self.watched.iter().all(|it| (it.event, it.is_of_twins) != (event, is_of_twins)) {
+            let (without, differences) = (world.without(left_out), VecDeque::new());
+            self.watched.push(Watched { event, without, is_of_twins, differences });
+        }
+    }
+
+    /// The faults of this one's kind that act on its part, itself among them.
+    fn twins(&self, event: usize, tick: u32) -> Vec<usize> {
+        let fault = |at: usize| match self.events[at].action {
+            Action::Fault(it) => self.events[at].age_ticks(tick).map(|_| (it.part, it.kind)),
+            _ => None,
+        };
+        let is_twin = |at: &usize| fault(event).is_some() && fault(*at) == fault(event);
+        (0..self.events.len()).filter(is_twin).collect()
+    }
+
     #[inline]
     pub fn compare(&mut self, tick: u32, body: &Sample, turn: Turn, frame: &Frame) {
         let Self { events, device, watched, met, offered, is_at_pins, .. } = self;
-        watched.retain_mut(|Watched { event, without, differences }| {
+        watched.retain_mut(|Watched { event, without, is_of_twins, differences }| {
             without.sense(tick, body, turn);
             // A dip inside a gap in the link leaves its mark on the leg, but was never seen.
             let part = events[*event].action.part().filter(|it| it.is_physical());
@@ -111,7 +131,9 @@ impl<'a> Witness<'a> {
                     .push_front((tick, pairs.map(|(at, (a, b))| u64::from(*a != b) << at).sum()));
                 return true;
             }
-            if is_met {
+            if is_met && *is_of_twins {
+                offered[*event] = true;
+            } else if is_met {
                 met[*event] = (true, true);
             }
             !is_met
@@ -126,7 +148,7 @@ impl<'a> Witness<'a> {
 
     pub fn observe(&mut self, Fetched { channels, events, sampled }: &Fetched) {
         events.iter().for_each(|event| self.met[*event] = (true, true));
-        self.watched.retain(|Watched { event, differences, .. }| {
+        self.watched.retain(|Watched { event, differences, is_of_twins, .. }| {
             let differing_in = |tick: &u32| {
                 let at = differences.binary_search_by(|(own, _)| tick.cmp(own));
                 at.ok().map(|at| differences[at].1)
@@ -138,7 +160,7 @@ impl<'a> Witness<'a> {
             let is_met = channels.iter().any(|(channel, tick)| {
                 differing_in(tick).is_some_and(|bits| bits >> channel & 1 == 1)
             });
-            if is_met {
+            if is_met && !is_of_twins {
                 self.met[*event] = (true, true);
             }
             !is_met

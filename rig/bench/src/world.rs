@@ -73,11 +73,11 @@ impl<'a> World<'a> {
         }
     }
 
-    /// This world as it would go on if the event of that index did not happen.
-    pub fn without(&self, event: usize) -> Self {
+    /// This world as it would go on if the events of these indices did not happen.
+    pub fn without(&self, events: &[usize]) -> Self {
         let mut other = self.clone();
-        other.faults.leave_out(event);
-        other.switches.retain(|(index, _)| *index != event);
+        other.faults.leave_out(events);
+        other.switches.retain(|(index, _)| !events.contains(index));
         other
     }
 

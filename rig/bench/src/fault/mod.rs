@@ -178,8 +178,8 @@ impl<'a> Faults<'a> {
         )
     }
 
-    pub fn leave_out(&mut self, event: usize) {
-        self.0.retain(|it| it.index != event);
+    pub fn leave_out(&mut self, events: &[usize]) {
+        self.0.retain(|it| !events.contains(&it.index));
     }
 
     /// Finds out which act in this tick, and lets them act on the power.

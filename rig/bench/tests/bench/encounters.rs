@@ -91,6 +91,22 @@ fn the_rigs_signals_tell_what_reached_the_firmware() {
     assert_eq!(run.values("frame")[109..114], [0.0, 1.0, 1.0, 1.0, 0.0]);
 }
 
+#[rstest]
+#[case(Link, Delayed, "injected link delayed", 0)]
+#[case(ThighImu, Silent, "injected thigh IMU silent", 0)]
+#[case(ThighImu, Silent, "injected thigh IMU silent", 8)]
+fn faults_that_cover_for_each_other_still_show(
+    #[case] device: Known,
+    #[case] kind: gaitrig_bench::FaultKind,
+    #[case] signal: &str,
+    #[case] second_tick: u32,
+) {
+    let events = [0, second_tick].map(|tick| from(tick, fault(device, kind)));
+    let run = Observed::of(&walk(16, events));
+    assert!(run.values(signal)[2..].iter().all(|it| *it > 0.0), "{:?}", run.values(signal));
+    assert!(run.trace.markers.iter().any(|it| it.is_hidden));
+}
+
 /// Were it absent there, its spells would add up to one long silence.
 #[rstest]
 fn an_intermittent_device_is_not_silent_while_it_is_back(#[values(false, true)] is_first: bool) {
