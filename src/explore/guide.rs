@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use gaitrig_bench::{Activity, Device, PartKind};
+use gaitrig_bench::{Activity, Device, PartKind, Role};
 use gaitrig_trace::Trace;
 
 use super::causes::{Cause, Causes};
@@ -25,6 +25,8 @@ const CANDIDATES: usize = 12;
 const CANDIDATES_AFTER_A_WAIT: usize = 60;
 /// Of the runs, those that try a known cause in another place.
 const RETOLD_SHARE: f64 = 0.25;
+/// Of the fresh starts, those whose first event comes a while after a few changes of activity.
+const WITH_A_PAST_SHARE: f64 = 0.5;
 /// Situations are kept from this much of a run, so that they are cheap to reach again.
 const EARLY_TICKS: u32 = 20_000;
 const WAYS_TO_A_SITUATION: usize = 4;
@@ -226,7 +228,8 @@ impl<'a> Guide<'a> {
         // Counted now, or the whole round would go for the same combination.
         self.count(&story, &happening, &situation, 0.5);
         if wait_ticks > 0 && self.dice.chance(0.25) {
-            self.fill_with_requests(&mut story, happening.tick);
+            let count = self.dice.spread_ticks(3..40);
+            self.fill_with_requests(&mut story, happening.tick, count);
         }
         story.add(happening);
         (story, situation, happening.tick)
@@ -234,16 +237,20 @@ impl<'a> Guide<'a> {
 
     fn fresh_start(&mut self) -> (Story, Situation, u32) {
         let setting = self.dice.pick(self.starts).setting(&mut self.dice, self.planner);
+        let mut story = Story { setting: Arc::new(setting), happenings: Vec::new(), tail_ticks: 0 };
+        // The shortest way to a label is a `Given`, so situations seldom have such a past.
+        let has_a_past = self.dice.chance(WITH_A_PAST_SHARE);
         let tick = match self.dice.within(0..10) {
-            0 => 0,
-            1 => self.dice.within(1..300),
+            _ if has_a_past => self.dice.within(4000..10_000),
+            0 | 1 => 0,
+            2 | 3 => self.dice.within(1..300),
             _ => self.dice.within(300..9000),
         };
-        (
-            Story { setting: Arc::new(setting), happenings: Vec::new(), tail_ticks: 0 },
-            Vec::new(),
-            tick,
-        )
+        if has_a_past {
+            let count = self.dice.within(1..4);
+            self.fill_with_requests(&mut story, tick, count);
+        }
+        (story, Vec::new(), tick)
     }
 
     /// Each state is as likely to be chosen by as another, however many labels it has.
@@ -290,9 +297,12 @@ impl<'a> Guide<'a> {
             .fold(first, |best, _| Some(candidate(self)).filter(|it| it.0 > best.0).unwrap_or(best))
     }
 
-    /// Some defects show only after many changes of activity.
-    fn fill_with_requests(&mut self, story: &mut Story, until_tick: u32) {
-        let (from_tick, count) = (story.settled_tick(), self.dice.spread_ticks(3..40));
+    /// Some defects show only after changes of activity.
+    fn fill_with_requests(&mut self, story: &mut Story, until_tick: u32, count: u32) {
+        if !self.inventor.device.has(Role::Selector) {
+            return;
+        }
+        let from_tick = story.settled_tick();
         let (gap_ticks, first) =
             (until_tick.saturating_sub(from_tick) / (count + 1), self.dice.within(0..3));
         for number in (1..=count).filter(|_| gap_ticks > 0) {

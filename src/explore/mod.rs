@@ -53,6 +53,7 @@ struct Trial {
     rule_marks: RuleMarks,
     meetings: Vec<Meeting>,
     seen: Seen,
+    unmet_events: usize,
 }
 
 impl Explorer<'_> {
@@ -186,7 +187,9 @@ impl Explorer<'_> {
         let crash =
             reasons.into_iter().next().filter(|_| crashed).map(|reason| (None, None, reason));
         let failures = crash.into_iter().chain(checks.into_iter().map(broken)).collect();
-        Ok(Some(Trial { failures, rule_marks, meetings, seen: Seen::of(story, &trace) }))
+        let unmet_events = trace.markers.iter().filter(|it| it.is_hidden).count();
+        let seen = Seen::of(story, &trace);
+        Ok(Some(Trial { failures, rule_marks, meetings, seen, unmet_events }))
     }
 
     fn finding(
@@ -197,14 +200,13 @@ impl Explorer<'_> {
         story: Story,
     ) -> Result<Finding, Stop> {
         let failure = |story: &Story| {
-            Ok::<_, Stop>(
-                self.try_one(story)?
-                    .and_then(|it| it.failures.into_iter().find(|(name, ..)| *name == rule)),
-            )
+            Ok::<_, Stop>(self.try_one(story)?.and_then(|it| {
+                Some((it.failures.into_iter().find(|(name, ..)| *name == rule)?, it.unmet_events))
+            }))
         };
         let events_before_shrinking = story.happenings.len();
-        let story = shrink::shrink(story, |story| Ok(failure(story)?.is_some()))?;
-        let (_, check, detail) = failure(&story)?.unwrap_or_else(|| {
+        let story = shrink::shrink(story, |story| Ok(failure(story)?.map(|(_, unmet)| unmet)))?;
+        let (_, check, detail) = failure(&story)?.map(|(it, _)| it).unwrap_or_else(|| {
             (
                 None,
                 None,

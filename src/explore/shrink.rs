@@ -15,16 +15,20 @@ const LEAST_EFFORT_TICKS: u64 = 1_500_000;
 
 struct Shrinker<F> {
     simplest: Story,
+    /// How many of its events the firmware does not meet.
+    unmet: usize,
     fails: F,
     effort_left_ticks: u64,
 }
 
+/// `fails` gives the number of unmet events, for a story that fails.
 pub fn shrink(
     story: Story,
-    fails: impl FnMut(&Story) -> Result<bool, Stop>,
+    mut fails: impl FnMut(&Story) -> Result<Option<usize>, Stop>,
 ) -> Result<Story, Stop> {
     let effort_left_ticks = (EFFORT_IN_LENGTHS * u64::from(story.ticks())).max(LEAST_EFFORT_TICKS);
-    let mut shrinker = Shrinker { simplest: story, fails, effort_left_ticks };
+    let unmet = fails(&story)?.unwrap_or(0);
+    let mut shrinker = Shrinker { simplest: story, unmet, fails, effort_left_ticks };
     shrinker.drop_events()?;
     shrinker.drop_givens()?;
     shrinker.make_events_plain()?;
@@ -47,26 +51,20 @@ pub fn shrink(
     Ok(shrinker.simplest)
 }
 
-impl<F: FnMut(&Story) -> Result<bool, Stop>> Shrinker<F> {
+impl<F: FnMut(&Story) -> Result<Option<usize>, Stop>> Shrinker<F> {
     fn keep_if_it_fails(&mut self, change: impl FnOnce(&mut Story)) -> Result<bool, Stop> {
         let mut story = self.simplest.clone();
         change(&mut story);
-        // No firmware meets that, so the file could never pass.
-        let cycles_first = |story: &Story| {
-            story.happenings.iter().any(|it| it.tick == 0 && it.what == What::PowerCycle)
-        };
-        if cycles_first(&story) && !cycles_first(&self.simplest) {
-            return Ok(false);
-        }
         let Some(left_ticks) = self.effort_left_ticks.checked_sub(story.ticks().into()) else {
             return Ok(false);
         };
         self.effort_left_ticks = left_ticks;
-        let fails = (self.fails)(&story)?;
-        if fails {
-            self.simplest = story;
-        }
-        Ok(fails)
+        // A file with an event that is never met could not pass once the firmware is mended.
+        let Some(unmet) = (self.fails)(&story)?.filter(|it| *it <= self.unmet) else {
+            return Ok(false);
+        };
+        (self.simplest, self.unmet) = (story, unmet);
+        Ok(true)
     }
 
     /// Many at a time first. The run keeps its length.
