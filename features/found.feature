@@ -190,6 +190,7 @@ Feature: Cases that search found
     And the motion "stumble"
     And the torque constant is 95 % of nominal
     And the walking speed is 1.8 m/s
+    And the backlash is 1.3 deg
     When the rig runs for 11.5 s
     Then from 10.9 s to 10.93 s, the knee torque stays below -30 Nm
     And from 10.9 s to 10.93 s, the motor current stays below -9 A
@@ -399,3 +400,49 @@ Feature: Cases that search found
     And the rig runs for 2.5 s
     Then the highest knee angle is between 99 deg and 105 deg
     And from 200 ms, the drive stays "on"
+
+  @REQ-CURRENT-LIMIT
+  Scenario: A stumble knocks the shank against a motor that runs free in the backlash
+    Given the seed is 143
+    And the motion "stumble"
+    And the winding resistance is 93.7 % of nominal
+    And the torque constant is 103.99 % of nominal
+    And the backlash is 1.2778 deg
+    And the walking speed is 1.786 m/s
+    When the rig runs for 11 s
+    Then from 10.8 s to 10.9 s, the highest size of the knee torque is above 30 Nm
+    And from 200 ms, while the drive is "on", the size of the motor current stays below 12 A
+
+  @REQ-NO-FALSE-ALARM
+  Scenario: A current sensor that reads 4 A makes a braked knee seem to push on a stop
+    Given the seed is 590
+    And the motion "stair-descent"
+    And the activity is "stair descent"
+    When the current sensor is drifting by -1.2 A/s from 3.9 s
+    And the power is cycled at 7.471 s for 280 ms
+    And the rig runs for 8.5 s
+    Then from 8 s, the fault code stays "motor circuit"
+
+  @REQ-HEAT
+  Scenario: A weak motor's back-EMF makes its winding seem cool
+    Given the seed is 877
+    And the motion "stair-descent"
+    And the initial winding temperature is 115.49 degC
+    And the knee damping is 30 Nms/rad
+    And the winding resistance is 98.67 % of nominal
+    And the torque constant is 95 % of nominal
+    When the rig runs for 1.5 s
+    Then from 0.85 s to 1.05 s, the motor current stays between 9 A and 10.5 A
+
+  @REQ-OVERLOAD @link
+  Scenario: A knee sinks on while half the frames are lost
+    Given the seed is 238
+    And the motion "stumble"
+    And the knee carries 100 % of the load
+    And the wearer weighs 88.18 kg
+    And the walking speed is 1.34 m/s
+    And the controller is "hybrid"
+    When the link is intermittent by 8 ms from 0 s
+    And the rig runs for 4 s
+    Then at 3 s, the drive is "on"
+    And from 3.305 s, the fault code stays "overload"

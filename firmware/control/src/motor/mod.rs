@@ -8,6 +8,7 @@ mod lockout;
 #[cfg(test)]
 mod tests;
 mod thermal;
+mod trend;
 
 use gaitrig_link::Drive;
 
@@ -17,6 +18,7 @@ use crate::sensing::Readings;
 pub use envelope::Envelope;
 use lockout::Lockout;
 use thermal::Thermal;
+use trend::Trend;
 
 /// The gearhead's intermittent 22.5 Nm.
 pub const RATED_CURRENT_A: f32 = 11.4;
@@ -52,6 +54,8 @@ pub struct Status {
     /// The loop asked for all the current that it may have.
     pub at_limit: bool,
     pub emf_v: f32,
+    /// The applied voltage, less the back-EMF.
+    pub winding_v: f32,
     /// The applied voltage, less what the speed and the measured current account for.
     pub unexplained_v: f32,
     /// How much the voltage across the winding has changed since the frame before.
@@ -69,8 +73,7 @@ pub struct Motor {
     /// As of the last frame, so that it holds for the tick that followed it.
     supply_v: f32,
     limit_a: f32,
-    /// The back-EMF that the last measured current showed.
-    emf_v: f32,
+    trend: Trend,
     winding_v: f32,
     recent_load_pct: f32,
     thermal: Thermal,
@@ -85,7 +88,7 @@ impl Motor {
             lockout: Lockout::new(),
             supply_v: 0.0,
             limit_a: 0.0,
-            emf_v: 0.0,
+            trend: Trend::new(),
             winding_v: 0.0,
             recent_load_pct: 0.0,
             thermal: Thermal::new(),
@@ -119,6 +122,7 @@ impl Motor {
             driving: self.duty.is_some(),
             at_limit: self.at_limit,
             emf_v,
+            winding_v,
             unexplained_v: winding_v - self.thermal.resistance_ohm() * current_a,
             step_v: winding_v - core::mem::replace(&mut self.winding_v, winding_v),
             winding_degc: self.winding_degc(),
@@ -152,8 +156,7 @@ impl Motor {
         // The limit is kept twice, by the model and by the measurement, since either can be wrong.
         let (limit_a, ohm) = (self.limit_a, self.thermal.resistance_ohm());
         let modelled_v = EMF_V_PER_DPS * knee.speed_dps + ohm * bound(wanted_a, -limit_a, limit_a);
-        let emf_v = self.applied_v() - ohm * current_a;
-        let trend_v = emf_v - core::mem::replace(&mut self.emf_v, emf_v);
+        let trend_v = self.trend.coming_v(self.applied_v() - ohm * current_a, current_a);
         let towards = |end_a: f32| self.applied_v() + HEADROOM_SHARE * ohm * (end_a - current_a);
         let lowest_v = towards(-limit_a) + larger(trend_v, 0.0);
         let volts = bound(modelled_v, lowest_v, towards(limit_a) + smaller(trend_v, 0.0));

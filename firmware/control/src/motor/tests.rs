@@ -92,3 +92,30 @@ fn the_resistance_reveals_a_hot_start(
     (0..300).for_each(|_| thermal.measure(ohm * current_a, current_a, emf_v));
     assert!((thermal.winding_degc() - expected_degc).abs() < 0.1, "{thermal:?}");
 }
+
+/// A back-EMF that is 5 % lower than is thought takes 0.125 V from 10 A's voltage, which is 10.7 K.
+#[rstest]
+#[case::not_when_cool(80.0, 69.3)]
+#[case::enough_to_derate(108.0, 108.0)]
+#[case::never_to_brake(128.0, 117.3)]
+fn a_moving_winding_gets_the_doubt(#[case] true_degc: f32, #[case] expected_degc: f32) {
+    let (mut thermal, ohm) = (Thermal::new(), 0.299 + 0.001_172 * (true_degc - 25.0));
+    (0..300).for_each(|_| thermal.measure(ohm * 10.0 - 0.125, 10.0, 2.5));
+    assert!((thermal.winding_degc() - expected_degc).abs() < 0.1, "{thermal:?}");
+}
+
+#[rstest]
+#[case::running_free([0.4, 0.4], 0.4)]
+#[case::knocked([0.4, 0.12], -0.48)]
+#[case::a_glitch([0.4, -3.0], -4.0)]
+#[case::bearing_on_the_shank([0.1, -0.2], -0.2)]
+fn a_knock_is_expected_to_grow(
+    #[case] steps_v: [f32; 2],
+    #[case] expected_v: f32,
+    #[values(1.0, -1.0)] way: f32,
+) {
+    let mut trend = Trend::new();
+    trend.coming_v(way * steps_v[0], way * 7.0);
+    let coming_v = trend.coming_v(way * (steps_v[0] + steps_v[1]), way * 7.0);
+    assert!((coming_v - way * expected_v).abs() < 1e-5, "{coming_v}");
+}

@@ -5,7 +5,7 @@
 
 use core::ops::RangeInclusive;
 
-use crate::numbers::{lag, larger, smaller};
+use crate::numbers::{bound, lag, larger, smaller};
 
 const AMBIENT_DEGC: f32 = 25.0;
 const AMBIENT_OHM: f32 = 0.299;
@@ -22,6 +22,10 @@ const HOUSING_J_PER_K: f32 = 174.0;
 const MEASURING_A: f32 = 3.0;
 /// How much of each measurement's surprise is believed.
 const MEASURING_GAIN: f32 = 0.03;
+/// The back-EMF may be this much out, which makes a moving knee's winding seem up to 17 K cooler.
+/// That doubt is reason to derate, but not to brake, so it counts between these temperatures.
+const EMF_TOLERANCE: f32 = 0.05;
+const DOUBTED_DEGC: [f32; 2] = [85.0, 110.0];
 /// A winding at the low end of its tolerance seems to lose a hot start as it warms. So a hot start
 /// is remembered, from this many measurements, and fades over half the housing's time constant.
 const REMEMBERING_MEASUREMENTS: f32 = 300.0;
@@ -39,16 +43,28 @@ pub struct Thermal {
     excess_k: f32,
     /// The most that `excess_k` has lasted at, less what would have cooled since.
     remembered_k: f32,
+    /// How much too low `excess_k` may be.
+    doubt_k: f32,
 }
 
 impl Thermal {
     pub const fn new() -> Self {
-        Self { winding_rise_k: 0.0, housing_rise_k: 0.0, excess_k: 0.0, remembered_k: 0.0 }
+        Self {
+            winding_rise_k: 0.0,
+            housing_rise_k: 0.0,
+            excess_k: 0.0,
+            remembered_k: 0.0,
+            doubt_k: 0.0,
+        }
     }
 
-    /// The warmer of the two opinions: a winding at the low end of its tolerance seems cool.
+    /// The warmest opinion: a winding at the low end of its tolerance seems cool.
     pub fn winding_degc(&self) -> f32 {
-        AMBIENT_DEGC + self.winding_rise_k + larger(self.excess_k, self.remembered_k)
+        let modelled_degc = AMBIENT_DEGC + self.winding_rise_k;
+        let measured_degc = modelled_degc + self.excess_k;
+        let doubt_k = bound(measured_degc - DOUBTED_DEGC[0], 0.0, self.doubt_k);
+        let doubted_degc = smaller(measured_degc + doubt_k, DOUBTED_DEGC[1]);
+        larger(modelled_degc + larger(self.excess_k, self.remembered_k), doubted_degc)
     }
 
     pub fn resistance_ohm(&self) -> f32 {
@@ -73,6 +89,8 @@ impl Thermal {
             && POSSIBLE_OHM.contains(&ohm)
         {
             self.excess_k += (ohm - self.resistance_ohm()) * (MEASURING_GAIN / OHM_PER_K);
+            let doubt_k = (emf_v / current_a).abs() * (EMF_TOLERANCE / OHM_PER_K);
+            self.doubt_k += (doubt_k - self.doubt_k) * MEASURING_GAIN;
             let nearer_k = lag(self.remembered_k, self.excess_k, REMEMBERING_MEASUREMENTS);
             self.remembered_k = larger(nearer_k, self.remembered_k);
         }

@@ -6,7 +6,7 @@ use super::Fault;
 use super::pinned::Pinned;
 use super::timer::Timer;
 use crate::motor::Status;
-use crate::numbers::lag;
+use crate::numbers::{TICK_S, lag};
 use crate::sensing::Readings;
 
 /// Backlash parts the two angles by up to 1°, since homing may find either side of it, and the
@@ -18,6 +18,8 @@ const POSSIBLE_DEG: [f32; 2] = [-7.5, 112.5];
 /// A knee that will not extend past its lowest angle so far, with this much current, is on a stop
 /// that the joint sensor has misplaced. Under load that can be the wearer's weight, for a while.
 const BLOCKED_A: f32 = -4.0;
+/// It takes this much to drive most of that current, whatever the current sensor reads.
+const BLOCKED_V: f32 = -0.9;
 const BLOCKED_WITHIN_DEG: f32 = 1.0;
 /// A stop does not give way by this much.
 const PROGRESS_DEG: f32 = 0.5;
@@ -49,6 +51,7 @@ const RECENT_TICKS: f32 = 8.0;
 const RESISTING_A: f32 = -9.8;
 const SINKING_DPS: f32 = 135.0;
 const SINKING_TICKS: u16 = 52;
+const SUNK_TICKS: u16 = SINKING_TICKS + BUCKLING_TICKS - 1;
 /// No motor changes its speed so much in a tick, so that is the encoder's glitch.
 const LEAP_DPS: f32 = 100.0;
 
@@ -131,10 +134,12 @@ impl DriveMonitor {
             && current_a.is_sign_negative()
             && (BUCKLING_DPS..=knee.speed_dps).contains(&self.recent_dps);
         let sinks = self.sinks(motor.driving && current_a <= RESISTING_A, knee.speed_dps);
-        let buckles = gains | self.sinking.lasts(sinks, SINKING_TICKS);
+        // It goes on sinking while frames are lost.
+        let elapsed_ticks = (readings.elapsed_s * (1.0 / TICK_S) + 0.5) as u16;
+        let buckles = gains | self.sinking.spans(sinks, elapsed_ticks, SINKING_TICKS);
         [
             (Fault::Encoder, self.disagreement.prevails(disagrees, DISAGREEMENT_TICKS)),
-            (Fault::Encoder, self.has_met_a_stop(readings)),
+            (Fault::Encoder, self.has_met_a_stop(readings, motor)),
             (Fault::Supply, self.supply.outweighs(!SUPPLY_V.contains(&supply_v), SUPPLY_TICKS)),
             (Fault::OverCurrent, motor.driving && current_a.abs() >= OVER_CURRENT_A),
             (
@@ -145,6 +150,7 @@ impl DriveMonitor {
             (Fault::MotorCircuit, self.answers_late(motor, allowance_v)),
             (Fault::Stall, self.stall.prevails(stalled, STALL_TICKS)),
             (Fault::Overload, self.buckling.prevails(buckles, BUCKLING_TICKS)),
+            (Fault::Overload, self.sinking.has_reached(SUNK_TICKS)),
             (Fault::Heat, motor.winding_degc >= HOTTEST_DEGC),
         ]
         .into_iter()
@@ -165,11 +171,12 @@ impl DriveMonitor {
         self.unanswered.lasts(misses && !self.has_answered, UNPROVED_TICKS)
     }
 
-    fn has_met_a_stop(&mut self, readings: &Readings) -> bool {
+    fn has_met_a_stop(&mut self, readings: &Readings, motor: &Status) -> bool {
         let Readings { knee, current_a, foot_load_pct, .. } = *readings;
         let is_near = |lowest_deg: f32| knee.angle_deg <= lowest_deg + BLOCKED_WITHIN_DEG;
         let blocked = knee.travel.untried_below_deg.is_some_and(is_near)
             && current_a <= BLOCKED_A
+            && motor.winding_v <= BLOCKED_V
             && knee.speed_dps.abs() <= STALLED_DPS;
         if knee.angle_deg <= self.blocked_at_deg - PROGRESS_DEG {
             (self.blocked_at_deg, self.blocked) = (knee.angle_deg, Timer::new());

@@ -250,6 +250,7 @@ const DRIVE_CASES: &[(&str, Change, Verdict)] = &[
     ("stalled", |r, m, _| (r.knee.speed_dps, m.at_limit) = (-4.0, true), Some((600, Fault::Stall))),
     ("yielding", |r, _, _| (r.knee.speed_dps, r.current_a) = (134.0, r.current_a - 11.0), None),
     ("sinking", |r, _, _| (r.knee.speed_dps, r.current_a) = (136.0, r.current_a - 11.0), Some((71, Fault::Overload))),
+    ("sinking, seen every 8 ms", |r, _, _| (r.knee.speed_dps, r.current_a, r.elapsed_s) = (136.0, r.current_a - 11.0, 0.008), Some((9, Fault::Overload))),
     ("warm", |_, m, _| m.winding_degc = 129.9, None),
     ("hot", |_, m, _| m.winding_degc = 130.0, Some((1, Fault::Heat))),
 ];

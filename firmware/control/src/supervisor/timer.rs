@@ -16,7 +16,12 @@ impl Timer {
 
     /// Whether `condition` has now held this many times in a row.
     pub fn lasts(&mut self, condition: bool, limit_ticks: u16) -> bool {
-        self.ticks = if condition { self.ticks.saturating_add(1) } else { 0 };
+        self.spans(condition, 1, limit_ticks)
+    }
+
+    /// Like [`Self::lasts`], where this time stands for `elapsed_ticks`.
+    pub fn spans(&mut self, condition: bool, elapsed_ticks: u16, limit_ticks: u16) -> bool {
+        self.ticks = if condition { self.ticks.saturating_add(elapsed_ticks) } else { 0 };
         self.ticks >= limit_ticks
     }
 
