@@ -8,7 +8,7 @@ use gaitrig_text::{MAX_TOML_BYTES, Problem, read_text};
 use crate::motion::{folder_of, is_motion_file};
 use crate::motion_file::MotionFile;
 use crate::pose::{Channel, TICKS_PER_S};
-use crate::recording::{Clock, Finder, Recording, Remarks, range};
+use crate::recording::{Clock, DERIVED_PREFIX, Finder, Recording, Remarks, range};
 use crate::settings::Settings;
 use crate::table::Table;
 use crate::{GaitEvent, Motion, Playback, Sample, Store, formats};
@@ -87,8 +87,8 @@ impl Inspection {
         self.rate_hz.map(|rate_hz| self.samples.saturating_sub(1) as f64 / rate_hz)
     }
 
-    /// Writes the plain recording, which reads back to the same motion. Derived channels are left
-    /// out, so that they are never taken for measured ones, but for those that are measured in part.
+    /// Writes the plain recording, which reads back to the same motion. Of the derived channels it
+    /// has only those that could not be derived again, under names that say what they are.
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let (None, Some(rate_hz)) = (&self.problem, self.rate_hz) else {
             return Err(io::Error::other("this recording has no plain form"));
@@ -100,7 +100,9 @@ impl Inspection {
         };
         let columns: Vec<&Series> = self.channels.iter().filter(is_needed).collect();
         write!(out, "time_s")?;
-        columns.iter().try_for_each(|series| write!(out, ",{}", series.name))?;
+        for Series { name, is_derived, .. } in &columns {
+            write!(out, ",{}{name}", if *is_derived { DERIVED_PREFIX } else { "" })?;
+        }
         for row in 0..self.samples {
             write!(out, "\n{}", row as f64 / rate_hz)?;
             columns.iter().try_for_each(|series| write!(out, ",{}", series.values[row]))?;

@@ -10,9 +10,12 @@ use super::{Channels, Remarks, anatomy, angles, mapping, markers};
 use crate::formats::TIME_COLUMNS;
 use crate::names::NAMES;
 use crate::pose::Channel;
-use crate::settings::{Mapping, Settings, Side, Sign, SoundLeg};
+use crate::settings::{Columns, Mapping, Settings, Side, Sign, SoundLeg};
 use crate::table::{Table, key, list};
 use crate::units::Quantity;
+
+/// Before a plain column's name, it says that not all of the values were measured.
+pub const DERIVED_PREFIX: &str = "derived_";
 
 pub struct Found {
     /// A value for each row.
@@ -66,7 +69,8 @@ pub fn recognise(
     found.channels.extend(plain);
     for channel in Channel::ANKLE {
         let unit = Quantity::of(channel).units().next().map(|unit| unit.name());
-        let reading = ankle(table, channel, channel.name(), unit, Source::User, settings);
+        let name = plain_name(table, channel);
+        let reading = ankle(table, channel, &name, unit, Source::User, settings);
         found.ankle.extend(reading.map(|reading| (channel, reading)));
     }
     found.channels.retain(|channel, _| !settings.channels.contains_key(channel));
@@ -182,6 +186,26 @@ pub fn ankle(
     }))
 }
 
+/// The column that holds a channel in the plain form. A measured one comes first.
+fn plain_name(table: &Table, channel: Channel) -> String {
+    let has = |name: &str| !matches!(table.find(name), Ok(None));
+    let (own, derived) = (channel.name(), [DERIVED_PREFIX, channel.name()].concat());
+    if !has(own) && has(&derived) { derived } else { own.to_owned() }
+}
+
+/// The channels that come from columns whose names have [`DERIVED_PREFIX`].
+pub fn said_to_be_derived(table: &Table, settings: &Settings) -> Vec<Channel> {
+    let is_said = |channel: &Channel| {
+        let name = match settings.channels.get(channel).map(|mapping| &mapping.column) {
+            None => plain_name(table, *channel),
+            Some(Columns::Name(name)) => name.clone(),
+            Some(_) => return false,
+        };
+        key(&name) == key(&[DERIVED_PREFIX, channel.name()].concat())
+    };
+    Channel::ALL.into_iter().filter(is_said).collect()
+}
+
 fn plain(table: &Table, settings: &Settings, remarks: &mut Remarks) -> Result<Channels, Problem> {
     let mut channels = Channels::new();
     let is_wanted = |channel: &Channel| {
@@ -191,12 +215,11 @@ fn plain(table: &Table, settings: &Settings, remarks: &mut Remarks) -> Result<Ch
     };
     for channel in Channel::ALL.into_iter().filter(is_wanted) {
         let unit = Quantity::of(channel).units().next().map(|unit| unit.name());
-        let values = named(table, channel, channel.name(), unit, settings, remarks)?;
+        let values = named(table, channel, &plain_name(table, channel), unit, settings, remarks)?;
         channels.extend(values.map(|values| (channel, values)));
     }
-    let known =
-        Channel::ALL.map(Channel::name).into_iter().chain(TIME_COLUMNS.map(|(name, _)| name));
-    let known: Vec<String> = known.map(key).collect();
+    let of_channels = Channel::ALL.map(|channel| key(&plain_name(table, channel)));
+    let known = [&of_channels[..], &TIME_COLUMNS.map(|(name, _)| key(name))].concat();
     let mut unknown = table
         .columns
         .iter()

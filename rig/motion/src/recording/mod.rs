@@ -23,6 +23,7 @@ use std::path::{Path, PathBuf};
 use ankle::{Reading, Source};
 pub use clock::Clock;
 use contact::Evidence;
+pub use conventions::DERIVED_PREFIX;
 use gaitrig_text::Problem;
 pub use signal::range;
 
@@ -51,7 +52,7 @@ pub struct Recording {
     pub rate_hz: f64,
     pub channels: Channels,
     pub derived: Vec<Channel>,
-    /// Those derived channels that carry the file's own events, or what its force plates caught.
+    /// Those derived channels that carry something of the file's: its events, or a plate's load.
     pub partly_measured: Vec<Channel>,
     pub events: Vec<(f64, GaitEvent)>,
     pub remarks: Remarks,
@@ -189,6 +190,12 @@ impl Recording {
             ankle::settle(&mut recording, (channel, reading), &caught, start_s, settings)
                 .map_err(|problem| problem.in_file(&table.path))?;
         }
+        for channel in conventions::said_to_be_derived(table, settings) {
+            recording.derived.push(channel);
+            recording.partly_measured.push(channel);
+        }
+        recording.derived.sort();
+        recording.derived.dedup();
         quality::warn(&mut recording);
         Ok(recording)
     }

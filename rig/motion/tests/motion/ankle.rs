@@ -1,6 +1,6 @@
 //! The ankle: modelled, and read from files that a modelled walk was written to.
 
-use gaitrig_motion::{GaitEvent, Motion, Sample, inspect};
+use gaitrig_motion::{GaitEvent, Motion, Sample};
 use rstest::rstest;
 
 use crate::*;
@@ -162,15 +162,14 @@ fn it_leaves_the_rest_alone_and_reads_back() {
         0..3 | 200..204 => ",".to_owned(),
         _ => format!("{},{}", it.recorded_ankle_deg, it.ankle_moment_nm_kg),
     };
-    let (lab, mut csv) = (Lab::new(), Vec::new());
+    let lab = Lab::new();
     let path = lab.mapping(written(&format!("{PLAIN},{ANKLE},{MOMENT}"), &truth, cells), "");
     let motion = Motion::from_recording(&path).unwrap();
     assert_noted(&motion, "recorded_ankle_deg had gaps, which were bridged: 2");
     assert!(worst(&play(&motion), &truth, |it| it.ankle_moment_nm_kg) < 0.1);
     let without = load(written(&format!("{PLAIN},a,b"), &truth, cells), "").unwrap();
     assert!(less_the_ankle(&motion) == less_the_ankle(&without));
-    inspect(&path).unwrap().write_csv(&mut csv).unwrap();
-    assert!(play(&motion) == play(&load(csv, "").unwrap()));
+    assert!(play(&motion) == play(&load(plain_form(&path), "").unwrap()));
 }
 
 #[rstest]

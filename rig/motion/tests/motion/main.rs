@@ -50,6 +50,13 @@ fn load(content: impl AsRef<[u8]>, settings: &str) -> Result<Motion, Problem> {
     Motion::from_recording(&Lab::new().mapping(content, settings))
 }
 
+/// What `gaitrig inspect --csv` prints.
+fn plain_form(path: &Path) -> Vec<u8> {
+    let mut csv = Vec::new();
+    gaitrig_motion::inspect(path).unwrap().write_csv(&mut csv).unwrap();
+    csv
+}
+
 fn bundled(name: &str) -> Motion {
     let scenarios = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../scenarios");
     Motion::from_recording(&scenarios.join(format!("{name}.toml"))).unwrap()

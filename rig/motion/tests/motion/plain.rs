@@ -171,12 +171,19 @@ fn the_plain_form_reads_back_to_the_same_samples(
     #[case] bytes: Vec<u8>,
     #[values("", "rate_hz = 119.88")] rate: &str,
 ) {
-    let (lab, mut csv) = (Lab::new(), Vec::new());
+    let lab = Lab::new();
     let path = lab.mapping(bytes, rate);
-    inspect(&path).unwrap().write_csv(&mut csv).unwrap();
+    let csv = plain_form(&path);
     let (original, again) = (Motion::from_recording(&path).unwrap(), load(csv, "").unwrap());
     assert!(play(&original) == play(&again));
-    assert_eq!(original.has_recorded_knee(), again.has_recorded_knee());
+    assert_eq!(original.derived(), again.derived());
+}
+
+#[test]
+fn a_modelled_sound_leg_does_not_come_back_as_measured() {
+    let lab = Lab::new();
+    let csv = plain_form(&lab.mapping(plain(), "sound_leg = \"absent\""));
+    assert_eq!(load(csv, "").unwrap().derived()[..2], ["sound_hip_deg", "sound_knee_deg"]);
 }
 
 /// A modelled motion, and what is derived from only its first columns.

@@ -1,6 +1,6 @@
 //! Force plates give the steps that they catch, and no others.
 
-use gaitrig_motion::{GaitEvent, Motion, inspect};
+use gaitrig_motion::{GaitEvent, Motion};
 use rstest::rstest;
 
 use crate::files::Value::*;
@@ -140,10 +140,17 @@ fn plug_in_gaits_kinetics_count_where_they_are() {
 }
 
 #[rstest]
-fn the_plain_form_keeps_what_the_plates_caught(
+fn the_plain_form_keeps_what_the_plates_caught_and_that_the_rest_is_derived(
     #[values(plug_in_gait(&[1.6]), walk_over(&[(1.6, 1.0)], 2).bytes())] bytes: Vec<u8>,
 ) {
-    let mut csv = Vec::new();
-    inspect(&Lab::new().file("a.c3d", &bytes)).unwrap().write_csv(&mut csv).unwrap();
-    assert!(play(&load(bytes, "").unwrap()) == play(&load(csv, "").unwrap()));
+    let lab = Lab::new();
+    let csv = plain_form(&lab.file("a.c3d", &bytes));
+    let (original, again) = (load(bytes, "").unwrap(), load(&csv, "").unwrap());
+    assert!(play(&original) == play(&again));
+    assert_has_the_second_step(&again);
+    assert_eq!(original.derived(), again.derived());
+    assert!(again.notes().iter().all(|note| !note.contains("not used")), "{:?}", again.notes());
+    assert!(plain_form(&lab.file("a.csv", &csv)) == csv);
+    let mapped = load(csv, "channels.foot_load_pct = \"derived_foot_load_pct\"").unwrap();
+    assert_eq!(original.derived(), mapped.derived());
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use gaitrig_motion::{GaitEvent, Motion, Sample, inspect, read_columns};
+use gaitrig_motion::{GaitEvent, Motion, Sample, read_columns};
 use gaitrig_text::Problem;
 use rstest::rstest;
 
@@ -168,9 +168,7 @@ fn strikes_from_a_gyroscope_are_near_the_authors_labels(
 #[test]
 #[ignore = "needs GAITRIG_RECORDINGS"]
 fn events_from_angles_are_near_the_labs() {
-    let mut csv = Vec::new();
-    inspect(&path(TREADMILL)).unwrap().write_csv(&mut csv).unwrap();
-    let csv = String::from_utf8(csv).unwrap();
+    let csv = String::from_utf8(plain_form(&path(TREADMILL))).unwrap();
     let marked = play(&real(TREADMILL, "").unwrap());
     assert!(marked == play(&load(&csv, "").unwrap()));
     let estimated = play(&load(csv.replace("foot_load_pct", "other"), "").unwrap());
@@ -248,9 +246,7 @@ fn an_ankle_from_markers_is_near_the_labs(#[values(TREADMILL, OVERGROUND)] file:
 #[rstest]
 #[ignore = "needs GAITRIG_RECORDINGS"]
 fn a_derived_ankle_moment_is_near_the_labs(#[values(TREADMILL, OVERGROUND)] file: &str) {
-    let mut csv = Vec::new();
-    inspect(&path(file)).unwrap().write_csv(&mut csv).unwrap();
-    let csv = String::from_utf8(csv).unwrap();
+    let csv = String::from_utf8(plain_form(&path(file))).unwrap();
     assert!(csv.contains("ankle_moment_nm_kg"));
     let lab = play(&real(file, "").unwrap());
     let derived = play(&load(csv.replace("ankle_moment", "other"), "").unwrap());
