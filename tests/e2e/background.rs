@@ -25,7 +25,7 @@ pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
 pub struct Process {
     child: Child,
     /// Its results are in this folder, and what it prints is beside it.
-    out: PathBuf,
+    pub out: PathBuf,
 }
 
 impl Process {

@@ -4,22 +4,17 @@ use std::fs;
 
 use rstest::rstest;
 
-use crate::support::{Project, each, in_repository};
+use crate::support::{Project, block, each, in_repository};
 
 const WALK: &str = "Given the motion \"level-walk\"\nWhen the rig runs for 300 ms";
 const SOFT: &str =
     "format = 1\nextends = \"re40-knee\"\n[joints.knee]\nseries_spring = \"900 Nm/rad\"\n";
 
-/// The first block of a page that has this fence.
-fn block(page: &str, fence: &str) -> String {
-    page.split(&format!("```{fence}\n")).nth(1).unwrap().split("```").next().unwrap().to_owned()
-}
-
 #[test]
 fn the_manual_leads_from_a_data_sheet_to_a_verdict() {
     let page = fs::read_to_string(in_repository("docs/devices.md")).unwrap();
     let (lab, mut folder) = (Project::new(), "");
-    lab.write("my-ankle.toml", block(&page, "toml"));
+    lab.write("my-ankle.toml", block("devices.md", "toml"));
     let run = |folder: &str, line: &str| {
         let mut command = lab.command(line.split(' ').skip(1));
         crate::support::Ran::from(command.current_dir(lab.path(folder)).output().unwrap())
@@ -32,16 +27,15 @@ fn the_manual_leads_from_a_data_sheet_to_a_verdict() {
         }
     }
     run("", "gaitrig steps --device my-ankle.toml").says("heel switch").says("ankle angle");
-    lab.write("my-ankle/features/mine.feature", block(&page, "gherkin own device"));
+    lab.write("my-ankle/features/mine.feature", block("devices.md", "gherkin own device"));
     let broken = "breaks the rule \"The joints keep off their stops\"";
     run(folder, "gaitrig run").exits(1).says("3 passed, 1 failed").says(broken);
 }
 
 #[test]
 fn the_references_example_loads() {
-    let page = fs::read_to_string(in_repository("docs/device-files.md")).unwrap();
     let project = Project::new();
-    project.write("scenarios/devices/mine.toml", block(&page, "toml"));
+    project.write("scenarios/devices/mine.toml", block("device-files.md", "toml"));
     let listed = project
         .gaitrig(["steps", "--device", "Mine"])
         .exits(0)
@@ -166,12 +160,7 @@ fn exploring_takes_the_device_that_every_scenario_names() {
 #[test]
 fn a_signal_that_the_firmware_lacks_is_named_once() {
     let project = Project::new();
-    let built = std::process::Command::new("cc")
-        .arg(in_repository("firmware/c-example/echo_knee.c"))
-        .arg("-o")
-        .arg(project.path("echo"))
-        .status();
-    assert!(built.unwrap().success());
+    project.build_other_firmware("echo");
     let refused = project
         .gaitrig(["run", "--target", "exec", "--firmware", "echo"])
         .exits(2)

@@ -1,8 +1,6 @@
 //! Python scripts as firmware. `python/tests` has the module's own tests.
 
-use std::fs;
-
-use crate::support::{Project, Ran, each, in_repository};
+use crate::support::{Project, Ran, block, each};
 
 const RUN: [&str; 3] = ["run", "--firmware", "spring.py"];
 
@@ -11,9 +9,7 @@ fn spring(steps: &str) -> Project {
     let project = Project::with_steps(&format!(
         "Given the device \"osl-v2\"\nAnd the motion \"level-walk\"\nWhen the rig runs for 2 s\n{steps}"
     ));
-    let page = fs::read_to_string(in_repository("docs/python.md")).unwrap();
-    let block = page.split("```python\n").nth(1).unwrap();
-    project.write("spring.py", block.split("```").next().unwrap());
+    project.write("spring.py", block("python.md", "python"));
     project
 }
 

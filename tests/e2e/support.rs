@@ -23,6 +23,12 @@ pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// The first block with this fence on a page of the manual.
+pub fn block(page: &str, fence: &str) -> String {
+    let text = fs::read_to_string(in_repository("docs").join(page)).unwrap();
+    text.split(&format!("```{fence}\n")).nth(1).unwrap().split("```").next().unwrap().to_owned()
+}
+
 /// A leg that swings once a second, with its knee at 30 deg give or take `swing_deg`.
 pub fn walk_csv(seconds: u32, swing_deg: f64) -> String {
     let row = |index: u32| {
@@ -56,6 +62,16 @@ impl Project {
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), content).unwrap();
+    }
+
+    /// Builds the example in C, which has none of the reference firmware's signals.
+    pub fn build_other_firmware(&self, name: &str) {
+        let mut compiler = Command::new("cc");
+        compiler
+            .arg(in_repository("firmware/c-example/echo_knee.c"))
+            .arg("-o")
+            .arg(self.path(name));
+        Ran::from(compiler.output().unwrap()).exits(0);
     }
 
     pub fn read(&self, name: impl AsRef<Path>) -> String {

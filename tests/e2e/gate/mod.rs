@@ -91,12 +91,6 @@ fn wrap_firmware(project: &Project, commands: &str) {
     shell(project, "ln -s /bin/sh sh; mv knee wrapped; cp script knee; chmod +x knee");
 }
 
-/// Builds the example in C, which has none of the reference firmware's signals.
-fn build_other_firmware(project: &Project, name: &str) {
-    let source = in_repository("firmware/c-example/echo_knee.c");
-    shell(project, &format!("cc -o {name} '{}'", source.display()));
-}
-
 fn gate_with(project: &Project, arguments: &[impl AsRef<OsStr>]) -> Ran {
     let has_budget = arguments.iter().any(|it| it.as_ref() == "--budget");
     let budget = if has_budget { &[][..] } else { &["--budget", "3"] };

@@ -59,7 +59,7 @@ fn a_replay_that_differs_fails_and_a_changed_bundle_is_never_run() {
     let project = project();
     wrap_firmware(&project, "touch ran");
     gate(&project, &[]).exits(0);
-    build_other_firmware(&project, "wrapped");
+    project.build_other_firmware("wrapped");
     verify(&project, &[]).exits(0);
     verify(&project, &["--replay"]).exits(1).says("at 90 kg gave another hash");
 

@@ -140,7 +140,7 @@ fn a_waiver_that_lacks_a_part_is_refused() {
 #[test]
 fn firmware_that_behaves_otherwise_the_second_time_fails() {
     let project = project();
-    build_other_firmware(&project, "other");
+    project.build_other_firmware("other");
     wrap_firmware(&project, &format!("{AFTER_FIRST_RUN} && exec ./other"));
     gate(&project, &[]).exits(1).says("\"Walking\" (features/a.feature:6) gave another hash");
     assert_eq!(project.json("b/results.json")["outcome"], "passed");
@@ -149,7 +149,7 @@ fn firmware_that_behaves_otherwise_the_second_time_fails() {
 #[test]
 fn a_teams_own_firmware_gets_through_the_self_check() {
     let project = project();
-    build_other_firmware(&project, "knee");
+    project.build_other_firmware("knee");
     gate(&project, &[]).exits(0);
     let record = project.json("b/record.json");
     let validation = record["tools"]["validation"].as_array().unwrap();
