@@ -7,7 +7,9 @@ use gaitrig_text::Problem;
 use super::coverage;
 use crate::check::{Claim, Clause};
 use crate::feature::{Scenario, Step};
-use crate::language::{Exception, Judgement, each_power_on, parse_exception, parse_judgement};
+use crate::language::{
+    Exception, Judgement, each_power_on, is_an_exception, parse_exception, parse_judgement,
+};
 use crate::project::Project;
 use crate::snapshot;
 use crate::words::Vocabulary;
@@ -30,9 +32,8 @@ pub fn plan_checks(
     let (mut checks, mut problems, mut snapshots) = (Vec::new(), Vec::new(), 0..);
     let exceptions =
         exceptions(scenario, vocabulary).map_err(|it| problems.extend(it)).unwrap_or_default();
-    let is_check = |step: &&Step| {
-        step.is_check && !(scenario.is_rule() && parse_exception(&step.text, vocabulary).is_some())
-    };
+    let is_check =
+        |step: &&Step| step.is_check && !(scenario.is_rule() && is_an_exception(&step.text));
     let mut reads_the_run = false;
     for step in scenario.steps.iter().filter(is_check) {
         let mut judgement = match parse_judgement(&step.text, vocabulary) {

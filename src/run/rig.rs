@@ -11,6 +11,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::interrupt::INTERRUPTED;
 use crate::feature::{Scenario, Step};
+use crate::language::is_an_exception;
 use crate::plan::devices_of;
 use crate::project::{Project, TargetName};
 use crate::results::{Firmware, NEEDS_LINK};
@@ -141,7 +142,7 @@ impl Rig {
             let mut words = step.text.split(|it: char| !it.is_alphabetic());
             words.any(|word| ["link", "frame"].iter().any(|it| it.eq_ignore_ascii_case(word)))
         };
-        let is_a_check = |step: &&Step| !step.text.to_lowercase().starts_with("not while");
+        let is_a_check = |step: &&Step| !is_an_exception(&step.text);
         self.declaration.is_at_pins
             && rule.is_rule()
             && rule.has_tag("link")

@@ -13,7 +13,7 @@ mod tests;
 
 pub use events::{FAULT_TABLE, NO_LINK, TimedAction};
 pub use parse::{
-    Arrangement, Exception, Judgement, each_power_on, is_a_check, is_a_step, parse_arrangement,
-    parse_exception, parse_judgement,
+    Arrangement, Exception, Judgement, each_power_on, is_a_check, is_a_step, is_an_exception,
+    parse_arrangement, parse_exception, parse_judgement,
 };
 pub use setup::{Given, setting_value};

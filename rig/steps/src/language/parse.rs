@@ -94,10 +94,18 @@ pub fn parse_judgement(text: &str, vocabulary: &Vocabulary) -> Result<Judgement,
     }
 }
 
-/// `None` if the step is not worded as an exception to a rule.
+/// Whether a rule's step is meant as an exception, whatever names it holds.
+pub fn is_an_exception(text: &str) -> bool {
+    exception_tokens(text).is_some()
+}
+
+fn exception_tokens(text: &str) -> Option<Vec<Token>> {
+    tokens_of(text).ok().filter(|it| it.first().and_then(Token::word) == Some("not"))
+}
+
+/// `None` unless the step [`is_an_exception`].
 pub fn parse_exception(text: &str, vocabulary: &Vocabulary) -> Option<Result<Exception, Flaw>> {
-    let tokens =
-        tokens_of(text).ok().filter(|it| it.first().and_then(Token::word) == Some("not"))?;
+    let tokens = exception_tokens(text)?;
     let mut reading = Reading::new(text, vocabulary, true);
     let read = loose::readings(&tokens, vocabulary).find_map(|it| reading.read(&it, EXCEPTIONS));
     let help = format!("write it like `But {}`", EXCEPTIONS[0].example);
