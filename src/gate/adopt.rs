@@ -59,7 +59,8 @@ pub fn adopt(
         trace.save(&bundle.join(name))?;
     }
     results.rules = rule_entries(&planned.suite.rules, &planned.requirements);
-    results.scope.is_whole_project = true;
+    results.left_out = planned.suite.left_out(&planned.requirements);
+    (results.scope.is_whole_project, results.scope.shard) = (true, None);
     results.format = FORMAT.current;
     results.firmware = planned.firmware.clone();
     results.add_caveats(&planned.caveats);

@@ -230,6 +230,7 @@ fn examine(
     };
     let mut doubts = Vec::new();
     if results.scope.suite_hash != planned.suite_hash
+        || !results.scope.is_whole_suite()
         || results.leaves_a_gap()
         || results.firmware.sha256.as_deref() != sources.firmware_sha256()
     {

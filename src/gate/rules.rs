@@ -9,7 +9,7 @@ use super::waivers::Waivers;
 use super::{Evidence, title};
 use crate::project::{FEATURES, Requirements};
 use crate::report::{SelfCheck, Waiver};
-use crate::results::{NEEDS_LINK, Outcome, Results, RuleResult, ScenarioResult};
+use crate::results::{Results, RuleResult, ScenarioResult};
 use crate::terminal::counted;
 
 pub fn findings(evidence: &Evidence, waivers: &Waivers, judged: &[Waiver]) -> Vec<String> {
@@ -74,14 +74,10 @@ fn of_scenarios(results: &Results, anomalies: &Anomalies, waivers: &Waivers) -> 
     results.scenarios.iter().filter_map(sentence).collect()
 }
 
-/// A rule that a run broke is that scenario's finding.
+/// A rule that a run broke is that scenario's finding. A run that need not exercise every rule, as
+/// it is not the whole suite or leaves a gap, is one of the gate's doubts.
 fn of_rules(results: &Results, anomalies: &Anomalies) -> Vec<String> {
-    let needs_link = |rule: &RuleResult| {
-        rule.outcome == Outcome::NotExercised
-            && results.left_out.iter().any(|it| it.id == rule.id && it.reason == NEEDS_LINK)
-    };
-    let unexplained =
-        results.rules.iter().filter(|rule| !anomalies.has_broken(rule) && !needs_link(rule));
+    let unexplained = results.deciding_rules().filter(|rule| !anomalies.has_broken(rule));
     unexplained
         .filter_map(|rule| Some(format!("the rule {}: {}", rule_title(rule), rule.complaint()?)))
         .collect()

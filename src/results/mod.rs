@@ -338,6 +338,12 @@ impl ScenarioResult {
     }
 }
 
+impl Scope {
+    pub fn is_whole_suite(&self) -> bool {
+        self.is_whole_project && self.shard.is_none()
+    }
+}
+
 impl Results {
     /// The requirements that only scenarios which need the link are about.
     pub fn requirements_of_the_link(&self) -> BTreeSet<&String> {

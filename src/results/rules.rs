@@ -157,7 +157,7 @@ impl Results {
 
     /// The rules that decide the run's outcome. Only a whole suite must exercise a rule.
     pub fn deciding_rules(&self) -> impl Iterator<Item = &RuleResult> {
-        let is_whole = self.scope.is_whole_project && self.scope.shard.is_none();
+        let is_whole = self.scope.is_whole_suite();
         let is_left_out = |rule: &RuleResult| self.left_out.iter().any(|it| it.id == rule.id);
         self.rules.iter().filter(move |rule| {
             is_whole && !is_left_out(rule) || rule.outcome != Outcome::NotExercised

@@ -43,6 +43,15 @@ fn a_rule_that_no_run_exercises_fails_the_gate_whatever_given_results_say() {
 }
 
 #[test]
+fn a_lone_shard_need_not_exercise_a_rule_until_it_comes_to_the_gate() {
+    let unmet = RULE.replace("Then", "Then while the foot load is above 900 %,");
+    let project = project();
+    project.write("features/rules.feature", unmet.replace(" @SRS-2", ""));
+    project.gaitrig([&["run", "--shard", "1/1", "--out", "r"], &ON_EXEC[..]].concat()).exits(0);
+    gate(&project, &["--results", "r"]).exits(1).says("no run exercised").says("for 1 finding");
+}
+
+#[test]
 fn only_a_waiver_that_names_a_rule_s_check_covers_it() {
     let project = with_rule(&RULE.replace(" @SRS-2", ""));
     replace(&project, "features/a.feature", "@SRS-1", "@SRS-1 @SRS-2");
