@@ -1,11 +1,10 @@
 //! The firmware on one device: the words that steps can use there, and the rules in those words.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use gaitrig_bench::{Binding, Device, Settings};
-use gaitrig_text::{Problem, folded};
+use gaitrig_text::Problem;
 
 use super::cohort::given;
 use super::draft::from_step;
@@ -13,7 +12,7 @@ use super::library::folder_of;
 use super::{Planner, Rules, rules};
 use crate::feature::{Scenario, Step};
 use crate::language::Given;
-use crate::project::{Project, bundled, device};
+use crate::project::{Project, bundled};
 use crate::words::Vocabulary;
 
 pub struct Stage {
@@ -24,8 +23,8 @@ pub struct Stage {
     pub rules: Result<Rules, Vec<Problem>>,
 }
 
-/// By the file that a step names, or else by its name. The project's own device has no key.
-pub(super) type Stages = Mutex<BTreeMap<Option<PathBuf>, Result<Arc<Stage>, Problem>>>;
+/// One for each device that has been asked for.
+pub(super) type Stages = Mutex<Vec<(&'static Device, Result<Arc<Stage>, Problem>)>>;
 
 impl Stage {
     pub fn device(&self) -> &'static Device {
@@ -50,18 +49,15 @@ impl Stage {
 impl Planner<'_> {
     /// That of the device which the scenario names, or else of the project's.
     pub fn stage(&self, scenario: &Scenario) -> Result<Arc<Stage>, Problem> {
-        let Some((step, name)) = device_step(scenario) else { return self.own_stage() };
-        let (root, folder) = (&self.project.root, folder_of(scenario));
-        let at_step = |problem| from_step(scenario, step, problem);
-        let file = device::find(root, folder, &name).map_err(at_step)?;
-        let settings = || self.project.config.settings_of(device::load(root, folder, &name)?);
-        let key = file.map_or_else(|| folded(&name).into(), |it| it.canonicalize().unwrap_or(it));
-        self.cached(Some(key), settings).map_err(at_step)
+        let Some((step, device)) = named_device(self.project, scenario) else {
+            return self.own_stage();
+        };
+        device.and_then(|it| self.stage_of(it)).map_err(|it| from_step(scenario, step, it))
     }
 
     /// That of the project's device.
     pub fn own_stage(&self) -> Result<Arc<Stage>, Problem> {
-        self.cached(None, || Ok(self.project.config.settings.clone()))
+        self.stage_of(self.project.config.settings.device())
     }
 
     /// The project's own, unless each of these scenarios names a device: then the first one's.
@@ -73,24 +69,26 @@ impl Planner<'_> {
         }
     }
 
-    fn cached(
-        &self,
-        key: Option<PathBuf>,
-        settings: impl FnOnce() -> Result<Settings, Problem>,
-    ) -> Result<Arc<Stage>, Problem> {
-        let set_up = || {
-            let mut settings = settings()?;
-            if self.declaration.is_at_pins {
-                settings = self.project.config.settings_of(at_pins(settings.device())?)?;
-            } else {
-                Binding::new(self.declaration, settings.device())?;
-            }
-            let vocabulary = Vocabulary::of_firmware(self.declaration, settings.device());
-            let rules = rules::load(self.project, &vocabulary);
-            Ok(Arc::new(Stage { vocabulary, settings, rules }))
-        };
+    fn stage_of(&self, device: &'static Device) -> Result<Arc<Stage>, Problem> {
         let mut stages = self.library.stages.lock().unwrap_or_else(PoisonError::into_inner);
-        stages.entry(key).or_insert_with(set_up).clone()
+        if let Some((_, stage)) = stages.iter().find(|(it, _)| std::ptr::eq(*it, device)) {
+            return stage.clone();
+        }
+        let stage = self.set_up(device).map(Arc::new);
+        stages.push((device, stage.clone()));
+        stage
+    }
+
+    fn set_up(&self, device: &'static Device) -> Result<Stage, Problem> {
+        let mut settings = self.project.config.settings_of(device)?;
+        if self.declaration.is_at_pins {
+            settings = self.project.config.settings_of(at_pins(device)?)?;
+        } else {
+            Binding::new(self.declaration, device)?;
+        }
+        let vocabulary = Vocabulary::of_firmware(self.declaration, settings.device());
+        let rules = rules::load(self.project, &vocabulary);
+        Ok(Stage { vocabulary, settings, rules })
     }
 }
 
@@ -108,13 +106,24 @@ fn at_pins(device: &'static Device) -> Result<&'static Device, Problem> {
 /// The devices that these scenarios run on; the project's if there are none. Planning will refuse
 /// any that cannot be read.
 pub fn devices_of(project: &Project, scenarios: &[Scenario]) -> Vec<&'static Device> {
-    let runnable = || scenarios.iter().filter(|it| !it.is_rule());
-    let named = runnable().filter_map(|it| Some((folder_of(it), device_step(it)?.1)));
-    let named: BTreeSet<_> = named.collect();
-    let needs_own = named.is_empty() || runnable().any(|it| device_step(it).is_none());
-    let loaded =
-        named.iter().filter_map(|(folder, name)| device::load(&project.root, folder, name).ok());
-    needs_own.then(|| project.config.settings.device()).into_iter().chain(loaded).collect()
+    let named: Vec<_> =
+        scenarios.iter().filter(|it| !it.is_rule()).map(|it| named_device(project, it)).collect();
+    let needs_own = named.is_empty() || named.iter().any(Option::is_none);
+    let mut devices = Vec::from_iter(needs_own.then(|| project.config.settings.device()));
+    for device in named.into_iter().filter_map(|it| it?.1.ok()) {
+        if !devices.iter().any(|it| std::ptr::eq(*it, device)) {
+            devices.push(device);
+        }
+    }
+    devices
+}
+
+fn named_device<'a>(
+    project: &Project,
+    scenario: &'a Scenario,
+) -> Option<(&'a Step, Result<&'static Device, Problem>)> {
+    let (step, name) = device_step(scenario)?;
+    Some((step, project.devices.get(&project.root, folder_of(scenario), &name)))
 }
 
 /// The step that decides the device, and the name in it.

@@ -35,6 +35,7 @@ pub struct Project {
     pub paths: Vec<PathBuf>,
     /// Where the recordings are that it names by address.
     pub recordings: Arc<Store>,
+    pub devices: Arc<device::Named>,
     /// Where the bundled suite was unpacked, if it stands in for the project's own.
     unpacked: Option<Arc<TempDir>>,
 }
@@ -43,17 +44,20 @@ impl Project {
     /// The project of `paths`. With none, that of the current folder, and all of its features.
     pub fn find(paths: &[PathBuf]) -> Result<Self, Stop> {
         let root = common_root(paths)?;
-        let config = Config::load(&root)?;
+        let project = Self::at(root, paths.to_vec())?;
+        let Self { root, config, .. } = &project;
         let features = root.join(FEATURES);
-        if !paths.is_empty() || features.symlink_metadata().is_ok() {
-            let paths = if paths.is_empty() { vec![features] } else { paths.to_vec() };
-            return Ok(Self { root, config, paths, recordings: Arc::default(), unpacked: None });
+        if !paths.is_empty() {
+            return Ok(project);
+        }
+        if features.symlink_metadata().is_ok() {
+            return Ok(Self { paths: vec![features], ..project });
         }
         let near_features = |name: &str| strsim::damerau_levenshtein(name, FEATURES) <= 1;
         let places = if config.file.is_some() {
             vec![root.clone()]
         } else {
-            names::entries(&root, near_features)
+            names::entries(root, near_features)
         };
         if let Some(stray) = places.iter().find_map(|folder| stray_feature(folder)) {
             let problem =
@@ -68,9 +72,8 @@ impl Project {
         Ok(Self {
             paths: vec![root.join(FEATURES)],
             root,
-            config,
-            recordings: Arc::default(),
             unpacked: Some(Arc::new(unpacked)),
+            ..project
         })
     }
 
@@ -87,6 +90,7 @@ impl Project {
             root,
             paths,
             recordings: Arc::default(),
+            devices: Arc::default(),
             unpacked: None,
         })
     }
