@@ -1,5 +1,6 @@
 //! Which scenarios a command is about.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 
@@ -63,10 +64,13 @@ fn tag_expression(text: &str, scenarios: &[Scenario]) -> Result<TagOperation, Pr
         .into_iter()
         .find(|tag| !scenarios.iter().any(|it| it.has_tag(tag)))
     {
-        let known: std::collections::BTreeSet<&str> =
-            scenarios.iter().flat_map(|it| &it.tags).map(String::as_str).collect();
-        let problem = Problem::new(format!("no scenario selected by @{tag}: none has that tag"));
-        return Err(problem.help(did_you_mean(tag, known)));
+        let mut words = text.split(|it: char| it.is_whitespace() || "()".contains(it));
+        let folded = format!("@{tag}");
+        let written = words.find(|word| word.to_lowercase() == folded).unwrap_or(&folded);
+        let known: BTreeSet<String> =
+            scenarios.iter().flat_map(|it| &it.tags).map(|tag| format!("@{tag}")).collect();
+        let problem = Problem::new(format!("no scenario selected by {written}: none has that tag"));
+        return Err(problem.help(did_you_mean(written, known.iter().map(String::as_str))));
     }
     Ok(expression)
 }

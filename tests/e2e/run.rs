@@ -1,10 +1,9 @@
 //! `gaitrig run`: outcomes, exit codes, output files and determinism.
 
-use std::time::Duration;
-
 use rstest::rstest;
 use serde_json::json;
 
+use crate::background::{Process, wait_until};
 use crate::support::{Project, each};
 
 const WALK: &str = "Given the motion \"level-walk\"\nWhen the rig runs for 2 s";
@@ -129,6 +128,8 @@ fn filters_select_and_never_select_nothing() {
     {
         project.gaitrig([&["run"][..], &filter].concat()).exits(2).says("no scenario selected");
     }
+    let slip = project.gaitrig(["run", "--tags", "(@Timeing)"]).exits(2);
+    slip.says("selected by @Timeing:").says("did you mean \"@timing\"");
 }
 
 #[test]
@@ -187,8 +188,8 @@ fn a_trace_that_cannot_be_saved_is_an_error() {
 }
 
 #[rstest]
-#[case::killed("-KILL", None)]
-#[case::terminated("-TERM", Some(3))]
+#[case::killed("KILL", None)]
+#[case::terminated("TERM", Some(3))]
 fn a_run_that_is_cut_off_keeps_its_results_and_is_no_pass(
     #[case] signal: &str,
     #[case] code: Option<i32>,
@@ -201,31 +202,16 @@ fn a_run_that_is_cut_off_keeps_its_results_and_is_no_pass(
         "features/a.feature",
         format!("Feature: A\nScenario: Short\n{WALK}\nThen {PASSES}\n{}", long.repeat(200)),
     );
-    let mut child = project
-        .command(["run", "--jobs", "1"])
-        .stdout(std::process::Stdio::null())
-        .spawn()
-        .unwrap();
-    while !project.path("gaitrig-out/results.json").exists()
-        || each(&project.results(), "outcome")[0] != "passed"
-    {
-        assert!(child.try_wait().unwrap().is_none());
-        std::thread::sleep(Duration::from_millis(10));
-    }
-    assert!(
-        std::process::Command::new("kill")
-            .args([signal, &child.id().to_string()])
-            .status()
-            .unwrap()
-            .success()
-    );
-    assert_eq!(child.wait().unwrap().code(), code);
-    let (results, outcomes) = (project.results(), each(&project.results(), "outcome"));
+    let mut run = Process::start(&project, &["run", "--jobs", "1"]);
+    wait_until("one scenario has run", || run.results()["scenarios"][0]["outcome"] == "passed");
+    run.signal(signal);
+    assert_eq!(run.end().code, code);
+    let (results, outcomes) = (run.results(), each(&run.results(), "outcome"));
     assert_eq!(
         (&results["outcome"], &outcomes[0], &outcomes[200]),
         (&json!("error"), &json!("passed"), &json!("error"))
     );
-    assert!(project.read("gaitrig-out/junit.xml").contains("<error"));
+    assert!(project.read(run.out.join("junit.xml")).contains("<error"));
 }
 
 #[test]
