@@ -14,7 +14,7 @@ use crate::terminal::{plain, say};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Where to write the rig file, once the board is ready
+    /// Where to write the rig file, once the board is ready; it is removed at the end
     #[arg(long, value_name = "FILE")]
     rig_out: PathBuf,
     /// Start with this ELF in flash and running [default: empty flash]
@@ -46,8 +46,19 @@ pub fn run(args: &Args) -> Result<Outcome, Stop> {
     let path = plain(&args.rig_out.to_string_lossy());
     say("A virtual STM32F407 is ready, until Ctrl-C. In another terminal:");
     say(format!("  gaitrig run --target board --rig {path} --firmware FILE.elf"));
-    board.serve(interrupted)?;
+    let served = board.serve(interrupted);
+    take_back(&args.rig_out, &rig_file)?;
+    served?;
     Ok(Outcome::Passed)
+}
+
+/// The file says that the board is ready. If it has changed, it is the user's or another board's.
+fn take_back(path: &Path, written: &str) -> std::io::Result<()> {
+    let is_plain_file = path.symlink_metadata().is_ok_and(|it| it.is_file());
+    if is_plain_file && read_text(path, MAX_TOML_BYTES).is_ok_and(|text| text == written) {
+        std::fs::remove_file(path)?;
+    }
+    Ok(())
 }
 
 /// An earlier virtual board's file is of no use any more. Any other is the user's.

@@ -29,16 +29,27 @@ fn matches_sim(board: &Board, args: &[&str]) -> Process {
 
 #[test]
 fn a_flashed_board_gives_the_hashes_of_sim_in_both_modes() {
-    let mut board = Board::start(None);
+    let board = Board::start(None);
     let lockstep = matches_sim(&board, &[]);
     assert!(lockstep.results()["caveats"].to_string().contains("not hardware"));
     let realtime = matches_sim(&board, &["--realtime"]);
     assert!(realtime.said().contains("overruns: 0"), "{}", realtime.said());
     assert!(lockstep.said().contains("flashing") && !realtime.said().contains("flashing"));
+}
 
+#[rstest]
+fn a_board_that_ends_leaves_only_a_rig_file_that_was_edited(
+    #[values(false, true)] is_edited: bool,
+) {
+    let mut board = Board::start(None);
+    let port = board.port();
+    if is_edited {
+        board.set("limits.reply_s = 60");
+    }
     board.process.signal("TERM");
     board.process.end().exits(0);
-    assert!(std::fs::symlink_metadata(board.port()).is_err());
+    assert!(std::fs::symlink_metadata(port).is_err());
+    assert_eq!(board.project.path("rig.toml").exists(), is_edited);
 }
 
 #[test]
