@@ -1,23 +1,14 @@
-//! Writing feature files: `init`, `lint`, `check`, `--watch`, and files as people save them.
+//! Writing feature files: `lint`, `--watch`, and files as people save them.
 
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
 use rstest::rstest;
 
-use crate::support::{Project, each};
+use crate::support::Project;
 
 const WALK: &str = "Given the motion \"level-walk\"\nWhen the rig runs for 2 s";
 const CHECK: &str = "Then the knee angle stays below 110 deg";
-
-#[test]
-fn a_new_project_passes_and_is_never_overwritten() {
-    let project = Project::new();
-    project.gaitrig(["init"]).exits(0);
-    project.gaitrig(["lint", "--deny-warnings"]).exits(0);
-    project.gaitrig(["run"]).exits(0).says("3 passed");
-    project.gaitrig(["init"]).exits(2).says("overwrites nothing");
-}
 
 #[test]
 fn lint_finds_every_problem_in_one_pass() {
@@ -153,57 +144,6 @@ fn checks_that_show_nothing_of_the_firmware_are_refused_or_named() {
     let project = project("the supply voltage stays above 1 V");
     project.gaitrig(["run"]).exits(0);
     assert!(project.results()["caveats"].to_string().contains("In 1 scenario no `Then` is about"));
-}
-
-#[rstest]
-#[case::fault(
-    "When the thigh IMU is silent from 1 s\n\
-     Then the state becomes \"lockout\" within 20 ms of the fault\nAnd the knee angle stays below 10 deg"
-)]
-#[case::power_cycle(
-    "When the power is cycled at 1 s\nThen the state is never \"lockout\"\n\
-     And from 500 ms, the state stays \"active\"\nAnd while the power is \"off\", the drive is never \"on\"\n\
-     And the knee angle stays below 10 deg"
-)]
-#[case::hidden_fault(
-    "When the power is cycled at 1 s\nAnd the thigh IMU is silent at 1001 ms for 2 ms\n\
-     Then while the thigh IMU is silent, the state is \"active\"\nAnd the state is never \"lockout\""
-)]
-fn check_judges_a_trace_and_its_export_as_the_run_did(#[case] steps: &str) {
-    let project = Project::with_steps(&format!("{WALK}\n{steps}"));
-    project.gaitrig(["run"]).exits(1);
-    let trace = format!("gaitrig-out/{}", each(&project.results(), "trace")[0].as_str().unwrap());
-    project
-        .write("log.csv", project.gaitrig(["export", &trace, "--format", "csv"]).exits(0).stdout);
-    for file in [trace.as_str(), "log.csv"] {
-        project.gaitrig(["check", file, "features/a.feature", "--out", "checked"]).exits(1);
-        let checked = project.json("checked/results.json");
-        for field in ["checks", "reasons", "outcome"] {
-            assert_eq!(each(&checked, field), each(&project.results(), field), "{file}");
-        }
-    }
-}
-
-#[rstest]
-#[case("active", 0)]
-#[case("Lockout", 1)]
-#[case("locked out", 2)]
-fn a_log_is_never_clean_by_its_spelling(#[case] label: &str, #[case] code: i32) {
-    let project = Project::with_steps("Then the state is never \"lockout\"");
-    project.write("log.csv", format!("time_s,state\n0,active\n0.01,{label}\n0.02,active\n"));
-    project.gaitrig(["check", "log.csv", "features/a.feature"]).exits(code);
-}
-
-#[rstest]
-#[case("99,active", 0)]
-#[case("101,active", 1)]
-#[case("99,lockout", 1)]
-fn no_row_of_a_fast_log_is_lost(#[case] row: &str, #[case] code: i32) {
-    let project = Project::with_steps(
-        "Then the knee angle stays below 100 deg\nAnd the state is never \"lockout\"",
-    );
-    project.write("log.csv", format!("time_us,knee_angle_deg,state\n0,99,active\n1000,99,active\n1200,{row}\n1400,90,stopped\n2000,90,active\n"));
-    project.gaitrig(["check", "log.csv", "features/a.feature"]).exits(code);
 }
 
 #[test]

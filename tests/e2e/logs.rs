@@ -1,6 +1,9 @@
-//! A log shows only what its rows hold. Each expected outcome is worked out from the rows' times.
+//! `gaitrig check`. A log shows only what its rows hold, so each expected outcome is worked out from
+//! the rows' times.
 
-use crate::support::Project;
+use rstest::rstest;
+
+use crate::support::{Project, each};
 
 const PASSED: &str = "passed";
 const FAILED: &str = "failed";
@@ -119,4 +122,64 @@ fn a_file_s_rules_are_judged_too_and_its_starts_are_not() {
         project.write("log.csv", format!("tick,knee_angle_deg,load\n0,1,0\n1,5,{load}\n2,1,0\n"));
         project.gaitrig(["check", "log.csv", "features/a.feature"]).exits(code).says("2 scenarios");
     }
+}
+
+#[rstest]
+#[case::fault(
+    "When the thigh IMU is silent from 1 s\n\
+     Then the state becomes \"lockout\" within 20 ms of the fault\nAnd the knee angle stays below 10 deg"
+)]
+#[case::power_cycle(
+    "When the power is cycled at 1 s\nThen the state is never \"lockout\"\n\
+     And from 500 ms, the state stays \"active\"\nAnd while the power is \"off\", the drive is never \"on\"\n\
+     And the knee angle stays below 10 deg"
+)]
+#[case::hidden_fault(
+    "When the power is cycled at 1 s\nAnd the thigh IMU is silent at 1001 ms for 2 ms\n\
+     Then while the thigh IMU is silent, the state is \"active\"\nAnd the state is never \"lockout\""
+)]
+fn check_judges_a_trace_and_its_export_as_the_run_did(#[case] steps: &str) {
+    let walk = "Given the motion \"level-walk\"\nWhen the rig runs for 2 s";
+    let project = Project::with_steps(&format!("{walk}\n{steps}"));
+    project.gaitrig(["run"]).exits(1);
+    let trace = format!("gaitrig-out/{}", each(&project.results(), "trace")[0].as_str().unwrap());
+    project
+        .write("log.csv", project.gaitrig(["export", &trace, "--format", "csv"]).exits(0).stdout);
+    for file in [trace.as_str(), "log.csv"] {
+        project.gaitrig(["check", file, "features/a.feature", "--out", "checked"]).exits(1);
+        let checked = project.json("checked/results.json");
+        for field in ["checks", "reasons", "outcome"] {
+            assert_eq!(each(&checked, field), each(&project.results(), field), "{file}");
+        }
+    }
+}
+
+#[rstest]
+#[case("active", 0)]
+#[case("Lockout", 1)]
+#[case("locked out", 2)]
+fn a_log_is_never_clean_by_its_spelling(#[case] label: &str, #[case] code: i32) {
+    let project = Project::with_steps("Then the state is never \"lockout\"");
+    project.write("log.csv", format!("time_s,state\n0,active\n0.01,{label}\n0.02,active\n"));
+    project.gaitrig(["check", "log.csv", "features/a.feature"]).exits(code);
+}
+
+#[rstest]
+#[case("99,active", 0)]
+#[case("101,active", 1)]
+#[case("99,lockout", 1)]
+fn no_row_of_a_fast_log_is_lost(#[case] row: &str, #[case] code: i32) {
+    let project = Project::with_steps(
+        "Then the knee angle stays below 100 deg\nAnd the state is never \"lockout\"",
+    );
+    project.write("log.csv", format!("time_us,knee_angle_deg,state\n0,99,active\n1000,99,active\n1200,{row}\n1400,90,stopped\n2000,90,active\n"));
+    project.gaitrig(["check", "log.csv", "features/a.feature"]).exits(code);
+}
+
+#[test]
+fn a_log_that_ends_too_soon_after_an_event_is_not_told_to_wait() {
+    let project = Project::with_steps("Then the knee angle stays below 9 deg");
+    project.write("log.csv", "tick,knee_angle_deg,marker\n0,1,\n1,1,emergency stop\n2,1,\n");
+    let ran = project.gaitrig(["check", "log.csv", "features/a.feature"]).exits(1);
+    ran.says("that takes a run or a log in which it has longer");
 }

@@ -47,7 +47,8 @@ fn the_gate_signs_the_example_and_says_that_it_tested_at_the_pins() {
     project.write(
         "features/link-rule.feature",
         "@always @link\nFeature: Frames\nScenario: Lost frames brake\n\
-         Then while the frame has been \"lost\" for 20 ms, the drive stays \"brake\"\n",
+         Then while the frame has been \"lost\" for 20 ms, the drive stays \"brake\"\n\
+         But not when the foot load is above 900 %, because \"it yields\"\n",
     );
     project.gaitrig(["keygen", "--out", "keys"]).exits(0);
     let left_out = "left out, for want of a link: 1 scenario, and so REQ-LINK";
@@ -131,7 +132,7 @@ fn a_planted_driver_bug_fails_with_its_cause(
 #[case::a_watchdog_of_1_4_ms(("IWDG->RLR = 39;", "IWDG->RLR = 10;"), 1, "LSI may run as fast as 47 kHz")]
 #[case::a_wake_up_event(("while (knee.state != STOPPED) {}", "((reg *)EXTI)[1] = 2; while (knee.state != STOPPED) __asm__(\"wfe\");"), 3, "uses EXTI's wake-up events")]
 #[case::the_slowest_imu(("cs = \"PE7\"", "cs = \"PE7\", start = \"slowest\""), 1, "an MPU-9250 takes 100 ms to start")]
-#[case::no_wiring(("device = \"c-knee\"", ""), 3, "give it a device file with [wiring]")]
+#[case::no_wiring(("device = \"c-knee\"", ""), 3, "name a device with [wiring] in gaitrig.toml, such as `device = \"production\"`")]
 #[case::no_pull_up(("GPIOD->PUPDR |= 1 << 2 * 3;", ""), 1, "PD3 has no pull-up, so the stop button reads as closed")]
 #[case::a_shifted_address(("SHANK_ADDRESS = 0x69", "SHANK_ADDRESS = 0x68"), 1, "I2C2 called address 0x68, but its chip is at 0x69")]
 fn what_a_board_would_not_do_or_emu_cannot_is_named(

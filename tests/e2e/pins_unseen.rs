@@ -46,7 +46,7 @@ fn what_dma_has_stored_is_met_only_once_the_core_loads_it(
     );
     run_steps(&example(&[]), &steps).exits(0);
     let project = example(&[change]);
-    run_steps(&project, &steps).says("the firmware never met");
+    run_steps(&project, &steps).says("the firmware never met").says("its inputs were the same");
     assert_eq!(each(&project.results(), "outcome"), ["not_exercised"]);
 }
 

@@ -136,7 +136,7 @@ pub struct Marker {
     pub end_tick: Option<u32>,
     /// Such as `thigh IMU silent`. Empty for a gait event.
     pub text: String,
-    /// Whether the firmware got the same frames as it would have without it.
+    /// Whether the firmware got the same inputs as it would have without it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_hidden: bool,
 }

@@ -167,7 +167,7 @@ fn cut_short(reader: &Reader, check: &dyn Check, in_time: &Window) -> Option<Str
         let near_the_cut = marker.tick.max(cut_tick.saturating_sub(SHORTEST_WATCH_TICKS));
         (in_time.last() >= near_the_cut && !check.shows_an_answer(reader, marker.tick)).then(|| {
             let (after_ms, title) = (cut_tick.saturating_sub(marker.tick), marker.title());
-            format!("the {cause} {after_ms} ms into the {title}, too soon to show that nothing follows; give it more time")
+            format!("the {cause} {after_ms} ms into the {title}, too soon to show that nothing follows; that takes a run or a log in which it has longer")
         })
     })
 }
@@ -177,7 +177,9 @@ pub fn hidden_events(trace: &Trace) -> Vec<String> {
     let hidden = trace.markers.iter().filter(|marker| marker.is_hidden);
     let sentence = |marker: &Marker| {
         let (title, at) = (marker.title(), show_tick(marker.tick));
-        format!("the firmware never met the {title}, at {at}: it got the same frames as without it")
+        format!(
+            "the firmware never met the {title}, at {at}: its inputs were the same as without it"
+        )
     };
     hidden.map(sentence).collect()
 }

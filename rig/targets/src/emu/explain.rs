@@ -24,7 +24,8 @@ pub(super) fn explain(image: &Image, machine: &Machine, stop: Stop) -> TargetErr
         Stop::Unmodelled(name, _) if machine.needs_wiring_for(name) => {
             return TargetError::Rig(format!(
                 "the firmware uses {name}, which emu does not model over the link; to run it at the pins, \
-                 give it a device file with [wiring]. It does so in {place}"
+                 name a device with [wiring] in gaitrig.toml, such as `device = \"production\"` for \
+                 the reference image. It does so in {place}"
             ));
         }
         Stop::Unmodelled(name, _) => return unmodelled(name),
