@@ -1,4 +1,4 @@
-//! `init` with a device and a language: each project passes, and fails with firmware that is dead.
+//! `gaitrig init`: each project passes, and fails with firmware that is dead.
 
 use std::process::Command;
 
@@ -53,6 +53,15 @@ fn build(project: &Project, command: &mut Command) {
     Ran::from(command.current_dir(project.path("")).output().unwrap()).exits(0);
 }
 
+#[test]
+fn a_new_project_passes_and_is_never_overwritten() {
+    let project = Project::new();
+    project.gaitrig(["init"]).exits(0);
+    project.gaitrig(["lint", "--deny-warnings"]).exits(0);
+    project.gaitrig(["run"]).exits(0).says("3 passed");
+    project.gaitrig(["init"]).exits(2).says("overwrites nothing");
+}
+
 #[rstest]
 fn each_project_passes(
     #[values("re40-knee", "re40-knee-ankle", "osl-v2", "ankle.toml", "leg.toml")] device: &str,
@@ -80,6 +89,19 @@ fn passes(device: &str, language: &str) {
     }
     project.gaitrig(["lint", "--deny-warnings"]).exits(0);
     project.gaitrig(["run"]).exits(0);
+}
+
+#[rstest]
+fn a_first_gate_passes_and_lists_what_the_controller_cannot_do(
+    #[values("re40-knee-ankle", "osl-v2")] device: &str,
+) {
+    let project = started(device, "c");
+    build(&project, &mut Command::new("make"));
+    project.gaitrig(["keygen", "--out", "keys"]).exits(0);
+    project
+        .gaitrig(["gate", "--key", "keys/gaitrig.key", "--tester", "T", "--out", "b"])
+        .exits(0)
+        .says("is not held while some fault has been injected");
 }
 
 #[test]

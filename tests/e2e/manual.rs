@@ -94,8 +94,8 @@ fn every_example_of_the_step_reference_passes() {
                 "{limit}" => format!("Then the knee angle is {example}"),
                 other => panic!("no way to run the examples of {other}"),
             };
-            let fault = if example.contains("the fault") || example.contains("becomes \"lockout\"")
-            {
+            let needs_a_fault = ["the fault", "some fault", "becomes \"lockout\""];
+            let fault = if needs_a_fault.iter().any(|words| example.contains(words)) {
                 "When the thigh IMU is silent from 3 s\n"
             } else {
                 ""
