@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use crate::shell::Result;
+use crate::shell::{Result, root};
 use crate::toolchain::{DEBIAN_CARGO, DEBIAN_RUSTC, Toolchain, ask, succeeds};
 
 const USAGE: &str =
@@ -29,11 +29,10 @@ pub fn run(arguments: &[String]) -> Result<()> {
     let [production, examples, debian, reproduce] =
         known.map(|flag| arguments.iter().any(|it| it == flag));
     let toolchain = Toolchain::with(TARGET, debian)?;
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().ok_or("xtask has no parent")?;
     let package = if production { PRODUCTION } else { LINKED };
-    let image = build(root, package, toolchain, examples)?;
+    let image = build(root(), package, toolchain, examples)?;
     if reproduce {
-        check_reproducible(root, package, toolchain, &image)?;
+        check_reproducible(root(), package, toolchain, &image)?;
     }
     println!("{}", image.display());
     Ok(())

@@ -6,6 +6,7 @@ mod firmware;
 mod install;
 mod models;
 mod mutants;
+mod outcome;
 mod production;
 mod python;
 mod shell;

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use crate::shell::{Result, cargo, command, output, read_json, release_programs, target_folder};
+use crate::outcome::{first_of_each_file, matching_names, scenarios_in, verdict};
+use crate::shell::{Result, command, output, production_image, release_programs, target_folder};
 use crate::suite::copy_less_snapshots;
-use crate::targets::literal;
 
 const WORST_RMS_DEG: f64 = 1.0;
 const HEALTHY_GAIT: &str = r#"Feature: Healthy gait
@@ -43,8 +43,7 @@ pub fn run(arguments: &[String]) -> Result<()> {
         _ => return Err("usage: cargo xtask production [--gate]".into()),
     };
     let [gaitrig, _] = release_programs()?;
-    let printed = output(&mut cargo(&["xtask", "firmware", "--production"]))?;
-    let image = printed.lines().last().ok_or("the firmware task printed no path")?.to_owned();
+    let image = production_image()?;
     let project = Project { gaitrig, image, folder: target_folder().join("production") };
     if project.folder.exists() {
         fs::remove_dir_all(&project.folder)?;
@@ -63,17 +62,12 @@ impl Project {
     fn at_pins(&self, arguments: &[&str]) -> Result<()> {
         let printed =
             self.gaitrig(&[arguments, &["--target", "emu", "--firmware", &self.image]].concat())?;
-        eprintln!(
-            "pins: {}",
-            printed.lines().rfind(|it| it.starts_with("PASSED")).unwrap_or_default()
-        );
+        eprintln!("pins: {}", verdict(&printed));
         Ok(())
     }
 
     fn scenarios(&self, out: &str) -> Result<Vec<Value>> {
-        let results = read_json(&self.folder.join(out).join("results.json"))?;
-        let scenarios = results["scenarios"].as_array().filter(|it| !it.is_empty());
-        Ok(scenarios.ok_or("no scenario ran")?.clone())
+        scenarios_in(&self.folder.join(out))
     }
 
     fn compare_knees(&self) -> Result<()> {
@@ -116,11 +110,8 @@ impl Project {
 
     fn sample(&self) -> Result<()> {
         self.gaitrig(&["run", "--out", "all"])?;
-        let all = self.scenarios("all")?;
-        let firsts = all.chunk_by(|a, b| a["file"] == b["file"]).map(|file| &file[0]["name"]);
-        let names: Vec<String> =
-            firsts.map(|name| literal(name.as_str().unwrap_or_default())).collect();
-        self.at_pins(&["run", "--name", &format!("^({})$", names.join("|"))])?;
+        let firsts = first_of_each_file(&self.scenarios("all")?);
+        self.at_pins(&["run", "--name", &matching_names(&firsts)])?;
         self.at_pins(&["run", "--tags", "@timing"])
     }
 

@@ -61,7 +61,16 @@ pub fn release_programs() -> Result<[PathBuf; 2]> {
 
 /// Builds the ARM image, and the broken ones that tests use. Gives the image's path.
 pub fn firmware_image() -> Result<PathBuf> {
-    let printed = output(&mut cargo(&["xtask", "firmware", "--examples"]))?;
+    built_image("--examples")
+}
+
+/// Builds the ARM image that has its own drivers, and gives its path.
+pub fn production_image() -> Result<String> {
+    Ok(built_image("--production")?.display().to_string())
+}
+
+fn built_image(flag: &str) -> Result<PathBuf> {
+    let printed = output(&mut cargo(&["xtask", "firmware", flag]))?;
     Ok(printed.lines().last().ok_or("the firmware task printed no path")?.into())
 }
 

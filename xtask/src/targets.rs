@@ -5,7 +5,8 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::shell::{Result, command, output, read_json, release_programs, target_folder};
+use crate::outcome::{first_of_each_file, matching_names, scenarios_in, verdict};
+use crate::shell::{Result, command, output, release_programs, target_folder};
 
 /// On emu, only the first scenario of each feature file and the `@timing` ones, unless `is_full`.
 pub fn compare(image: &Path, is_full: bool) -> Result<()> {
@@ -16,15 +17,8 @@ pub fn compare(image: &Path, is_full: bool) -> Result<()> {
         run.arg(&out)
             .args(options)
             .args(firmware.iter().flat_map(|path| [Path::new("--firmware"), path]));
-        let printed = output(&mut run)?;
-        eprintln!(
-            "{name}: {}",
-            printed.lines().rfind(|line| line.starts_with("PASSED")).unwrap_or_default()
-        );
-        Ok(read_json(&out.join("results.json"))?["scenarios"]
-            .as_array()
-            .cloned()
-            .unwrap_or_default())
+        eprintln!("{name}: {}", verdict(&output(&mut run)?));
+        scenarios_in(&out)
     };
     output(&mut command(&gaitrig, &["lint", "--deny-warnings"]))?;
     let sim = run("sim", None, &[])?;
@@ -32,21 +26,9 @@ pub fn compare(image: &Path, is_full: bool) -> Result<()> {
     if is_full {
         return expect_same(&sim, &run("emu", Some(image), &["--target", "emu"])?, "emu");
     }
-    let firsts: Vec<Value> =
-        sim.chunk_by(|a, b| a["file"] == b["file"]).map(|file| file[0].clone()).collect();
-    let names: Vec<String> = firsts
-        .iter()
-        .map(|scenario| literal(scenario["name"].as_str().unwrap_or_default()))
-        .collect();
-    expect_same(
-        &firsts,
-        &run(
-            "emu",
-            Some(image),
-            &["--target", "emu", "--name", &format!("^({})$", names.join("|"))],
-        )?,
-        "emu",
-    )?;
+    let firsts = first_of_each_file(&sim);
+    let emu = run("emu", Some(image), &["--target", "emu", "--name", &matching_names(&firsts)])?;
+    expect_same(&firsts, &emu, "emu")?;
     run("emu-timing", Some(image), &["--target", "emu", "--tags", "@timing"]).map(drop)
 }
 
@@ -62,12 +44,6 @@ fn expect_same(on_sim: &[Value], on_other: &[Value], target: &str) -> Result<()>
         Some(scenario) => {
             Err(format!("{} has another trace on {target} than on sim", scenario["name"]).into())
         }
-        None if on_sim.is_empty() => Err("no scenario ran on sim".into()),
         None => Ok(()),
     }
-}
-
-/// A regular expression that matches just `text`.
-pub fn literal(text: &str) -> String {
-    text.chars().map(|letter| format!("\\x{{{:x}}}", u32::from(letter))).collect()
 }

@@ -13,7 +13,7 @@ pub const DEBIAN_CARGO: &str = "/usr/bin/cargo";
 pub enum Toolchain {
     /// The usual compiler, with the target's prebuilt library.
     Rustup,
-    /// Debian's compiler, which builds library from Debian's source.
+    /// Debian's compiler, which builds the library from Debian's source.
     Debian,
 }
 

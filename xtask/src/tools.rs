@@ -8,11 +8,10 @@ use std::process::Command;
 use crate::shell::{Result, command, output, root, run, target_folder};
 
 /// Each program, and the Debian package that has it.
-const PROGRAMS: [(&str, &str); 7] = [
+const PROGRAMS: [(&str, &str); 6] = [
     ("cc", "build-essential"),
     ("arm-none-eabi-gcc", "gcc-arm-none-eabi"),
     ("make", "make"),
-    ("kill", "procps"),
     ("minisign", "minisign"),
     ("chromium", "chromium"),
     ("python3", "python3"),

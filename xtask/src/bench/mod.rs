@@ -6,7 +6,9 @@ mod search;
 
 use std::path::PathBuf;
 
-use crate::shell::{Result, cargo, command, firmware_image, output, release_programs, root};
+use crate::shell::{
+    Result, cargo, command, firmware_image, output, production_image, release_programs, root,
+};
 use scratch::{Scratch, walk};
 
 /// A line of the table.
@@ -141,8 +143,7 @@ fn many(scratch: &Scratch) -> Result<Vec<Figure>> {
 
 /// The production image sleeps between its ticks, and the example in C never does.
 fn pins(scratch: &Scratch) -> Result<Vec<Figure>> {
-    let printed = output(&mut cargo(&["xtask", "firmware", "--production"]))?;
-    let production = printed.lines().last().ok_or("the firmware task printed no path")?.to_owned();
+    let production = production_image()?;
     let (example, polling) = (root().join("examples/c-knee"), scratch.out().with_extension("elf"));
     output(command(example.join("build"), &[]).arg(&polling))?;
     let images = [
