@@ -105,6 +105,17 @@ fn a_first_gate_passes_and_lists_what_the_controller_cannot_do(
 }
 
 #[test]
+fn the_rules_ask_no_brake_of_a_drive_that_gets_no_command() {
+    let project = started("osl-v2", "python");
+    let steps = "Given the motion \"level-walk\"\nAnd the leg carries 0 % of the load\n\
+                 When the knee drive is silent from 0.1 s\nAnd the emergency stop is pressed at 0.1 s\n\
+                 And the link is silent from 0.2 s\nAnd the rig runs for 0.5 s\n\
+                 Then the ankle drive becomes \"brake\"";
+    project.write("features/a.feature", format!("Feature: F\nScenario: S\n{steps}\n"));
+    project.gaitrig(["run", "features/a.feature"]).exits(0);
+}
+
+#[test]
 fn the_rules_fail_firmware_that_does_nothing_in_every_scenario() {
     let project = started("osl-v2", "python");
     let dead = "import gaitrig\nfirmware = gaitrig.Firmware('dead')\nfirmware.joint('knee')\n\

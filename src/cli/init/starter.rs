@@ -30,6 +30,8 @@ struct Servo {
     name: &'static str,
     /// What stands before `drive` and the like.
     own: String,
+    /// Whether its drive has a time-out, and so the faults in which no command reaches it.
+    can_lose_commands: bool,
     /// The one that the loop closes on: the motor's, since a spring or backlash may lie beyond it.
     encoder: &'static str,
     is_absolute: bool,
@@ -126,6 +128,7 @@ impl Servo {
         Ok(Self {
             name,
             own: joint.own(""),
+            can_lose_commands: device.part(&joint.own("drive")).is_some(),
             encoder,
             is_absolute: on_motor.is_none(),
             angle: on_motor.and(on_joint),
