@@ -101,16 +101,6 @@ fn a_broken_rule_fails_its_scenario_unless_that_is_exempt() {
     "Then the state is never \"lockout\"\nBut not while the thigh IMU has ever been faulty, because \"it locks\"",
     0
 )]
-#[case::from_the_first_fault_on(
-    "And the thigh IMU is silent from 1 s for 50 ms\n",
-    "Then the state is never \"lockout\"\nBut not while some fault has been injected, because \"it locks\"",
-    0
-)]
-#[case::and_not_before_it(
-    "And the thigh IMU is silent from 1 s for 50 ms\n",
-    "Then the state is never \"active\"\nBut not while some fault has been injected, because \"it locks\"",
-    1
-)]
 #[case::a_setting(
     "And the wearer weighs 90 kg\n",
     "Then while the wearer mass is above 80 kg, the drive stays \"brake\"",

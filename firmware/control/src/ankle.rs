@@ -2,8 +2,7 @@
 
 use gaitrig_link::{Drive, Sensors};
 
-use crate::limiter::Limiter;
-use crate::motor::{Envelope, Motor, RATED_CURRENT_A};
+use crate::motor::{Envelope, Limiter, Motor, RATED_CURRENT_A};
 use crate::sensing::{Knee, Readings, Sensing, Travel};
 use crate::supervisor::DriveMonitor;
 

@@ -2,8 +2,7 @@
 
 use gaitrig_link::{Command, Firmware, Parameter, Sensors, Signal};
 
-use crate::limiter::Limiter;
-use crate::motor::{Envelope, Motor};
+use crate::motor::{Envelope, Limiter, Motor};
 use crate::parameters::{self, Settings};
 use crate::reference::{Generator, Inputs, Outputs};
 use crate::sensing::{Readings, Sensing};

@@ -18,7 +18,6 @@
 mod ankle;
 mod control;
 mod leg;
-mod limiter;
 mod motor;
 mod numbers;
 mod parameters;

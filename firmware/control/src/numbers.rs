@@ -18,6 +18,11 @@ pub fn larger(value: f32, limit: f32) -> f32 {
     if value > limit { value } else { limit }
 }
 
+/// Moves `value` towards `goal` by at most `step`.
+pub fn approach(value: f32, goal: f32, step: f32) -> f32 {
+    bound(goal, value - step, value + step)
+}
+
 /// Where `value` lies between two points: 0 at the first, 1 at the second, and no further.
 pub fn share(value: f32, none_at: f32, all_at: f32) -> f32 {
     bound((value - none_at) / (all_at - none_at), 0.0, 1.0)

@@ -3,15 +3,11 @@
 use gaitrig_link::Parameter;
 
 use crate::motor::RATED_CURRENT_A;
-use crate::reference::Generator;
-
-const fn number(name: &'static str, unit: &'static str, lowest: f32, highest: f32) -> Parameter {
-    Parameter { name, unit, lowest, highest, elements: 1, labels: &[] }
-}
+use crate::reference::{Generator, number};
 
 const OWN: [Parameter; 2] = [
-    number("forced reference", "deg", -360.0, 360.0),
-    number("highest current", "A", 1.0, RATED_CURRENT_A),
+    number("forced reference", "deg", [-360.0, 360.0]),
+    number("highest current", "A", [1.0, RATED_CURRENT_A]),
 ];
 
 pub const DECLARATIONS: [Parameter; OWN.len() + Generator::PARAMETERS.len()] = {

@@ -4,6 +4,7 @@
 //! heat and supply bound. A model of the winding turns that current into a voltage.
 
 mod envelope;
+mod limiter;
 mod lockout;
 #[cfg(test)]
 mod tests;
@@ -12,10 +13,10 @@ mod trend;
 
 use gaitrig_link::Drive;
 
-use crate::limiter::Limiter;
 use crate::numbers::{bound, lag, larger, share, smaller};
 use crate::sensing::Readings;
 pub use envelope::Envelope;
+pub use limiter::Limiter;
 use lockout::Lockout;
 use thermal::Thermal;
 use trend::Trend;

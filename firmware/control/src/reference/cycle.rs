@@ -4,6 +4,9 @@ use super::maths::{TICK_S, cosine, sine, wrap, wrap_signed};
 use crate::numbers::{bound, larger};
 
 pub const POINTS: usize = 32;
+pub const SHORTEST_STRIDE_S: f32 = 0.6;
+/// The oscillator's lowest frequency, 0.4 Hz.
+pub const LONGEST_STRIDE_S: f32 = 2.5;
 
 /// Values at equal steps of phase, from heel strike.
 pub type Curve = [f32; POINTS];

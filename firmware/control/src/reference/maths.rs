@@ -3,14 +3,15 @@
 
 use core::f32::consts::TAU;
 
-pub use crate::numbers::TICK_S;
-use crate::numbers::{bound, larger, smaller};
+pub use crate::numbers::{TICK_S, approach};
+use crate::numbers::{larger, smaller};
 
 pub const IMU_PERIOD_S: f32 = 0.005;
 
-/// Moves `value` towards `goal` by at most `step`.
-pub fn approach(value: f32, goal: f32, step: f32) -> f32 {
-    bound(goal, value - step, value + step)
+/// Adds a turn to a travel, which a gyroscope's bias or a standing wearer's sway never does.
+pub fn onward(travel_deg: f32, rate_dps: f32, seconds: f32) -> f32 {
+    const CREEP_DPS: f32 = 5.0;
+    larger(travel_deg + (rate_dps - CREEP_DPS) * seconds, 0.0)
 }
 
 pub fn mix(from: f32, to: f32, share: f32) -> f32 {

@@ -28,6 +28,7 @@ use clme::Clme;
 use events::EventDetector;
 use handover::Handover;
 use hybrid::Hybrid;
+pub(crate) use parameters::number;
 use planner::Planner;
 use rest::Rest;
 pub use signals::{Activity, Controller, GaitEvent, GaitMode, ImuSample, Inputs, Outputs};
@@ -120,11 +121,6 @@ impl Generator {
         parameters::set(self, index, element, value);
     }
 
-    /// The chosen controller. Only CLME reads the sound leg.
-    pub fn controller(&self) -> Controller {
-        self.controller
-    }
-
     /// What there is to report before the first tick.
     pub fn at_rest(&self) -> Outputs {
         Outputs { activity: self.activity.current(), ..Outputs::default() }
@@ -160,11 +156,10 @@ impl Generator {
         };
         let source_deg = self.guard_stride(source, source_deg);
         let source_is_new = self.source.replace(source) != Some(source);
-        let (knee_deg, knee_dps) = self.knee.follow(source_deg, source_is_new);
+        let knee_deg = self.knee.follow(source_deg, source_is_new);
         let stands = self.thigh.rest.is_at_rest() && self.shank_rest.is_at_rest();
         Outputs {
             knee_deg,
-            knee_dps,
             ankle_deg: self.thigh_guard.share() * self.hybrid.ankle_deg(),
             clme_deg: clme.regression_deg,
             activity: self.activity.current(),

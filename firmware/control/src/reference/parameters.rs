@@ -21,7 +21,7 @@ const fn numbers(
     Parameter { name, unit, lowest, highest, elements: elements as u16, labels: &[] }
 }
 
-const fn number(name: &'static str, unit: &'static str, range: [f32; 2]) -> Parameter {
+pub(crate) const fn number(name: &'static str, unit: &'static str, range: [f32; 2]) -> Parameter {
     numbers(name, unit, range, 1)
 }
 

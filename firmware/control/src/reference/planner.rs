@@ -1,7 +1,7 @@
 //! The thigh planner (Eslamy, Oswald, Schilling): speed by a support vector machine, gait percent
 //! by the thigh angle's integral, and the knee's angle from a table of both.
 
-use super::cycle::{Curve, look_up, pursue};
+use super::cycle::{Curve, LONGEST_STRIDE_S, SHORTEST_STRIDE_S, look_up, pursue};
 use super::defaults;
 use super::maths::{IMU_PERIOD_S, dot, mix, wrap};
 use super::speeds::{SPEEDS, neighbours};
@@ -18,9 +18,7 @@ const TOE_OFF_PHASE: f32 = 0.62;
 /// How far the phase runs on into stance while the heel strike is awaited.
 const OVERRUN: f32 = 0.05;
 const SPEED_FADE_S: f32 = 0.1;
-const SHORTEST_STRIDE_S: f32 = 0.6;
 const SHORTEST_STANCE_S: f32 = 0.3;
-const LONGEST_STRIDE_S: f32 = 2.5;
 /// The newest stride's weight in the integral that the next one is expected to have.
 const STRIDE_SHARE: f32 = 0.7;
 

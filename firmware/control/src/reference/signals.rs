@@ -31,7 +31,6 @@ pub struct Inputs {
 pub struct Outputs {
     /// Moves by less than 1° in a tick.
     pub knee_deg: f32,
-    pub knee_dps: f32,
     /// Dorsiflexion is positive.
     pub ankle_deg: f32,
     /// The regression, before the filter and the standstill guard.

@@ -5,7 +5,7 @@
 //! holds for every controller, at any speed, and from the first step.
 
 use super::Activity;
-use super::maths::{TICK_S, approach, ease, mix, smooth, softly_larger, softly_smaller};
+use super::maths::{TICK_S, approach, ease, mix, onward, smooth, softly_larger, softly_smaller};
 use super::standstill::STANDING_KNEE_DEG;
 use crate::numbers::{bound, larger, share, smaller};
 
@@ -160,7 +160,7 @@ impl StrideGuard {
     }
 
     fn stand(&mut self, rolled_deg: f32, reference_deg: f32) -> Phase {
-        self.travel_deg = onward(self.travel_deg, self.thigh_dps);
+        self.travel_deg = onward(self.travel_deg, self.thigh_dps, TICK_S);
         self.fastest_dps = 0.0;
         let turning = share(self.thigh_dps, TURNING_DPS, 0.0)
             * share(rolled_deg, ROLLED_OVER_DEG, MOST_ROLLED_DEG)
@@ -179,11 +179,13 @@ impl StrideGuard {
         if is_free && self.thigh_dps > SWING_DPS {
             return Phase::Lift;
         }
-        Phase::Stance { rolled_deg: smaller(onward(rolled_deg, -self.thigh_dps), MOST_ROLLED_DEG) }
+        Phase::Stance {
+            rolled_deg: smaller(onward(rolled_deg, -self.thigh_dps, TICK_S), MOST_ROLLED_DEG),
+        }
     }
 
     fn lift(&mut self) -> Phase {
-        self.travel_deg = onward(self.travel_deg, self.thigh_dps);
+        self.travel_deg = onward(self.travel_deg, self.thigh_dps, TICK_S);
         self.fastest_dps = larger(self.thigh_dps, larger(self.fastest_dps, SWING_DPS));
         let lift_deg = FIRST_LIFT_DEG + LIFT_DEG_PER_THIGH_DEG * self.travel_deg;
         let lift_deg = softly_smaller(lift_deg, LIFTED_KNEE_DEG, LIFT_CUSHION_DEG);
@@ -215,10 +217,4 @@ impl StrideGuard {
             Phase::Reach { from_deg, progress: progress + per_tick, per_tick }
         }
     }
-}
-
-/// Adds a tick's turn to a travel, which a gyroscope's bias or a standing wearer's sway never does.
-fn onward(travel_deg: f32, rate_dps: f32) -> f32 {
-    const CREEP_DPS: f32 = 5.0;
-    larger(travel_deg + (rate_dps - CREEP_DPS) * TICK_S, 0.0)
 }

@@ -236,7 +236,7 @@ proptest! {
                 let [thigh, shank] = [inputs.thigh, inputs.shank].map(|it| it.filter(|_| tick % 5 == 0));
                 let it = generator.tick(&Inputs { thigh, shank, ..inputs });
                 prop_assert!((it.knee_deg - last_deg).abs() < 1.0);
-                let others = it.knee_dps + it.ankle_deg + it.clme_deg + it.cadence_spm + it.speed_m_s;
+                let others = it.ankle_deg + it.clme_deg + it.cadence_spm + it.speed_m_s;
                 prop_assert!(others.is_finite() && (0.0..=100.0).contains(&it.gait_phase_pct));
                 prop_assert!(generator.clone().clme.tick(&inputs, [1.0, 0.0, 0.0], None).knee_deg.is_finite());
                 last_deg = it.knee_deg;

@@ -28,8 +28,6 @@ pub enum Condition {
         for_ticks: Option<usize>,
     },
     NoFaultLongerThan(usize),
-    /// Since the start.
-    SomeFault,
     IsForced(bool),
     All(Vec<Condition>),
     Any(Vec<Condition>),
@@ -143,12 +141,6 @@ pub static CONDITIONS: &[Form<Condition>] = &[
         build: |args| Ok(Condition::NoFaultLongerThan(args.duration()? as usize)),
     },
     Form {
-        pattern: "some fault has been injected",
-        about: "Any device has had a fault since the start.",
-        example: "some fault has been injected",
-        build: |_| Ok(Condition::SomeFault),
-    },
-    Form {
         pattern: "the knee reference is [not] forced",
         about: "A forced reference has reached the firmware.",
         example: "the knee reference is not forced",
@@ -222,10 +214,7 @@ impl Condition {
             Self::Any(parts) => {
                 return parts.iter().flat_map(Self::parts_given_by_the_rig).collect();
             }
-            Self::NoFault { .. }
-            | Self::NoFaultLongerThan(_)
-            | Self::SomeFault
-            | Self::IsForced(_) => {
+            Self::NoFault { .. } | Self::NoFaultLongerThan(_) | Self::IsForced(_) => {
                 return vec![self.clone()];
             }
             Self::All(_) => return Vec::new(),
@@ -310,7 +299,6 @@ impl Condition {
                     .filter(|it| it.len() > *longest);
                 while_powered(too_long.map(|it| it.start + longest..ticks).collect())?
             }
-            Self::SomeFault => only(first(injected::with_a_fault(reader, &[])?)..ticks),
             Self::IsForced(is_wanted) => {
                 let forced = forced(reader);
                 if *is_wanted { forced } else { spans::outside(&forced, ticks) }
@@ -416,7 +404,6 @@ impl std::fmt::Display for Condition {
             }
             Self::NoFault { .. } => "no fault has been injected".to_owned(),
             Self::NoFaultLongerThan(ticks) => format!("no fault has lasted longer than {ticks} ms"),
-            Self::SomeFault => "some fault has been injected".to_owned(),
             Self::IsForced(true) => "the knee reference is forced".to_owned(),
             Self::IsForced(false) => "the knee reference is not forced".to_owned(),
             Self::All(parts) => join(parts, " and "),

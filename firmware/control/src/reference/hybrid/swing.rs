@@ -4,17 +4,14 @@
 //! depends on the wearer. The thigh's swing is this leg's alone, and comes just as the knee must
 //! flex.
 
-use crate::numbers::larger;
-use crate::reference::maths::{IMU_PERIOD_S, TICK_S};
+use crate::reference::cycle::{LONGEST_STRIDE_S, SHORTEST_STRIDE_S};
+use crate::reference::maths::{IMU_PERIOD_S, TICK_S, onward};
 
 /// Where a healthy thigh has come [`FORWARD_DEG`] from its rearmost angle, counted from heel strike.
 pub const SWING_PHASE: f32 = 0.6;
 const FORWARD_DEG: f32 = 5.0;
 /// More than the thigh falls back before and after heel strike.
 const BACK_DEG: f32 = 12.0;
-const SHORTEST_STRIDE_S: f32 = 0.6;
-/// The oscillator's lowest frequency, 0.4 Hz.
-const LONGEST_STRIDE_S: f32 = 2.5;
 
 #[derive(Clone, Copy, Debug)]
 pub struct SwingTimer {
@@ -44,10 +41,8 @@ impl SwingTimer {
 
     /// Returns whether a swing starts.
     pub fn sample(&mut self, thigh_dps: f32) -> bool {
-        /// Keeps a gyroscope's bias and a standing wearer's sway from adding up to a swing.
-        const CREEP_DPS: f32 = 5.0;
         let onward_dps = if self.awaiting_swing { thigh_dps } else { -thigh_dps };
-        self.travel_deg = larger(self.travel_deg + (onward_dps - CREEP_DPS) * IMU_PERIOD_S, 0.0);
+        self.travel_deg = onward(self.travel_deg, onward_dps, IMU_PERIOD_S);
         let paused = self.since_s > LONGEST_STRIDE_S;
         if !self.awaiting_swing {
             if self.travel_deg > BACK_DEG || paused {

@@ -1,7 +1,7 @@
 //! The last word on the references: whatever asks for them, they keep their range and never jump.
 
-use crate::motor::Envelope;
-use crate::numbers::{TICK_S, bound, lag};
+use super::Envelope;
+use crate::numbers::{TICK_S, approach, lag};
 
 const ANKLE_DPS: f32 = 600.0;
 const RATE_SMOOTHING_TICKS: f32 = 4.0;
@@ -20,15 +20,10 @@ impl Limiter {
 
     pub fn follow(&mut self, knee_goal_deg: f32, ankle_goal_deg: f32, envelope: &Envelope) {
         let goal_deg = envelope.contain(knee_goal_deg);
-        let next_deg = slew(self.knee_deg, goal_deg, envelope.speed_dps);
+        let next_deg = approach(self.knee_deg, goal_deg, envelope.speed_dps * TICK_S);
         let step_dps = (next_deg - self.knee_deg) * (1.0 / TICK_S);
         self.knee_dps = lag(self.knee_dps, step_dps, RATE_SMOOTHING_TICKS);
         self.knee_deg = next_deg;
-        self.ankle_deg = slew(self.ankle_deg, ankle_goal_deg, ANKLE_DPS);
+        self.ankle_deg = approach(self.ankle_deg, ankle_goal_deg, ANKLE_DPS * TICK_S);
     }
-}
-
-fn slew(from_deg: f32, goal_deg: f32, speed_dps: f32) -> f32 {
-    let step_deg = speed_dps * TICK_S;
-    bound(goal_deg, from_deg - step_deg, from_deg + step_deg)
 }
