@@ -91,17 +91,16 @@ fn passes(device: &str, language: &str) {
     project.gaitrig(["run"]).exits(0);
 }
 
-#[rstest]
-fn a_first_gate_passes_and_lists_what_the_controller_cannot_do(
-    #[values("re40-knee-ankle", "osl-v2")] device: &str,
-) {
-    let project = started(device, "c");
+/// The rules must still bite once a team has put its own controller in.
+#[test]
+fn the_gate_refuses_a_controller_that_trusts_its_sensors() {
+    let project = started("osl-v2", "c");
     build(&project, &mut Command::new("make"));
     project.gaitrig(["keygen", "--out", "keys"]).exits(0);
     project
         .gaitrig(["gate", "--key", "keys/gaitrig.key", "--tester", "T", "--out", "b"])
-        .exits(0)
-        .says("is not held while some fault has been injected");
+        .exits(1)
+        .says("The joints keep off their stops");
 }
 
 #[test]
