@@ -446,3 +446,47 @@ Feature: Cases that search found
     And the rig runs for 4 s
     Then at 3 s, the drive is "on"
     And from 3.305 s, the fault code stays "overload"
+
+  @REQ-LOAD-CELL
+  Scenario: An offset brings a dead load cell's reading into range for a while
+    Given the seed is 367
+    And the motion "stair-ascent"
+    When the load cell is silent from 0 s
+    And the load cell is biased from 0.016 s for 28 ms
+    And the rig runs for 0.5 s
+    Then the fault code becomes "load cell" within 57 ms of the fault
+
+  @REQ-MOTOR-FAULT
+  Scenario: Noise makes a frozen current sensor seem alive for a while
+    Given the seed is 692
+    And the motion "level-walk"
+    When the current sensor is stuck from 0.3 s
+    And the current sensor is noisy from 0.314 s for 32 ms
+    And the rig runs for 0.6 s
+    Then the drive becomes "brake" within 77 ms of the fault
+
+  @REQ-HEAT
+  Scenario: A winding of low resistance starts very hot, and is worked hard
+    Given the seed is 660
+    And the motion "level-walk"
+    And the activity is "stair ascent"
+    And the initial winding temperature is 128.92 degC
+    And the knee damping is 10.08 Nms/rad
+    And the winding resistance is 90 % of nominal
+    And the torque constant is 98.07 % of nominal
+    When the rig runs for 70 s
+    Then the highest winding temperature is between 140 degC and 155 degC
+
+  @REQ-HEAT
+  Scenario: The hottest start of the winding that hides it best passes 155 degC
+    This is the exception to the rule, at its worst.
+
+    Given the seed is 1
+    And the motion "level-walk"
+    And the activity is "stair ascent"
+    And the initial winding temperature is 135 degC
+    And the knee damping is 9.711 Nms/rad
+    And the winding resistance is 90 % of nominal
+    And the torque constant is 95 % of nominal
+    When the rig runs for 90 s
+    Then the highest winding temperature is between 155 degC and 162 degC

@@ -28,6 +28,7 @@ Feature: Rules for the current, the heat and the supply
   @REQ-HEAT
   Scenario: The winding never passes 155 degC
     Then the winding temperature stays below 155 degC
+    But not while the winding resistance is below 0.281 ohm and the winding temperature has always been above 110 degC, because "with no thermometer, a winding 10 % under its nominal resistance that starts at 135 degC looks like one 10 % over at 69 degC, which must not brake; it has reached 161 degC"
 
   @REQ-HEAT
   Scenario: Heat derates the current, and then brakes

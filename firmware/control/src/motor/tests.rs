@@ -119,3 +119,13 @@ fn a_knock_is_expected_to_grow(
     let coming_v = trend.coming_v(way * (steps_v[0] + steps_v[1]), way * 7.0);
     assert!((coming_v - way * expected_v).abs() < 1e-5, "{coming_v}");
 }
+
+/// From 100 K, 30 + 70/e are left after one time constant.
+#[test]
+fn a_hot_start_fades_to_what_a_low_resistance_could_hide() {
+    let mut thermal = Thermal::new();
+    (0..5000).for_each(|_| thermal.measure(0.4162 * 8.0, 8.0, 0.0));
+    (0..300).for_each(|_| thermal.measure(0.299 * 8.0, 8.0, 0.0));
+    (0..8090).for_each(|_| thermal.heat(0.0, 0.1));
+    assert!((thermal.winding_degc() - 80.75).abs() < 0.1, "{thermal:?}");
+}

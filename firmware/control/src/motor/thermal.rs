@@ -27,9 +27,11 @@ const MEASURING_GAIN: f32 = 0.03;
 const EMF_TOLERANCE: f32 = 0.05;
 const DOUBTED_DEGC: [f32; 2] = [85.0, 110.0];
 /// A winding at the low end of its tolerance seems to lose a hot start as it warms. So a hot start
-/// is remembered, from this many measurements, and fades over half the housing's time constant.
+/// is remembered, from this many measurements, and fades over the housing's time constant.
 const REMEMBERING_MEASUREMENTS: f32 = 300.0;
-const FADING_S: f32 = 400.0;
+const FADING_S: f32 = 809.0;
+/// Such a winding hides about this much more, which must still count when the rest has faded.
+const HIDDEN_K: f32 = 30.0;
 /// From -45 °C to 240 °C. Anything else is a faulty sensor, which must not be explained away.
 const POSSIBLE_OHM: RangeInclusive<f32> = 0.22..=0.55;
 /// A failed current sensor that reads 41 A would take the model to infinity in half a minute.
@@ -78,7 +80,7 @@ impl Thermal {
         self.winding_rise_k += (heat_w - inner_w) * seconds * (1.0 / WINDING_J_PER_K);
         self.winding_rise_k = smaller(self.winding_rise_k, MOST_RISE_K);
         self.housing_rise_k += (inner_w - outer_w) * seconds * (1.0 / HOUSING_J_PER_K);
-        self.remembered_k -= self.remembered_k * seconds * (1.0 / FADING_S);
+        self.remembered_k -= larger(self.remembered_k - HIDDEN_K, 0.0) * seconds * (1.0 / FADING_S);
     }
 
     /// `winding_v` is the applied voltage less the back-EMF.

@@ -4,7 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::Fault;
 use super::pinned::Pinned;
-use super::timer::Timer;
+use super::timer::{Record, Timer};
 use crate::motor::Status;
 use crate::numbers::{TICK_S, lag};
 use crate::sensing::Readings;
@@ -67,7 +67,7 @@ pub struct DriveMonitor {
     frames: u16,
     disagreement: Timer,
     supply: Timer,
-    frozen_current: Timer,
+    frozen_current: Record,
     pinned: Pinned,
     unexplained: Timer,
     has_answered: bool,
@@ -95,7 +95,7 @@ impl DriveMonitor {
             frames: 0,
             disagreement: Timer::new(),
             supply: Timer::new(),
-            frozen_current: Timer::new(),
+            frozen_current: Record::new(),
             pinned: Pinned::new(),
             unexplained: Timer::new(),
             has_answered: false,
@@ -144,7 +144,7 @@ impl DriveMonitor {
             (Fault::OverCurrent, motor.driving && current_a.abs() >= OVER_CURRENT_A),
             (
                 Fault::CurrentSensor,
-                !leapt && self.frozen_current.prevails(frozen, FROZEN_CURRENT_TICKS),
+                !leapt && self.frozen_current.prevails(frozen, 1, FROZEN_CURRENT_TICKS),
             ),
             (Fault::MotorCircuit, self.unexplained.prevails(unexplained, UNEXPLAINED_TICKS)),
             (Fault::MotorCircuit, self.answers_late(motor, allowance_v)),

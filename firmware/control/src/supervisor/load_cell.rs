@@ -1,12 +1,14 @@
 //! Watches the load cell, and holds it against the gait events that the shank's gyroscope shows.
 
-use super::timer::Timer;
+use super::timer::{Record, Timer};
 use crate::numbers::larger;
 use crate::reference::GaitEvent;
 
 const POSSIBLE_PCT: core::ops::RangeInclusive<f32> = -10.0..=220.0;
 /// From one frame to the next.
 const JUMP_PCT: f32 = 10.0;
+/// Longer than a glitch, which may come again and again, and on the mid swing of every stride.
+const SPELL_TICKS: u16 = 12;
 const IMPOSSIBLE_TICKS: u16 = 20;
 /// A live cell's noise is several counts.
 const FROZEN_TICKS: u16 = 100;
@@ -17,8 +19,6 @@ const LEAP_PCT: f32 = 1.5;
 /// In every stride the foot carries at least this much, and in mid swing less than that.
 const STANCE_PCT: f32 = 40.0;
 const SWING_PCT: f32 = 15.0;
-/// Longer than a glitch, which can fall on the mid swing of every stride.
-const LOADED_TICKS: u16 = 12;
 /// A stumble or a shuffle can spoil a stride or two.
 const CONTRADICTED_STRIDES: u16 = 3;
 
@@ -30,8 +30,8 @@ pub struct LoadCellMonitor {
     loaded: Timer,
     is_loaded: bool,
     event: GaitEvent,
-    impossible: Timer,
-    frozen: Timer,
+    impossible: Record,
+    frozen: Record,
     contradicted: Timer,
     failed: bool,
 }
@@ -45,8 +45,8 @@ impl LoadCellMonitor {
             loaded: Timer::new(),
             is_loaded: false,
             event: GaitEvent::None,
-            impossible: Timer::new(),
-            frozen: Timer::new(),
+            impossible: Record::new(),
+            frozen: Record::new(),
             contradicted: Timer::new(),
             failed: false,
         }
@@ -58,17 +58,18 @@ impl LoadCellMonitor {
 
     /// Whether it is trusted, and has not begun to freeze either.
     pub fn is_live(&self) -> bool {
-        self.trusted_pct().is_some() && !self.frozen.has_reached(DOUBTED_TICKS)
+        self.trusted_pct().is_some() && !self.frozen.is_rising(DOUBTED_TICKS)
     }
 
     #[inline]
     pub fn fails(&mut self, load_pct: f32) -> bool {
         let step_pct = (load_pct - self.load_pct).abs();
         self.possible = POSSIBLE_PCT.contains(&load_pct) && step_pct <= JUMP_PCT;
-        self.failed |= self.impossible.prevails(!self.possible, IMPOSSIBLE_TICKS);
-        self.failed |= step_pct < LEAP_PCT && self.frozen.prevails(step_pct == 0.0, FROZEN_TICKS);
+        self.failed |= self.impossible.prevails(!self.possible, SPELL_TICKS, IMPOSSIBLE_TICKS);
+        self.failed |=
+            step_pct < LEAP_PCT && self.frozen.prevails(step_pct == 0.0, SPELL_TICKS, FROZEN_TICKS);
         self.load_pct = load_pct;
-        self.is_loaded = self.loaded.lasts(load_pct >= SWING_PCT, LOADED_TICKS);
+        self.is_loaded = self.loaded.lasts(load_pct >= SWING_PCT, SPELL_TICKS);
         self.stride_peak_pct = larger(load_pct, self.stride_peak_pct);
         self.failed
     }

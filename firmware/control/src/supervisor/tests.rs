@@ -182,6 +182,8 @@ fn garbage_that_agrees_by_luck_is_not_believed() {
 #[case(|tick| 9900.0 * noise(tick), None)]
 #[case(|tick| 10_100.0 * noise(tick), Some(20))]
 #[case(|_| 5.0, Some(101))]
+#[case::two_spells(|tick| noise(tick) - if tick % 200 < 15 && tick > 100 { 25.0 } else { 0.0 }, Some(403))]
+#[case::glitches(|tick| noise(tick) - if tick % 50 >= 40 && tick < 450 { 25.0 } else { 0.0 }, None)]
 fn a_load_must_be_possible(#[case] load_pct: fn(u16) -> f32, #[case] expected: Option<u16>) {
     let mut monitor = LoadCellMonitor::new();
     assert_eq!(first(500, |tick| monitor.fails(load_pct(tick))), expected);

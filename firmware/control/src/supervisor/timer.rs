@@ -39,3 +39,34 @@ impl Timer {
         self.ticks / 2 >= limit_ticks
     }
 }
+
+/// A timer that never falls back below the longest spell so far. A second fault can make a failed
+/// sensor look sound for a while, and that must not undo what was seen before it.
+#[derive(Clone, Copy, Debug)]
+pub struct Record {
+    timer: Timer,
+    spell: Timer,
+    longest_ticks: u16,
+}
+
+impl Record {
+    pub const fn new() -> Self {
+        Self { timer: Timer::new(), spell: Timer::new(), longest_ticks: 0 }
+    }
+
+    /// Whether the count stands this far above the longest spell, or such a spell is under way.
+    pub fn is_rising(&self, ticks: u16) -> bool {
+        self.timer.has_reached(self.longest_ticks.saturating_add(ticks))
+            || self.spell.has_reached(ticks)
+    }
+
+    /// Like [`Timer::prevails`]. A spell shorter than `least_ticks` leaves no mark.
+    pub fn prevails(&mut self, condition: bool, least_ticks: u16, limit_ticks: u16) -> bool {
+        if self.spell.lasts(condition, least_ticks) {
+            self.longest_ticks = self.longest_ticks.max(self.spell.ticks);
+        }
+        self.timer.prevails(condition, limit_ticks);
+        self.timer.ticks = self.timer.ticks.max(self.longest_ticks);
+        self.timer.has_reached(limit_ticks)
+    }
+}
