@@ -34,9 +34,10 @@ impl Token {
     }
 }
 
-/// The bytes from the first of `tokens` to the last.
+/// The bytes that hold all of `tokens`, which a loose reading may have put in another order.
 pub fn span_of(tokens: &[Token]) -> Range<usize> {
-    tokens.first().map_or(0, |it| it.span.start)..tokens.last().map_or(0, |it| it.span.end)
+    let spans = || tokens.iter().map(|it| &it.span);
+    spans().map(|it| it.start).min().unwrap_or(0)..spans().map(|it| it.end).max().unwrap_or(0)
 }
 
 pub fn split(step: &str) -> Result<Vec<Token>, Flaw> {

@@ -82,3 +82,10 @@ fn a_hint_is_a_whole_step_that_works_or_there_is_none(#[case] step: &str, #[case
         );
     }
 }
+
+#[test]
+fn a_garbled_step_whose_words_were_moved_is_refused() {
+    let step = "within ±11}lte\u{1e}gfrom 1 s, the\u{8}\0\0\0 difference$between tze knee angle and the knee referen";
+    let flaw = parse_judgement(step, &vocabulary()).unwrap_err();
+    assert!(step.get(flaw.span.clone()).is_some(), "{flaw:?}");
+}
