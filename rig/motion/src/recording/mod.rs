@@ -156,7 +156,6 @@ impl Recording {
                 .notes
                 .push(format!("events that are neither a foot strike nor a foot off: {labels}"));
         }
-        quality::smooth_spiking_angles(&mut channels, clock.rate_hz, &mut remarks);
         let mut recording = Self {
             format: table.format.clone(),
             rate_hz: clock.rate_hz,
@@ -230,6 +229,9 @@ fn make_believable(
     let start_s = gaps::close(channels, rate_hz, settings, remarks)
         .map_err(|problem| remarks.warnings.iter().fold(problem, Problem::note))?;
     quality::check_sizes(channels, rate_hz, start_s)?;
+    anatomy::check(channels, rate_hz, settings)?;
+    quality::smooth_spiking_angles(channels, rate_hz, remarks);
+    // Spikes can make radians look like degrees.
     anatomy::check(channels, rate_hz, settings)?;
     Ok(start_s)
 }

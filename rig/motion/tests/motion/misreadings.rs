@@ -92,6 +92,7 @@ const RAD: f64 = PI / 180.0;
 #[case::radians_negative(scaled(PLAIN, [RAD, -RAD, RAD, -RAD]), "", "angle_unit")]
 #[case::radians_in_knee(scaled(PLAIN, [1.0, 1.0, 1.0, RAD]), "", "radians")]
 #[case::radians_in_hip(scaled(PLAIN, [RAD, 1.0, 1.0, 1.0]), "", "radians")]
+#[case::radians_with_spikes(table(&PLAIN, |time_s, all| all.map(|it| it * RAD + if (time_s * 100.0).round() % 10.0 == 5.0 { 60.0 } else { 0.0 }).to_vec()), "", "radians")]
 #[case::radians_unstated(scaled(SIDED, [RAD; 4]), "", "angle_unit")]
 #[case::radians_marked_degrees(opensim("inDegrees=yes", RAD, 1.0), "", "angle_unit")]
 #[case::degrees_marked_radians(opensim("inDegrees=no", 1.0, 1.0), "", "angle_unit")]
