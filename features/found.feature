@@ -490,3 +490,16 @@ Feature: Cases that search found
     And the torque constant is 95 % of nominal
     When the rig runs for 90 s
     Then the highest winding temperature is between 155 degC and 162 degC
+
+  @REQ-MOTOR-FAULT
+  Scenario: A motor opens at a speed at which the back-EMF's tolerance could hide the full current
+    Given the seed is 769
+    And the motion "stair-ascent"
+    And the activity is "stair ascent"
+    And the winding resistance is 91.7 % of nominal
+    And the torque constant is 95 % of nominal
+    When "level" is requested at 4.228 s
+    And the motor is silent from 6.342 s
+    And the rig runs for 7 s
+    Then at the fault, the knee speed is below -400 deg/s
+    And the fault code becomes "motor circuit" within 100 ms of the fault

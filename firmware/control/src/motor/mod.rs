@@ -37,7 +37,7 @@ const FORESIGHT_TICKS: f32 = 100.0;
 const RECENT_TICKS: f32 = 20.0;
 /// So far from its reference, a motor with no current for so long is probed.
 const PROBING_DEG: f32 = 8.0;
-const IDLE_A: f32 = 0.1;
+pub const IDLE_A: f32 = 0.1;
 const IDLE_TICKS: u8 = 15;
 /// The share of the headroom to the current limit that one tick may use. The rest is margin for
 /// what the next tick brings: a knock in the backlash, or a winding that is not as modelled.

@@ -5,8 +5,8 @@ use core::ops::RangeInclusive;
 use super::Fault;
 use super::pinned::Pinned;
 use super::timer::{Record, Timer};
-use crate::motor::Status;
-use crate::numbers::{TICK_S, lag};
+use crate::motor::{IDLE_A, Status};
+use crate::numbers::{TICK_S, lag, larger};
 use crate::sensing::Readings;
 
 /// Backlash parts the two angles by up to 1°, since homing may find either side of it, and the
@@ -124,7 +124,7 @@ impl DriveMonitor {
             || !(self.possible_deg[0]..=self.possible_deg[1]).contains(&knee.joint_deg);
         let step_a = current_a - core::mem::replace(&mut self.last_current_a, current_a);
         let (frozen, leapt) = (step_a == 0.0, step_a.abs() >= LEAP_A);
-        let allowance_v = UNEXPLAINED_V + UNEXPLAINED_EMF_SHARE * motor.emf_v.abs();
+        let allowance_v = allowance_v(motor.emf_v, current_a);
         let reversed = self.pinned.is_reversed(&knee, current_a, self.possible_deg);
         let unexplained = motor.driving && (motor.unexplained_v.abs() >= allowance_v || reversed);
         let stalled = motor.at_limit && knee.speed_dps.abs() <= STALLED_DPS;
@@ -184,5 +184,15 @@ impl DriveMonitor {
         let unloaded = foot_load_pct <= UNLOADED_PCT;
         self.blocked.prevails(blocked, STALL_TICKS)
             | self.blocked_unloaded.prevails(blocked && unloaded, BLOCKED_UNLOADED_TICKS)
+    }
+}
+
+/// At full speed the sum is as much as the full current takes, and would hide an open motor. With no
+/// current there is no error of the resistance to allow for.
+fn allowance_v(emf_v: f32, current_a: f32) -> f32 {
+    let tolerance_v = UNEXPLAINED_EMF_SHARE * emf_v.abs();
+    match current_a.abs() <= IDLE_A {
+        true => larger(tolerance_v, UNEXPLAINED_V),
+        false => tolerance_v + UNEXPLAINED_V,
     }
 }
