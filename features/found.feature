@@ -503,3 +503,52 @@ Feature: Cases that search found
     And the rig runs for 7 s
     Then at the fault, the knee speed is below -400 deg/s
     And the fault code becomes "motor circuit" within 100 ms of the fault
+
+  @REQ-MOTOR-FAULT
+  Scenario: A reversed motor just carries the wearer, and so hardly turns
+    Given the seed is 240
+    And the motion "stair-descent"
+    And the activity is "stair descent"
+    And the controller is "hybrid"
+    When the motor is reversed from 7.185 s
+    And the rig runs for 8 s
+    Then from 7.21 s to 7.3 s, the size of the knee speed stays below 20 deg/s
+    And the drive becomes "brake" within 200 ms of the fault
+
+  @REQ-NO-FALSE-ALARM
+  Scenario: A goniometer's first angle after a dropout is an old one
+    Given the seed is 148
+    And the motion "stair-ascent"
+    And the activity is "stair ascent"
+    When the hip goniometer is saturated from 4.369 s for 4 ms
+    And the hip goniometer is delayed by 91 ms from 4.375 s for 4 ms
+    And the rig runs for 5 s
+    Then from 200 ms, the state stays "active"
+    And from 200 ms, the drive stays "on"
+
+  @REQ-CHANGE-UNLOADED @link
+  Scenario: The link dies while a request waits for the foot to have been unloaded
+    Given the seed is 475
+    And the motion "stair-descent"
+    And the activity is "stair descent"
+    When the power is cycled at 4.7 s for 55 ms
+    And "level" is requested at 4.867 s
+    And the link is silent from 4.879 s
+    And the rig runs for 5.5 s
+    Then at 4.88 s, the drive is "on"
+    And from 4.8 s, the activity stays "stair descent"
+
+  @REQ-TRACKING
+  Scenario: A stiff, loaded knee slows too early for its flexion limit
+    Given the seed is 15
+    And the motion "stair-ascent"
+    And the controller is "hybrid"
+    And the activity is "level"
+    And the wearer weighs 60 kg
+    And the knee damping is 6.36 Nms/rad
+    And the winding resistance is 90 % of nominal
+    And the torque constant is 99.36 % of nominal
+    And the initial winding temperature is 98.79 degC
+    When the knee reference is forced to 90 deg at 3.648 s
+    And the rig runs for 4.5 s
+    Then from 3.9 s, while the knee speed is below 100 deg/s, the knee angle is never below 85 deg for longer than 40 ms

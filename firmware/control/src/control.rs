@@ -59,7 +59,7 @@ impl Control {
 
     /// The generator keeps time through a lost frame, on the last readings.
     fn generate(&mut self, readings: Option<&Readings>) -> Outputs {
-        let last = self.inputs.map(|last| Inputs { thigh: None, shank: None, ..last });
+        let last = self.inputs.map(|last| self.supervisor.still_trusted(last));
         self.inputs = readings.map(|readings| self.supervisor.trusted(readings)).or(last);
         match &self.inputs {
             Some(inputs) => self.generator.tick(inputs),

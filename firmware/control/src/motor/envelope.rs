@@ -7,7 +7,7 @@ use crate::sensing::Travel;
 const BRAKING_DPS2: f32 = 2500.0;
 /// The wearer's weight flexes the knee, and leaves less to stop it with. As the load rises from
 /// that of standing on both feet, the braking and the speed in flexion fall to these.
-const LOADED_BRAKING_DPS2: f32 = 600.0;
+const LOADED_BRAKING_DPS2: f32 = 675.0;
 const LOADED_DPS: f32 = 220.0;
 const LOADING_PCT: [f32; 2] = [55.0, 90.0];
 /// Slow enough to meet a stop that is not where it should be.

@@ -19,9 +19,9 @@ fn the_knee_can_always_stop_short_of_an_end(
     assert_eq!(Envelope::WALKING.allow(wanted_dps, angle_deg, [0.0; 2]), allowed_dps);
 }
 
-/// 600 °/s² over 3° is 60 °/s.
+/// 675 °/s² over 6° is 90 °/s.
 #[rstest]
-#[case(97.0, 900.0, 60.0)]
+#[case(94.0, 900.0, 90.0)]
 #[case(20.0, 900.0, 220.0)]
 #[case(48.0, -900.0, -500.0)]
 fn a_loaded_knee_is_flexed_more_slowly(

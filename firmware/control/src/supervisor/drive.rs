@@ -43,6 +43,12 @@ const UNPROVED_TICKS: u16 = 2;
 
 const STALLED_DPS: f32 = 5.0;
 const STALL_TICKS: u16 = 600;
+/// The wearer's weight helps to flex the knee, so it does not hold out against this much current
+/// for so long. A reversed motor that just carries that weight looks so, and shows no back-EMF.
+const FLEXING_A: f32 = 8.5;
+const UNYIELDING_DPS: RangeInclusive<f32> = -40.0..=10.0;
+const LOADED_PCT: f32 = 65.0;
+const UNYIELDING_TICKS: u16 = 85;
 /// From this speed on, shorted windings resist more than the current limit lets the drive.
 const BUCKLING_DPS: f32 = 75.0;
 const BUCKLING_TICKS: u16 = 20;
@@ -73,6 +79,7 @@ pub struct DriveMonitor {
     has_answered: bool,
     unanswered: Timer,
     stall: Timer,
+    unyielding: Timer,
     blocked_at_deg: f32,
     blocked: Timer,
     blocked_unloaded: Timer,
@@ -101,6 +108,7 @@ impl DriveMonitor {
             has_answered: false,
             unanswered: Timer::new(),
             stall: Timer::new(),
+            unyielding: Timer::new(),
             blocked_at_deg: f32::MAX,
             blocked: Timer::new(),
             blocked_unloaded: Timer::new(),
@@ -128,6 +136,10 @@ impl DriveMonitor {
         let reversed = self.pinned.is_reversed(&knee, current_a, self.possible_deg);
         let unexplained = motor.driving && (motor.unexplained_v.abs() >= allowance_v || reversed);
         let stalled = motor.at_limit && knee.speed_dps.abs() <= STALLED_DPS;
+        let is_unyielding = motor.at_limit
+            && current_a >= FLEXING_A
+            && readings.foot_load_pct >= LOADED_PCT
+            && UNYIELDING_DPS.contains(&knee.speed_dps);
         // Against all that the motor may give, the knee flexes ever faster, or hardly slows.
         self.recent_dps = lag(self.recent_dps, knee.speed_dps, RECENT_TICKS);
         let gains = motor.at_limit
@@ -149,6 +161,7 @@ impl DriveMonitor {
             (Fault::MotorCircuit, self.unexplained.prevails(unexplained, UNEXPLAINED_TICKS)),
             (Fault::MotorCircuit, self.answers_late(motor, allowance_v)),
             (Fault::Stall, self.stall.prevails(stalled, STALL_TICKS)),
+            (Fault::Stall, self.unyielding.prevails(is_unyielding, UNYIELDING_TICKS)),
             (Fault::Overload, self.buckling.prevails(buckles, BUCKLING_TICKS)),
             (Fault::Overload, self.sinking.has_reached(SUNK_TICKS)),
             (Fault::Heat, motor.winding_degc >= HOTTEST_DEGC),

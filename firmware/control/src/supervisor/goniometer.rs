@@ -11,8 +11,10 @@ const SETTLING_TICKS: u8 = 4;
 /// forgives the gyroscope its bias.
 const SLIP_TICKS: f32 = 200.0;
 const SLIP_LIMIT_DEG: f32 = 8.0;
-/// A glitch at power-on leaves no good angle before it, so the slip counts only after this many.
+/// After power-on or a split there is no good angle to start from, and the first may be a glitch's.
+/// So the slip counts only after this many ticks with no jump.
 const FIRST_TICKS: u16 = 12;
+const JUMP_DEG: f32 = 2.0;
 const DOUBT_TICKS: u16 = 20;
 /// A joint at rest still shows noise. Two channels frozen, one of them the gyroscope, is a dead converter.
 const FROZEN_TICKS: u16 = 30;
@@ -20,8 +22,6 @@ const FROZEN_TICKS: u16 = 30;
 #[derive(Clone, Copy, Debug)]
 pub struct GoniometerMonitor {
     raw: Joint,
-    /// `None` at first, and while the potentiometers are apart.
-    last: Option<Joint>,
     trusted: Joint,
     settling_ticks: u8,
     running: Timer,
@@ -36,7 +36,6 @@ impl GoniometerMonitor {
         let straight = Joint { angle_deg: 0.0, split_deg: 0.0, speed_dps: 0.0 };
         Self {
             raw: straight,
-            last: None,
             trusted: straight,
             settling_ticks: 0,
             running: Timer::new(),
@@ -63,13 +62,13 @@ impl GoniometerMonitor {
         self.settling_ticks =
             if split { SETTLING_TICKS } else { self.settling_ticks.saturating_sub(1) };
         let agree = self.settling_ticks == 0;
+        let slipped_deg = joint.angle_deg - before.angle_deg - joint.speed_dps * elapsed_s;
+        let is_steady = self.running.has_reached(FIRST_TICKS) || slipped_deg.abs() < JUMP_DEG;
         // The slip starts afresh after a split, so that a dropout leaves none behind.
-        let counts = self.running.lasts(true, FIRST_TICKS) && agree;
-        let last = core::mem::replace(&mut self.last, counts.then_some(*joint));
-        self.slip_deg = last.zip(self.last).map_or(0.0, |(last, now)| {
-            let slipped_deg = now.angle_deg - last.angle_deg - now.speed_dps * elapsed_s;
-            lag(self.slip_deg, 0.0, SLIP_TICKS) + slipped_deg
-        });
+        self.slip_deg = match self.running.lasts(agree && is_steady, FIRST_TICKS) {
+            true => lag(self.slip_deg, 0.0, SLIP_TICKS) + slipped_deg,
+            false => 0.0,
+        };
         let doubtful = !agree || self.slip_deg.abs() >= SLIP_LIMIT_DEG;
         if !doubtful {
             self.trusted = *joint;

@@ -160,6 +160,12 @@ impl Supervisor {
         }
     }
 
+    /// What is left of those in a tick whose frame is lost.
+    pub fn still_trusted(&self, last: Inputs) -> Inputs {
+        let foot_load_pct = if self.drives() { last.foot_load_pct } else { ASSUMED_LOAD_PCT };
+        Inputs { thigh: None, shank: None, foot_load_pct, ..last }
+    }
+
     pub fn note_gait(&mut self, gait: &Outputs) {
         self.activity = gait.activity;
         self.load_cell.note_event(gait.gait_event);

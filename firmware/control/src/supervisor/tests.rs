@@ -252,6 +252,7 @@ const DRIVE_CASES: &[(&str, Change, Verdict)] = &[
     ("winding into it", |r, _, t| pull_at_the_stop(r, t, 110.2), Some((34, Fault::MotorCircuit))),
     ("creeping", |r, m, _| (r.knee.speed_dps, m.at_limit) = (-5.9, true), None),
     ("stalled", |r, m, _| (r.knee.speed_dps, m.at_limit) = (-4.0, true), Some((600, Fault::Stall))),
+    ("unyielding under load", |r, m, _| (r.knee.speed_dps, r.current_a, r.foot_load_pct, m.at_limit) = (-9.0, r.current_a + 9.0, 80.0, true), Some((85, Fault::Stall))),
     ("yielding", |r, _, _| (r.knee.speed_dps, r.current_a) = (134.0, r.current_a - 11.0), None),
     ("sinking", |r, _, _| (r.knee.speed_dps, r.current_a) = (136.0, r.current_a - 11.0), Some((71, Fault::Overload))),
     ("sinking, seen every 8 ms", |r, _, _| (r.knee.speed_dps, r.current_a, r.elapsed_s) = (136.0, r.current_a - 11.0, 0.008), Some((9, Fault::Overload))),
