@@ -552,3 +552,14 @@ Feature: Cases that search found
     When the knee reference is forced to 90 deg at 3.648 s
     And the rig runs for 4.5 s
     Then from 3.9 s, while the knee speed is below 100 deg/s, the knee angle is never below 85 deg for longer than 40 ms
+
+  @REQ-NO-FALSE-ALARM
+  Scenario: A glitch of the load cell follows the first reading after power-on
+    Given the seed is 695
+    And the motion "stair-descent"
+    And the activity is "stair descent"
+    When the load cell is reversed from 51.9 s for 10 ms every 50 ms
+    And the power is cycled at 51.659 s for 240 ms
+    And the rig runs for 52.5 s
+    Then from 52.1 s, the state stays "active"
+    And from 52.1 s, the drive stays "on"

@@ -76,10 +76,13 @@ pub fn refused_or_plays(path: &Path) {
     }
 }
 
-/// The plain CSV of whatever plays can be read again.
+/// The plain CSV of whatever plays can be read again, unless it has spikes left to smooth.
 pub fn plain_form_reads_back(path: &Path) {
     let mut csv = Vec::new();
-    if inspect(path).is_ok_and(|inspection| inspection.write_csv(&mut csv).is_ok()) {
+    let is_smooth = |warning: &String| !warning.contains("has spikes");
+    if inspect(path)
+        .is_ok_and(|it| it.warnings.iter().all(is_smooth) && it.write_csv(&mut csv).is_ok())
+    {
         Motion::from_recording(&scratch_file("plain.csv", csv)).unwrap();
     }
 }

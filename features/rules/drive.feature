@@ -8,6 +8,7 @@ Feature: Rules for the current, the heat and the supply
     But not while the supply has ever been not healthy, because "a step in the supply acts before the next frame, and no duty holds back a back-EMF above the supply"
     But not while the frame is "lost", because "the last duty is held blind, while the load goes on changing; the current is back within 10 ms"
     But not while the current sensor has ever been not healthy, because "the limit is kept on the measured current, until the sensor's fault is found"
+    But not while the joint sensor has ever been not healthy and the knee angle is above 109 deg, because "a sensor that reads low from power-on looks like a straighter knee, and the stop then jams the motor at speed"
 
   @REQ-OVER-CURRENT
   Scenario: A measured 15 A brakes at once

@@ -9,6 +9,8 @@ const POSSIBLE_PCT: core::ops::RangeInclusive<f32> = -10.0..=220.0;
 const JUMP_PCT: f32 = 10.0;
 /// Longer than a glitch, which may come again and again, and on the mid swing of every stride.
 const SPELL_TICKS: u16 = 12;
+/// A glitch ends in a jump, and may follow one, as the first reading after power-on is.
+const IMPOSSIBLE_SPELL_TICKS: u16 = SPELL_TICKS + 1;
 const IMPOSSIBLE_TICKS: u16 = 20;
 /// A live cell's noise is several counts.
 const FROZEN_TICKS: u16 = 100;
@@ -65,7 +67,8 @@ impl LoadCellMonitor {
     pub fn fails(&mut self, load_pct: f32) -> bool {
         let step_pct = (load_pct - self.load_pct).abs();
         self.possible = POSSIBLE_PCT.contains(&load_pct) && step_pct <= JUMP_PCT;
-        self.failed |= self.impossible.prevails(!self.possible, SPELL_TICKS, IMPOSSIBLE_TICKS);
+        self.failed |=
+            self.impossible.prevails(!self.possible, IMPOSSIBLE_SPELL_TICKS, IMPOSSIBLE_TICKS);
         self.failed |=
             step_pct < LEAP_PCT && self.frozen.prevails(step_pct == 0.0, SPELL_TICKS, FROZEN_TICKS);
         self.load_pct = load_pct;
