@@ -563,3 +563,16 @@ Feature: Cases that search found
     And the rig runs for 52.5 s
     Then from 52.1 s, the state stays "active"
     And from 52.1 s, the drive stays "on"
+
+  @REQ-NO-FALSE-ALARM
+  Scenario: The wearer's weight holds a knee that restarts on its extension stop
+    Given the seed is 630
+    And the motion "stair-ascent"
+    And the activity is "stair ascent"
+    And the wearer weighs 90 kg
+    And the winding resistance is 108.31 % of nominal
+    When the thigh IMU is noisy from 0.25 s
+    And the power is cycled at 2.397 s for 992 ms
+    And the rig runs for 4 s
+    Then from 3.53 s to 3.6 s, the knee angle stays below -4.5 deg
+    And from 3.52 s, the drive stays "on"

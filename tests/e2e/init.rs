@@ -100,7 +100,7 @@ fn the_gate_refuses_a_controller_that_trusts_its_sensors() {
     project
         .gaitrig(["gate", "--key", "keys/gaitrig.key", "--tester", "T", "--out", "b"])
         .exits(1)
-        .says("The joints keep off their stops");
+        .says("finding: exploring found");
 }
 
 #[test]

@@ -48,6 +48,8 @@ const STALL_TICKS: u16 = 600;
 const FLEXING_A: f32 = 8.5;
 const UNYIELDING_DPS: RangeInclusive<f32> = -40.0..=10.0;
 const LOADED_PCT: f32 = 65.0;
+/// Past straight, that weight presses the knee onto its stop instead.
+const BENT_DEG: f32 = 0.0;
 const UNYIELDING_TICKS: u16 = 85;
 /// From this speed on, shorted windings resist more than the current limit lets the drive.
 const BUCKLING_DPS: f32 = 75.0;
@@ -139,6 +141,7 @@ impl DriveMonitor {
         let is_unyielding = motor.at_limit
             && current_a >= FLEXING_A
             && readings.foot_load_pct >= LOADED_PCT
+            && knee.angle_deg >= BENT_DEG
             && UNYIELDING_DPS.contains(&knee.speed_dps);
         // Against all that the motor may give, the knee flexes ever faster, or hardly slows.
         self.recent_dps = lag(self.recent_dps, knee.speed_dps, RECENT_TICKS);
