@@ -103,7 +103,8 @@ fn faults_that_cover_for_each_other_still_show(
 ) {
     let events = [0, second_tick].map(|tick| from(tick, fault(device, kind)));
     let run = Observed::of(&walk(16, events));
-    assert!(run.values(signal)[2..].iter().all(|it| *it > 0.0), "{:?}", run.values(signal));
+    // An IMU's second sample is due at 5 ms.
+    assert!(run.values(signal)[5..].iter().all(|it| *it > 0.0), "{:?}", run.values(signal));
     assert!(run.trace.markers.iter().any(|it| it.is_hidden));
 }
 
