@@ -112,6 +112,19 @@ fn the_rules_ask_no_brake_of_a_drive_that_gets_no_command() {
                  Then the ankle drive becomes \"brake\"";
     project.write("features/a.feature", format!("Feature: F\nScenario: S\n{steps}\n"));
     project.gaitrig(["run", "features/a.feature"]).exits(0);
+
+    // The other drive is still asked to.
+    let steps = "Given the motion \"level-walk\"\nAnd the leg carries 0 % of the load\n\
+                 When the knee drive is silent from 0.2 s\nAnd the emergency stop is pressed at 0.25 s\n\
+                 And the rig runs for 0.3 s\nThen the supply voltage stays above 1 V";
+    project.write("features/a.feature", format!("Feature: F\nScenario: S\n{steps}\n"));
+    project.write(
+        "features/rules.feature",
+        std::fs::read_to_string(project.path("features/rules.feature"))
+            .unwrap()
+            .replace("the ankle drive stays \"brake\"", "the ankle drive stays \"on\""),
+    );
+    project.gaitrig(["run", "features/a.feature"]).exits(1).says("The stop button brakes for good");
 }
 
 #[test]
